@@ -1,0 +1,71 @@
+"""Argument checks whose errors name the cause and the remedy."""
+
+import difflib
+import math
+import os
+from collections.abc import Iterable
+from numbers import Integral, Real
+from typing import Any
+
+_DEFAULT_MEMORY_GB = 4.0
+
+
+class TooLargeError(MemoryError, ValueError):
+    """A request that needs more memory than the limit allows. Nothing was allocated."""
+
+
+def integer(name: str, value: Any, low: int = 1, high: int | None = None) -> int:
+    """Return `value` as an int, or raise unless it is a whole number from `low` to `high`."""
+    whole = isinstance(value, Integral) and not isinstance(value, bool)
+    if not whole or value < low or (high is not None and value > high):
+        allowed = f"of at least {low}" if high is None else f"from {low} to {high}"
+        raise ValueError(f"{name} must be an integer {allowed}, not {value!r}")
+    return int(value)
+
+
+def number(name: str, value: Any, *, positive: bool = False, high: float = math.inf) -> float:
+    """Return `value` as a float, or raise unless it is finite, not negative and at most `high`."""
+    real = isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
+    if not real or value < 0 or value > high or (positive and value == 0):
+        lowest = "above 0" if positive else "of at least 0"
+        highest = f" and at most {high:g}" if high < math.inf else ""
+        raise ValueError(f"{name} must be a finite number {lowest}{highest}, not {value!r}")
+    return float(value)
+
+
+def flag(name: str, value: Any) -> bool:
+    """Return `value`, or raise unless it is a bool: the text "false" would count as true."""
+    if not isinstance(value, bool):
+        raise ValueError(f"{name} must be True or False, not {value!r}")
+    return value
+
+
+def unknown(kind: str, name: object, known: Iterable[str], hint: str = "") -> ValueError:
+    """The error for a name that is not among `known`, which suggests the nearest."""
+    names = sorted(known)
+    nearest = difflib.get_close_matches(str(name).lower(), names, n=1)
+    suggestion = f" Did you mean {nearest[0]!r}?" if nearest else ""
+    choices = f"Choose from: {', '.join(names)}." if names else "There are none."
+    return ValueError(f"unknown {kind} {name!r}.{suggestion} {choices} {hint}".rstrip())
+
+
+def choice(kind: str, name: object, known: Iterable[str]) -> str:
+    """Return `name`, or raise unless it is among `known`."""
+    names = list(known)
+    if not isinstance(name, str) or name not in names:
+        raise unknown(kind, name, names)
+    return name
+
+
+def memory(what: str, size: float, alternative: str) -> None:
+    """Raise `TooLargeError` if `size` bytes pass the limit, which `IM_GYM_MEMORY_GB` sets."""
+    setting = os.environ.get("IM_GYM_MEMORY_GB") or _DEFAULT_MEMORY_GB
+    try:
+        limit = float(setting)
+    except ValueError:
+        raise ValueError(f"IM_GYM_MEMORY_GB must be a number, not {setting!r}") from None
+    if size > limit * 1e9:
+        raise TooLargeError(
+            f"{what} needs {size / 1e9:.3g} GB of memory, above the limit of {limit:g} GB. "
+            f"{alternative}, or raise the limit with IM_GYM_MEMORY_GB."
+        )

@@ -1,0 +1,43 @@
+"""The `im-gym` command."""
+
+import importlib
+import os
+import sys
+
+import click
+
+from .._version import __version__
+
+__all__ = ["main"]
+
+# Each is the function `command` in the module of its name, imported only when it is needed.
+_COMMANDS = ["demo", "list", "run", "bench", "report", "reproduce", "check-agent", "graph", "play"]
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return _COMMANDS
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            return None
+        module = importlib.import_module(f"{__name__}.{cmd_name.replace('-', '_')}")
+        command: click.Command = module.command
+        return command
+
+    def invoke(self, ctx: click.Context) -> object:
+        try:
+            return super().invoke(ctx)
+        except (ValueError, OSError, MemoryError, ImportError) as error:
+            if os.environ.get("IM_GYM_DEBUG") or isinstance(error, BrokenPipeError):
+                raise
+            raise click.ClickException(str(error) or type(error).__name__) from error
+        except KeyboardInterrupt:
+            click.echo("\nInterrupted. Finished runs are kept: the same command resumes.", err=True)
+            sys.exit(130)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="im-gym")
+def main() -> None:
+    """Online influence maximization: environment, agents and benchmark."""

@@ -1,0 +1,231 @@
+"""The immutable directed graph that everything else works on."""
+
+import hashlib
+from collections.abc import Hashable, Iterable, Sequence
+from functools import cached_property
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._types import Array, Seeds
+
+
+def read_only(array: Array) -> Array:
+    """Mark `array` as unwritable and return it."""
+    array.flags.writeable = False
+    return array
+
+
+class Graph:
+    """A directed graph with nodes 0 to n - 1, and no loops or repeated arcs.
+
+    `load_graph` is the usual way to get one. Loops in `arcs` are dropped, and repeats merged.
+
+    Args:
+        nodes: The number of nodes, or a distinct label for each.
+        arcs: `(m, 2)` node indices, in any order.
+        weights: One number for each row of `arcs`. Repeats of an arc must agree.
+        directed: If false, each row stands for an arc in both directions.
+
+    Attributes:
+        n: The number of nodes.
+        m: The number of arcs.
+        labels: The user's name for each node.
+        weights: `(m,)` in arc order, or `None`.
+        offsets: `(n + 1,)`. The arcs out of u are numbers `offsets[u]` to `offsets[u + 1] - 1`.
+        targets: `(m,)`, the node that each arc enters.
+    """
+
+    n: int
+    m: int
+    labels: tuple[Hashable, ...]
+    weights: Array | None
+    offsets: Array
+    targets: Array
+
+    def __init__(
+        self,
+        nodes: int | Sequence[Hashable],
+        arcs: ArrayLike,
+        weights: ArrayLike | None = None,
+        *,
+        directed: bool = True,
+    ) -> None:
+        labels = _labels(nodes)
+        n = len(labels)
+        pairs = _pairs(arcs, n)
+        values = None if weights is None else np.asarray(weights, dtype=np.float64)
+        if values is not None and values.shape != (len(pairs),):
+            raise ValueError(f"weights must have shape ({len(pairs)},), not {values.shape}")
+        codes, values = _sorted_arcs(pairs, values, labels, directed)
+        offsets = np.searchsorted(codes, np.arange(n + 1, dtype=np.int64) * n)
+        self.__setstate__((labels, offsets, (codes % n).astype(np.int32), values))
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        return self.labels, self.offsets, self.targets, self.weights
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        labels, offsets, targets, weights = state
+        vars(self).update(
+            n=len(labels),
+            m=len(targets),
+            labels=labels,
+            offsets=read_only(offsets),
+            targets=read_only(targets),
+            weights=None if weights is None else read_only(weights),
+        )
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError(f"a Graph is immutable: build a new one instead of setting {name}")
+
+    def __deepcopy__(self, memo: object) -> "Graph":
+        return self
+
+    def __repr__(self) -> str:
+        return f"Graph(n={self.n}, m={self.m}, weighted={self.weights is not None})"
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Graph):
+            return NotImplemented
+        if self.labels != other.labels or self.checksum != other.checksum:
+            return False
+        if self.weights is None or other.weights is None:
+            return self.weights is other.weights
+        return np.array_equal(self.weights, other.weights, equal_nan=True)
+
+    def __hash__(self) -> int:
+        return hash(self.checksum)
+
+    @cached_property
+    def arcs(self) -> Array:
+        """`(m, 2)` node indices, sorted by source and then target. This is the arc order."""
+        return read_only(np.stack([self.sources, self.targets], axis=1, dtype=np.int64))
+
+    @cached_property
+    def sources(self) -> Array:
+        """`(m,)`, the node that each arc leaves."""
+        return read_only(np.repeat(np.arange(self.n, dtype=np.int32), self.out_degree))
+
+    @cached_property
+    def out_degree(self) -> Array:
+        """`(n,)`, the number of arcs out of each node."""
+        return read_only(np.diff(self.offsets))
+
+    @cached_property
+    def in_degree(self) -> Array:
+        """`(n,)`, the number of arcs into each node."""
+        return read_only(np.bincount(self.targets, minlength=self.n))
+
+    @cached_property
+    def in_offsets(self) -> Array:
+        """`(n + 1,)`. The arcs into v are `in_arcs[in_offsets[v]:in_offsets[v + 1]]`."""
+        return read_only(np.concatenate([[0], np.cumsum(self.in_degree)]))
+
+    @cached_property
+    def in_arcs(self) -> Array:
+        """`(m,)` arc numbers, sorted by target and then source."""
+        # Sorting packed values is several times faster than a stable argsort.
+        packed = np.sort(self.targets.astype(np.int64) << 32 | np.arange(self.m))
+        return read_only(packed.astype(np.int32))
+
+    @cached_property
+    def checksum(self) -> str:
+        """SHA-256 of n and the sorted arcs. Labels and weights do not count."""
+        digest = hashlib.sha256(self.offsets.astype("<i8").tobytes())
+        digest.update(self.targets.astype("<i4").tobytes())
+        return digest.hexdigest()
+
+    @cached_property
+    def _index(self) -> dict[Hashable, int]:
+        return {label: index for index, label in enumerate(self.labels)}
+
+    def to_indices(self, labels: Iterable[Hashable]) -> Array:
+        """The node indices of `labels`, as `step` takes them."""
+        if isinstance(labels, str):
+            raise ValueError(f"give a list of labels, such as [{labels!r}]")
+        try:
+            return np.array([self._index[label] for label in labels], dtype=np.int64)
+        except KeyError as error:
+            examples = ", ".join(map(repr, self.labels[:3]))
+            raise ValueError(f"no node has the label {error}; labels are like {examples}") from None
+
+    def to_labels(self, indices: Seeds) -> list[Hashable]:
+        """The labels of the nodes at `indices`."""
+        nodes = list(indices)
+        for node in nodes:
+            if not isinstance(node, Integral) or not 0 <= int(node) < self.n:
+                raise ValueError(f"{node!r} is not a node index from 0 to {self.n - 1}")
+        return [self.labels[node] for node in nodes]
+
+    def without_weights(self) -> "Graph":
+        """The same nodes and arcs, with no way back to the weights."""
+        if self.weights is None:
+            return self
+        bare = object.__new__(Graph)
+        bare.__setstate__((self.labels, self.offsets, self.targets, None))
+        return bare
+
+    def adjacency(self, values: ArrayLike | None = None) -> Any:
+        """A SciPy CSR array with `values` (default: ones) at the arcs."""
+        from scipy import sparse
+
+        data = np.ones(self.m) if values is None else np.array(values)
+        return sparse.csr_array((data, self.targets.copy(), self.offsets.copy()), (self.n, self.n))
+
+
+def _labels(nodes: int | Sequence[Hashable]) -> tuple[Hashable, ...]:
+    if isinstance(nodes, int | np.integer):
+        labels: tuple[Hashable, ...] = tuple(range(nodes))
+    else:
+        labels = tuple(nodes.tolist() if isinstance(nodes, np.ndarray) else nodes)
+        if len(set(labels)) < len(labels):
+            raise ValueError("node labels must be distinct")
+    if not labels:
+        raise ValueError("the graph has no nodes; it needs at least one")
+    return labels
+
+
+def _pairs(arcs: ArrayLike, n: int) -> Array:
+    pairs = np.asarray(arcs)
+    if pairs.size == 0:
+        return np.empty((0, 2), dtype=np.int64)
+    if pairs.ndim != 2 or pairs.shape[1] != 2 or pairs.dtype.kind not in "iu":
+        raise ValueError(f"arcs must be (m, 2) integers, not {pairs.shape} of {pairs.dtype}")
+    if pairs.min() < 0 or pairs.max() >= n:
+        raise ValueError(f"arcs must hold node indices from 0 to {n - 1}")
+    return pairs
+
+
+def _sorted_arcs(
+    pairs: Array, values: Array | None, labels: tuple[Hashable, ...], directed: bool
+) -> tuple[Array, Array | None]:
+    """The distinct arcs in order, each coded as source * n + target, and their weights."""
+    n = len(labels)
+    proper = pairs[:, 0] != pairs[:, 1]
+    ends = [(0, 1)] if directed else [(0, 1), (1, 0)]
+    codes = np.concatenate(
+        [(pairs[:, a].astype(np.int64) * n + pairs[:, b].astype(np.int64))[proper] for a, b in ends]
+    )
+    if values is None:
+        codes.sort()
+    else:
+        order = np.argsort(codes)
+        codes, values = codes[order], np.tile(values[proper], len(ends))[order]
+    first = np.ones(len(codes), dtype=bool)
+    first[1:] = codes[1:] != codes[:-1]
+    if values is None:
+        return codes[first], None
+    repeats = np.flatnonzero(~first)
+    earlier, later = values[repeats - 1], values[repeats]
+    conflicts = repeats[(earlier != later) & ~(np.isnan(earlier) & np.isnan(later))]
+    if len(conflicts):
+        at = conflicts[0]
+        source, target = divmod(int(codes[at]), n)
+        remedy = "" if directed else ", or pass directed=True if the two directions differ"
+        raise ValueError(
+            f"the arc {labels[source]!r} -> {labels[target]!r} is repeated with conflicting "
+            f"weights {values[at - 1]:g} and {values[at]:g}. Keep one of them{remedy}."
+        )
+    return codes[first], values[first]
