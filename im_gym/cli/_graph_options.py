@@ -1,0 +1,56 @@
+"""The flags that say how to read a graph, shared by every command that takes one."""
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+_OPTIONS = {
+    "directed": click.option(
+        "--directed/--undirected",
+        default=None,
+        help="Read each row as one arc, or as an arc both ways. Default: as the file says.",
+    ),
+    "weight": click.option(
+        "--weight", metavar="NAME", help="The column (name or number) or attribute of the weights."
+    ),
+    "columns": click.option(
+        "--columns",
+        nargs=2,
+        metavar="SOURCE TARGET",
+        help="The columns of an arc's two ends, by name or by number from 1.",
+    ),
+    "header": click.option(
+        "--header/--no-header", default=None, help="Whether the table's first row is a header."
+    ),
+    "skip": click.option(
+        "--skip", type=int, metavar="N", help="Ignore the first N lines, such as a title."
+    ),
+    "delimiter": click.option(
+        "--delimiter", metavar="CHAR", help="What separates columns: a character, tab or space."
+    ),
+    "encoding": click.option(
+        "--encoding", metavar="NAME", help="The file's text encoding, such as cp1252."
+    ),
+    "part": click.option(
+        "--part", metavar="NAME", help="Which file of a zip archive, or sheet of a workbook."
+    ),
+}
+
+
+def graph_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add the reading flags, and pass `graph_options`: the `load_graph` keywords that were given.
+
+    Put it below `click.command`, among the other options.
+    """
+
+    @functools.wraps(command)
+    def collect(*args: Any, **kwargs: Any) -> Any:
+        values = {name: kwargs.pop(name) for name in _OPTIONS}
+        given = {name: value for name, value in values.items() if value is not None}
+        return command(*args, graph_options=given, **kwargs)
+
+    for option in reversed(_OPTIONS.values()):
+        collect = option(collect)
+    return collect
