@@ -1,2 +1,27 @@
+"""A Gymnasium environment, agents and benchmark for online influence maximization."""
+
 from ._version import __version__
+from .agent import Agent, make_agent
+from .env import InfluenceMaxEnv
 from .graphs import Graph, load_graph
+from .loop import Trace, run
+from .oracles import GroupCaps
+from .problem import Problem
+from .tasks import register_ids as _register_ids
+from .truth import Truth
+
+__all__ = [
+    "Agent",
+    "Graph",
+    "GroupCaps",
+    "InfluenceMaxEnv",
+    "Problem",
+    "Trace",
+    "Truth",
+    "__version__",
+    "load_graph",
+    "make_agent",
+    "run",
+]
+
+_register_ids()

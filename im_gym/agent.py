@@ -1,0 +1,74 @@
+"""What an agent is, and how one is found by name."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from importlib.metadata import EntryPoint, entry_points
+from typing import Any, ClassVar
+
+import numpy as np
+
+from . import _plugins, checks
+from ._types import Feedback, Info, Seeds
+from .problem import Problem
+
+
+class Agent(ABC):
+    """A convenient base for agents. Any class with the same three members works as well.
+
+    Attributes:
+        feedback: The level that the agent needs: `"node"`, `"pairwise"` or `"edge"`.
+        problem: What the agent may know.
+        rng: The agent's only source of randomness.
+    """
+
+    feedback: ClassVar[Feedback] = "pairwise"
+
+    def __init__(self, problem: Problem, *, seed: int | None = None) -> None:
+        if not isinstance(problem, Problem):
+            raise ValueError(
+                f"an agent takes env.unwrapped.problem, not a {type(problem).__name__}"
+            )
+        problem.require(self.feedback, type(self).__name__)
+        self.problem = problem
+        self.rng = np.random.default_rng(seed)
+
+    @abstractmethod
+    def act(self) -> Seeds:
+        """Return 1 to k node indices."""
+
+    def observe(self, reward: float, info: Info) -> None:  # noqa: B027
+        """Learn from a round. `info["seeds"]` says what was played."""
+
+
+def registered_agents() -> dict[str, EntryPoint]:
+    """The entry points of the group `im_gym.agents`, by name."""
+    return {point.name: point for point in sorted(entry_points(group="im_gym.agents"))}
+
+
+def find_agent(name: str | Callable[..., Any]) -> Any:
+    """The class that a registered name, `module:Class` or `file.py:Class` stands for."""
+    if not isinstance(name, str):
+        found: Any = name
+    elif ":" in name:
+        found = _plugins.resolve(name)
+    elif name in (points := registered_agents()):
+        found = points[name].load()
+    else:
+        raise checks.unknown("agent", name, points, "Your own is given as file.py:Class.")
+    if not callable(found) or not hasattr(found, "feedback"):
+        raise ValueError(
+            f"{name} is not an agent class. It needs the methods act and observe, and a class "
+            'attribute feedback, which is "node", "pairwise" or "edge".'
+        )
+    return found
+
+
+def make_agent(
+    name: str | Callable[..., Any], problem: Problem, seed: int | None = None, **params: Any
+) -> Agent:
+    """Build the agent `name`: a registered name, `"module:Class"` or `"file.py:Class"`."""
+    agent_class = find_agent(name)
+    problem.require(agent_class.feedback, str(name))
+    _plugins.check_keywords(str(name), agent_class, params)
+    agent: Agent = agent_class(problem, seed=seed, **params)
+    return agent

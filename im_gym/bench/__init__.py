@@ -1,0 +1,1 @@
+"""Experiments, stored results and reports."""

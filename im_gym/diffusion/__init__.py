@@ -1,0 +1,16 @@
+"""Diffusion models: the plug-in protocol and the built-in four."""
+
+from .ic import IndependentCascade
+from .lt import LinearThreshold
+from .protocol import Model, World
+from .threshold import ComplexContagion
+from .timed import TimedCascade
+
+__all__ = [
+    "ComplexContagion",
+    "IndependentCascade",
+    "LinearThreshold",
+    "Model",
+    "TimedCascade",
+    "World",
+]

@@ -1,0 +1,130 @@
+"""A world is a 63-bit key, and each random choice in it is a hash of the key and a token.
+
+So nothing is sampled for nodes that no cascade reaches, and any world can be replayed for free.
+"""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+from .._types import Array
+
+LANES = 16
+"""How many arcs `live_lanes` tests at once."""
+
+HASH_RANGE = 1 << 31
+"""Hashes are uniform below this, so probabilities are exact to 2^-31."""
+
+_WORD = ir.IntType(32)
+_VECTOR = ir.VectorType(_WORD, LANES)
+
+
+def round_key(campaign: int, round_index: int) -> int:
+    """The key of a round's world: SplitMix64 (Steele, Lea and Flood, 2014) at that position."""
+    x = (campaign + (round_index + 1) * 0x9E3779B97F4A7C15) & 0xFFFFFFFFFFFFFFFF
+    x = ((x ^ x >> 30) * 0xBF58476D1CE4E5B9) & 0xFFFFFFFFFFFFFFFF
+    x = ((x ^ x >> 27) * 0x94D049BB133111EB) & 0xFFFFFFFFFFFFFFFF
+    return (x ^ x >> 31) >> 1
+
+
+def draw_keys(rng: np.random.Generator, count: int) -> Array:
+    """The keys of `count` independent worlds."""
+    return rng.integers(1 << 63, size=count)
+
+
+def _emit_hash(builder: Any, key: Any, tokens: Any) -> Any:
+    """Three multiply-xorshift rounds, on one token or on a vector of them."""
+    wide = tokens.type == _VECTOR
+
+    def constant(value: int) -> Any:
+        return ir.Constant(_VECTOR, [value] * LANES) if wide else _WORD(value)
+
+    def scramble(x: Any, multiplier: int, shift: int) -> Any:
+        x = builder.mul(x, constant(multiplier))
+        return builder.xor(x, builder.lshr(x, constant(shift)))
+
+    halves = [builder.trunc(half, _WORD) for half in (key, builder.lshr(key, key.type(32)))]
+    low, high = [_emit_splat(builder, half) for half in halves] if wide else halves
+    x = scramble(builder.xor(tokens, low), 0x9E3779B1, 16)
+    # The second half enters after a round, so that no world is a permutation of another.
+    x = scramble(builder.add(x, high), 0x21F0AAAD, 15)
+    return builder.lshr(scramble(x, 0x735A2D97, 15), constant(1))
+
+
+def _emit_splat(builder: Any, word: Any) -> Any:
+    first = builder.insert_element(ir.Constant(_VECTOR, None), word, _WORD(0))
+    return builder.shuffle_vector(first, first, ir.Constant(_VECTOR, None))
+
+
+def _emit_live_lanes(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    key, first, end, by_target = arguments[3:]
+
+    def load(position: int) -> Any:
+        array = context.make_array(signature.args[position])(context, builder, arguments[position])
+        address = builder.bitcast(builder.gep(array.data, [first]), _VECTOR.as_pointer())
+        return builder.load(address, align=4, typ=_VECTOR)
+
+    def below_width(values: Any) -> Any:
+        return builder.icmp_unsigned("<", values, load(2))
+
+    arcs = _emit_splat(builder, builder.trunc(first, _WORD))
+    arcs = builder.add(arcs, ir.Constant(_VECTOR, list(range(LANES))))
+    with builder.if_else(by_target) as (interval, coin):
+        with interval:
+            in_interval = below_width(builder.sub(_emit_hash(builder, key, load(0)), load(1)))
+            interval_block = builder.block
+        with coin:
+            heads = below_width(_emit_hash(builder, key, arcs))
+            coin_block = builder.block
+    live = builder.phi(heads.type)
+    live.add_incoming(in_interval, interval_block)
+    live.add_incoming(heads, coin_block)
+    inside = builder.icmp_unsigned("<", arcs, _emit_splat(builder, builder.trunc(end, _WORD)))
+    lanes = builder.bitcast(builder.and_(live, inside), ir.IntType(LANES))
+    return builder.zext(lanes, ir.IntType(64))
+
+
+if TYPE_CHECKING:
+
+    def hash31(key: int, token: int) -> int: ...
+
+    def live_lanes(
+        targets: Array, low: Array, width: Array, key: int, first: int, end: int, by_target: bool
+    ) -> int: ...
+
+else:
+
+    @intrinsic
+    def hash31(typing_context: Any, key: Any, token: Any) -> Any:
+        """A uniform integer below `HASH_RANGE`. For use inside kernels."""
+
+        def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            hashed = _emit_hash(builder, arguments[0], builder.trunc(arguments[1], _WORD))
+            return builder.zext(hashed, ir.IntType(64))
+
+        return types.int64(types.int64, types.int64), emit
+
+    @intrinsic
+    def live_lanes(
+        typing_context: Any,
+        targets: Any,
+        low: Any,
+        width: Any,
+        key: Any,
+        first: Any,
+        end: Any,
+        by_target: Any,
+    ) -> Any:
+        """Bit i is set if the arc `first + i` is below `end` and live. For use inside kernels.
+
+        An arc is live if `hash31(key, arc) < width[arc]` or, `by_target`, if
+        `0 <= hash31(key, targets[arc]) - low[arc] < width[arc]`. The arrays are 32-bit, and padded
+        by `LANES`. It is written as vector code because the loops over a node's arcs are too
+        short for the compiler to vectorise well.
+        """
+        index = types.int64
+        signature = index(targets, low, width, index, index, index, types.boolean)
+        return signature, _emit_live_lanes

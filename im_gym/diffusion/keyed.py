@@ -1,0 +1,75 @@
+"""The base of the built-in models, whose worlds are keys."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._types import Array, Seeds
+from ..actions import node_indices
+from ..graphs import Graph
+from . import traversal
+from .arc_table import ArcTable
+from .hashing import draw_keys
+
+
+class KeyedModel(ABC):
+    """A model that simulates any world from its key. Its methods trust their int64 `seeds`."""
+
+    def __init__(self, graph: Graph, table: ArcTable) -> None:
+        self.graph = graph
+        self.table = table
+
+    def sample(self, rng: np.random.Generator) -> "KeyedWorld":
+        """Draw a world."""
+        return KeyedWorld(self, int(draw_keys(rng, 1)[0]))
+
+    @abstractmethod
+    def cascade(self, key: int, seeds: Array, reached: Array, rows: Array) -> int:
+        """Mark and count what the set reaches in `reached` (n,), which comes in all false.
+
+        Unless `rows` is empty, also mark what each seed reaches alone in its row.
+        """
+
+    @abstractmethod
+    def counts(self, keys: Array, seeds: Array) -> Array:
+        """How many nodes `seeds` reach in each world."""
+
+
+@dataclass(frozen=True)
+class KeyedWorld:
+    """A world of a built-in model, as the plug-in protocol describes it."""
+
+    model: KeyedModel
+    key: int
+
+    def spread(self, seeds: Seeds) -> Array:
+        """`(n,)` bool: what `seeds` reach together."""
+        n = self.model.graph.n
+        reached = np.zeros(n, dtype=bool)
+        self.model.cascade(self.key, node_indices(seeds, n), reached, np.zeros((0, n), dtype=bool))
+        return reached
+
+    def pairwise(self, seeds: Seeds) -> Array:
+        """`(len(seeds), n)` bool: what each seed reaches alone."""
+        n = self.model.graph.n
+        nodes = node_indices(seeds, n)
+        rows = np.zeros((len(nodes), n), dtype=bool)
+        self.model.cascade(self.key, nodes, np.zeros(n, dtype=bool), rows)
+        return rows
+
+    def live_arcs(self) -> Array:
+        """`(m,)` bool: the arcs that pass influence on."""
+        return traversal.all_live_arcs(self.model.table, self.key)
+
+
+class LiveArcModel(KeyedModel):
+    """A model in which the seeds influence exactly the nodes that live arcs lead to."""
+
+    def cascade(self, key: int, seeds: Array, reached: Array, rows: Array) -> int:
+        if len(rows):
+            return traversal.reach_each(self.table, key, seeds, reached, rows)
+        return traversal.reach(self.table, key, seeds, reached, np.empty(len(reached) + 1, "u4"))
+
+    def counts(self, keys: Array, seeds: Array) -> Array:
+        return traversal.count_reached(self.table, keys, seeds)

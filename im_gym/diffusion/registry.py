@@ -1,0 +1,60 @@
+"""The built-in models by name, and the building of any model."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from .. import _plugins, checks
+from .._types import Array
+from ..graphs import Graph
+from ..graphs.graph import read_only
+from .ic import IndependentCascade
+from .lt import LinearThreshold
+from .protocol import ModelFactory
+from .simulator import Simulator, simulator_for
+from .threshold import ComplexContagion
+from .timed import TimedCascade
+from .weights import draw_weights, in_weights_within_one
+
+MODELS: dict[str, ModelFactory] = {
+    "ic": IndependentCascade,
+    "lt": LinearThreshold,
+    "timed": TimedCascade,
+    "threshold": ComplexContagion,
+}
+
+
+def find_model(model: str | ModelFactory) -> ModelFactory:
+    """The factory that a name, `module:name` or `file.py:name` stands for."""
+    factory: ModelFactory
+    if not isinstance(model, str):
+        factory = model
+    elif ":" in model:
+        factory = _plugins.resolve(model)
+    elif model in MODELS:
+        factory = MODELS[model]
+    else:
+        raise checks.unknown("model", model, MODELS, "A plug-in is given as module:name.")
+    if not callable(factory):
+        raise ValueError(f"model must be a name or a factory of (graph, weights), not {model!r}")
+    return factory
+
+
+def build_model(
+    graph: Graph,
+    model: str | ModelFactory,
+    weights: Any,
+    rng: np.random.Generator,
+    options: Mapping[str, Any],
+    rescale: bool,
+) -> tuple[Simulator, Array]:
+    """Draw the weights, and return the model's simulator with the weights that it uses."""
+    factory = find_model(model)
+    _plugins.check_keywords("the model", factory, options)
+    values = draw_weights(graph, weights, rng)
+    if rescale or getattr(factory, "in_weights_sum_to_one", False):
+        drawn = isinstance(weights, str) and weights != "graph"
+        values = in_weights_within_one(graph, values, rescale=rescale or drawn)
+    values = read_only(values)
+    return simulator_for(factory(graph, values, **options), graph.n, graph.m), values

@@ -1,0 +1,115 @@
+"""One interface to built-in and plug-in models, which checks what plug-ins return."""
+
+from typing import Any
+
+import numpy as np
+
+from .._types import Array
+from .keyed import KeyedModel, KeyedWorld
+from .protocol import Model
+
+
+class KeyedSimulator:
+    """Runs a built-in model's kernels directly."""
+
+    def __init__(self, model: KeyedModel) -> None:
+        self.model = model
+        self.n = model.graph.n
+
+    def cascade(self, key: int, seeds: Array, pairwise: bool) -> tuple[int, Array, Array]:
+        """The reward, the `(n,)` nodes influenced and, if `pairwise`, the `(k, n)` rows."""
+        reached = np.zeros(self.n, bool)
+        rows = np.zeros((len(seeds) if pairwise else 0, self.n), bool)
+        return self.model.cascade(key, seeds, reached, rows), reached, rows
+
+    def counts(self, keys: Array, seeds: Array) -> Array:
+        """The reward of `seeds` in each world."""
+        return self.model.counts(keys, seeds)
+
+    def live_arcs(self, key: int) -> Array:
+        """`(m,)` bool."""
+        return KeyedWorld(self.model, key).live_arcs()
+
+
+class PluginSimulator:
+    """Gives each world of a plug-in a generator of its own, seeded with the world's key."""
+
+    def __init__(self, model: Model, n: int, m: int) -> None:
+        if not callable(getattr(model, "sample", None)):
+            raise ValueError(
+                f"the model factory returned a {type(model).__name__}, which has no method "
+                "sample(rng). It must return an object that has one."
+            )
+        self.model = model
+        self.n, self._m = n, m
+        self._latest: tuple[int, Any] | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_latest": None}  # A world may be a closure, and can be redrawn.
+
+    def world(self, key: int) -> Any:
+        """The plug-in's world for `key`."""
+        latest = self._latest
+        if latest is None or latest[0] != key:
+            latest = key, self.model.sample(np.random.default_rng(key))
+            if not callable(getattr(latest[1], "spread", None)):
+                raise ValueError(
+                    f"the model's sample(rng) returned a {type(latest[1]).__name__}, which has no "
+                    "method spread(seeds). It must return a world that has one."
+                )
+            self._latest = latest
+        return latest[1]
+
+    def spread(self, world: Any, seeds: Array) -> Array:
+        """`world.spread` of the distinct `seeds`, checked and copied."""
+        reached = _checked("spread(seeds)", world.spread(np.unique(seeds)), (self.n,))
+        if not reached[seeds].all():
+            raise ValueError("a world's spread(seeds) must mark the seeds themselves as influenced")
+        return reached
+
+    def cascade(self, key: int, seeds: Array, pairwise: bool) -> tuple[int, Array, Array]:
+        """The reward, the `(n,)` nodes influenced and, if `pairwise`, the `(k, n)` rows."""
+        world = self.world(key)
+        reached = self.spread(world, seeds)
+        if not pairwise:
+            rows = np.zeros((0, self.n), bool)
+        elif hasattr(world, "pairwise"):
+            rows = _checked("pairwise(seeds)", world.pairwise(seeds.copy()), (len(seeds), self.n))
+        else:
+            rows = np.array([self.spread(world, seed) for seed in seeds[:, None]])
+        return int(np.count_nonzero(reached)), reached, rows
+
+    def counts(self, keys: Array, seeds: Array) -> Array:
+        """The reward of `seeds` in each world."""
+        return np.array([self.cascade(key, seeds, False)[0] for key in keys.tolist()])
+
+    def live_arcs(self, key: int) -> Array:
+        """`(m,)` bool."""
+        world = self.world(key)
+        if not hasattr(world, "live_arcs"):
+            raise ValueError(
+                'feedback="edge" needs worlds with a method live_arcs() -> (m,) bool, and this '
+                'model\'s have none. Add it, or use feedback="pairwise".'
+            )
+        return _checked("live_arcs()", world.live_arcs(), (self._m,))
+
+
+Simulator = KeyedSimulator | PluginSimulator
+
+
+def simulator_for(model: Model, n: int, m: int) -> Simulator:
+    """The fast simulator if `model` is built in. A subclass counts as a plug-in."""
+    if isinstance(model, KeyedModel) and type(model).__module__.startswith(f"{__package__}."):
+        return KeyedSimulator(model)
+    return PluginSimulator(model, n, m)
+
+
+def _checked(method: str, result: Any, shape: tuple[int, ...]) -> Array:
+    if not isinstance(result, np.ndarray) or result.shape != shape or result.dtype != bool:
+        found = f"a {type(result).__name__}"
+        if isinstance(result, np.ndarray):
+            found = f"{result.dtype} of shape {result.shape}"
+        raise ValueError(
+            f"a world's {method} must return a bool array of shape {shape}, not {found}"
+        )
+    return result.copy()

@@ -1,0 +1,153 @@
+"""Kernels that follow live arcs.
+
+They work in scratch arrays that are allocated but never cleared, so a call costs what its
+cascade touches, whatever the size of the graph.
+"""
+
+import numpy as np
+
+from .._bits import lowest_bit
+from .._jit import kernel
+from .._types import Array
+from .arc_table import ArcTable
+from .hashing import LANES, live_lanes
+
+
+@kernel
+def enqueue(seeds: Array, reached: Array, queue: Array) -> int:
+    """Mark the distinct `seeds` in `reached`, put them first in `queue` and count them."""
+    size = 0
+    for seed in seeds:
+        if not reached[seed]:
+            reached[seed], queue[size] = True, seed
+            size += 1
+    return size
+
+
+@kernel
+def reach(table: ArcTable, key: int, seeds: Array, reached: Array, queue: Array) -> int:
+    """Mark what `seeds` reach in `reached` (n,), list it in `queue` (n + 1,) and count it."""
+    offsets, targets, low, width, by_target = table
+    size, done = enqueue(seeds, reached, queue), 0
+    while done < size:
+        node = queue[done]
+        done += 1
+        first, end = offsets[node], offsets[node + 1]
+        while first < end:
+            lanes = live_lanes(targets, low, width, key, first, end, by_target)
+            while lanes:
+                target = targets[np.uint64(first + lowest_bit(lanes))]
+                lanes &= lanes - 1
+                # Always write, and sometimes keep: a branch here would be unpredictable.
+                queue[np.uint64(size)] = target
+                size += 1 - reached[target]
+                reached[target] = True
+            first += LANES
+    return size
+
+
+@kernel
+def count_reached(table: ArcTable, keys: Array, seeds: Array) -> Array:
+    """How many nodes `seeds` reach in each world."""
+    n = len(table[0]) - 1
+    reached, queue = np.zeros(n, np.bool_), np.empty(n + 1, np.uint32)
+    counts = np.empty(len(keys), np.int64)
+    for world, key in enumerate(keys):
+        counts[world] = reach(table, key, seeds, reached, queue)
+        for node in queue[: counts[world]]:
+            reached[node] = False
+    return counts
+
+
+@kernel
+def live_subgraph(
+    table: ArcTable, key: int, seeds: Array, reached: Array
+) -> tuple[Array, Array, Array, Array]:
+    """Mark what `seeds` reach, and return it as a small graph with nodes in order of discovery.
+
+    Returns:
+        `nodes` (size,), the original node at each position; `position` (n,), its inverse, valid
+        for reached nodes only; and `starts` (size + 1,) and `heads`, the live arcs between
+        positions in CSR form.
+    """
+    offsets, targets, low, width, by_target = table
+    n = len(reached)
+    nodes, position = np.empty(n + 1, np.uint32), np.empty(n, np.uint32)
+    starts, heads = np.empty(n + 1, np.uint32), np.empty(len(targets), np.uint32)
+    size, done, arcs = enqueue(seeds, reached, nodes), 0, 0
+    while done < size:
+        node = nodes[done]
+        position[node], starts[done] = done, arcs
+        done += 1
+        first, end = offsets[node], offsets[node + 1]
+        while first < end:
+            lanes = live_lanes(targets, low, width, key, first, end, by_target)
+            while lanes:
+                target = targets[np.uint64(first + lowest_bit(lanes))]
+                lanes &= lanes - 1
+                heads[np.uint64(arcs)] = nodes[np.uint64(size)] = target
+                arcs += 1
+                size += 1 - reached[target]
+                reached[target] = True
+            first += LANES
+    starts[size] = arcs
+    for arc in range(arcs):
+        heads[arc] = position[heads[arc]]
+    return nodes[:size], position, starts[: size + 1], heads[:arcs]
+
+
+@kernel
+def reach_each(table: ArcTable, key: int, seeds: Array, reached: Array, rows: Array) -> int:
+    """Mark what the set reaches in `reached` (n,) and what each seed does in `rows` (k, n).
+
+    The graph is traversed once. Then 64 seeds at a time flow through the few live arcs, as
+    the bits of a mask. Returns the number of nodes reached.
+    """
+    nodes, position, starts, heads = live_subgraph(table, key, seeds, reached)
+    for base in range(0, len(seeds), 64):
+        masks = np.zeros(len(nodes), np.int64)
+        for bit, seed in enumerate(seeds[base : base + 64]):
+            masks[position[seed]] |= 1 << bit
+        _flow(starts, heads, masks)
+        for at, mask in enumerate(masks):
+            while mask:
+                rows[np.uint64(base + lowest_bit(mask)), nodes[at]] = True
+                mask &= mask - 1
+    return len(nodes)
+
+
+@kernel
+def _flow(starts: Array, heads: Array, masks: Array) -> None:
+    """Pass bits along arcs until no mask changes. A node is revisited only for new bits."""
+    waiting = masks != 0
+    current, following = np.empty(len(masks) + 1, np.uint32), np.empty(len(masks) + 1, np.uint32)
+    size = 0
+    for at in range(len(masks)):
+        current[size] = at
+        size += waiting[at]
+    while size:
+        found = 0
+        for tail in current[:size]:
+            waiting[tail] = False
+            mask = masks[tail]
+            for arc in range(starts[tail], starts[tail + 1]):
+                head = heads[arc]
+                wake = ((mask & ~masks[head]) != 0) & (not waiting[head])
+                masks[head] |= mask
+                waiting[head] |= wake
+                following[np.uint64(found)] = head
+                found += wake
+        current, following, size = following, current, found
+
+
+@kernel
+def all_live_arcs(table: ArcTable, key: int) -> Array:
+    """`(m,)` bool: which arcs are live in the world `key`."""
+    offsets, targets, low, width, by_target = table
+    live = np.zeros(offsets[-1], np.bool_)
+    for first in range(0, len(live), LANES):
+        lanes = live_lanes(targets, low, width, key, first, len(live), by_target)
+        while lanes:
+            live[first + lowest_bit(lanes)] = True
+            lanes &= lanes - 1
+    return live

@@ -1,0 +1,106 @@
+"""Weight schemes, and the checks that all weights pass."""
+
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from .. import checks
+from .._types import Array
+from ..graphs import Graph
+
+_ROUNDING = 1e-3
+
+
+def _uniform(graph: Graph, rng: np.random.Generator) -> Array:
+    """U(0, 0.1) for each arc, as in the paper."""
+    return rng.uniform(0, 0.1, graph.m)
+
+
+def _weighted_cascade(graph: Graph, rng: np.random.Generator) -> Array:
+    """One over the in-degree of the arc's target."""
+    return np.asarray(1 / graph.in_degree[graph.targets])
+
+
+def _trivalency(graph: Graph, rng: np.random.Generator) -> Array:
+    """0.1, 0.01 or 0.001 for each arc, at random."""
+    return rng.choice([0.1, 0.01, 0.001], graph.m)
+
+
+def _influencers(graph: Graph, rng: np.random.Generator) -> Array:
+    """The source's strength times U(0.5, 1.5): 0.4 for a random 3% of nodes, else 0.005."""
+    strength = np.full(graph.n, 0.005)
+    strength[rng.choice(graph.n, max(round(0.03 * graph.n), 1), replace=False)] = 0.4
+    return np.asarray(np.repeat(strength, graph.out_degree) * rng.uniform(0.5, 1.5, graph.m))
+
+
+def _from_graph(graph: Graph, rng: np.random.Generator) -> Array:
+    """Those that the graph came with."""
+    if graph.weights is None and graph.m:
+        raise ValueError(
+            'weights="graph", but the graph came without weights. Name their column or attribute '
+            'with load_graph(..., weight=) or --weight, or choose a scheme such as "uniform".'
+        )
+    return np.empty(0) if graph.weights is None else graph.weights
+
+
+SCHEMES: dict[str, Callable[[Graph, np.random.Generator], Array]] = {
+    "uniform": _uniform,
+    "weighted-cascade": _weighted_cascade,
+    "trivalency": _trivalency,
+    "influencers": _influencers,
+    "graph": _from_graph,
+}
+
+
+def draw_weights(graph: Graph, weights: Any, rng: np.random.Generator) -> Array:
+    """The `(m,)` probabilities that a scheme's name, a number, an array or a callable means."""
+    if isinstance(weights, str):
+        weights = SCHEMES[checks.choice("weight scheme", weights, SCHEMES)]
+    if callable(weights):
+        try:
+            inspect.signature(weights).bind(graph, rng)
+        except TypeError:
+            raise ValueError("a callable `weights` must take (graph, rng)") from None
+        weights = weights(graph, rng)
+    return probabilities(graph, weights)
+
+
+def probabilities(graph: Graph, weights: Any) -> Array:
+    """A copy of `weights`, one for each arc, or an error unless all lie from 0 to 1."""
+    if np.ndim(weights) == 0:
+        return np.full(graph.m, checks.number("weights", weights, high=1))
+    try:
+        values = np.array(weights, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"weights must be numbers: {error}") from None
+    if values.shape != (graph.m,):
+        raise ValueError(
+            f"weights must have shape ({graph.m},), one for each row of graph.arcs, "
+            f"not {values.shape}. An undirected edge is two arcs."
+        )
+    wrong = np.flatnonzero(~((values >= 0) & (values <= 1)))
+    if len(wrong):
+        source, target = graph.to_labels(graph.arcs[wrong[0]])
+        raise ValueError(
+            f"weights must be probabilities from 0 to 1, but the arc {source!r} -> {target!r} has "
+            f"{values[wrong[0]]:g} ({len(wrong)} such arcs). Convert them, or choose a scheme."
+        )
+    return values
+
+
+def in_weights_within_one(graph: Graph, weights: Array, *, rescale: bool) -> Array:
+    """Scale down the in-weights of each node where they sum past 1.
+
+    Without `rescale`, any more than a rounding error is refused.
+    """
+    totals = np.bincount(graph.targets, weights, minlength=graph.n)
+    worst = int(totals.argmax())
+    if totals[worst] > 1 + _ROUNDING and not rescale:
+        raise ValueError(
+            f"under LT the weights into a node may sum to at most 1, but those into node "
+            f"{graph.labels[worst]!r} sum to {totals[worst]:.4g}. Pass rescale=True (--rescale) "
+            "to scale them down at such nodes."
+        )
+    return np.asarray(weights / np.maximum(totals, 1)[graph.targets])

@@ -1,0 +1,78 @@
+"""One agent plays one campaign."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import gymnasium as gym
+import numpy as np
+
+from ._types import Array, Seeds
+from .agent import Agent
+
+_INFO_KEYS = {
+    "node": ("seeds", "influenced"),
+    "pairwise": ("seeds", "influenced", "pairwise"),
+    "edge": ("seeds", "influenced", "pairwise", "edge_observed", "edge_live"),
+}
+
+
+@dataclass(frozen=True)
+class Trace:
+    """What happened in each round of a campaign.
+
+    Attributes:
+        rewards: `(rounds,)`, the number of nodes influenced.
+        regrets: `(rounds,)`, the reference set's reward in the same world minus the agent's.
+            It is negative in a lucky round. `regrets.cumsum()` is the regret curve.
+        seeds: `(rounds, k)` node indices.
+        seconds: `(rounds,)`, the time spent in `act` and `observe`.
+    """
+
+    rewards: Array
+    regrets: Array
+    seeds: Array
+    seconds: Array
+
+
+def run(
+    env: gym.Env[Any, Any],
+    agent: Agent,
+    seed: int | None = None,
+    *,
+    reference: Seeds | None = None,
+    on_round: Callable[[int], object] | None = None,
+) -> Trace:
+    """Reset `env` with `seed`, and let `agent` play an episode.
+
+    The agent gets no more feedback than it declares.
+
+    Args:
+        env: An im-gym environment.
+        agent: Anything with `act`, `observe` and `feedback`.
+        seed: Fixes the worlds.
+        reference: The seeds that regret is measured against; by default `truth.best_seeds()`.
+        on_round: Called with the number of rounds played, after each.
+    """
+    env.reset(seed=seed)
+    core: Any = env.unwrapped
+    level = getattr(agent, "feedback", core.problem.feedback)
+    core.problem.require(level, type(agent).__name__)
+    best = core.truth.best_seeds() if reference is None else np.array(list(reference))
+    rounds: list[tuple[float, float, Array, float]] = []
+    finished = False
+    while not finished:
+        start = time.perf_counter()
+        action = agent.act()
+        seconds = time.perf_counter() - start
+        _, _, terminated, truncated, info = env.step(action)
+        reward, seeds = float(np.count_nonzero(info["influenced"])), info["seeds"].copy()
+        start = time.perf_counter()
+        agent.observe(reward, {key: info[key] for key in _INFO_KEYS[level]})
+        seconds += time.perf_counter() - start
+        rounds.append((reward, core.truth.replay(best) - reward, seeds, seconds))
+        finished = terminated or truncated
+        if on_round:
+            on_round(len(rounds))
+    return Trace(*map(np.array, zip(*rounds, strict=True)))

@@ -1,0 +1,8 @@
+"""Offline optimisers: given a model or its estimate, they choose seeds."""
+
+from .constraints import GroupCaps, top_k
+from .imm import imm
+from .monte_carlo import monte_carlo_greedy
+from .surrogate import surrogate, surrogate_greedy
+
+__all__ = ["GroupCaps", "imm", "monte_carlo_greedy", "surrogate", "surrogate_greedy", "top_k"]
