@@ -1,4 +1,5 @@
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -16,3 +17,25 @@ def data_folder():
     if not os.environ.get("IM_GYM_DATA"):
         pytest.skip("set IM_GYM_DATA to the folder of public graph files")
     return Path(os.environ["IM_GYM_DATA"])
+
+
+@pytest.fixture(scope="session")
+def browser():
+    """Headless Chromium: the one on PATH, or else the one that Playwright installed."""
+    from playwright.sync_api import sync_playwright
+
+    names = "chromium", "chromium-browser", "google-chrome"
+    offline = [
+        "--disable-background-networking",
+        "--disable-component-update",
+        "--disable-sync",
+        "--disable-quic",
+        "--no-first-run",
+    ]
+    with sync_playwright() as playwright:
+        path = next(filter(None, map(shutil.which, names)), playwright.chromium.executable_path)
+        if not Path(path).exists():
+            pytest.skip("no Chromium: put one on PATH, or run `playwright install chromium`")
+        chromium = playwright.chromium.launch(executable_path=path, args=offline)
+        yield chromium
+        chromium.close()
