@@ -15,6 +15,9 @@ _OPTIONS = {
     "weight": click.option(
         "--weight", metavar="NAME", help="The column (name or number) or attribute of the weights."
     ),
+    "no_weight": click.option(
+        "--no-weight", is_flag=True, default=None, help="Ignore the weights in the file."
+    ),
     "columns": click.option(
         "--columns",
         nargs=2,
@@ -29,6 +32,16 @@ _OPTIONS = {
     ),
     "delimiter": click.option(
         "--delimiter", metavar="CHAR", help="What separates columns: a character, tab or space."
+    ),
+    "comments": click.option(
+        "--comments/--no-comments",
+        default=None,
+        help="Whether lines that start with # or % are comments or edges.",
+    ),
+    "labels": click.option(
+        "--labels",
+        metavar="NAME",
+        help="'text' keeps numbers as text. 'id' or a node attribute names the nodes.",
     ),
     "encoding": click.option(
         "--encoding", metavar="NAME", help="The file's text encoding, such as cp1252."
@@ -49,6 +62,10 @@ def graph_options(command: Callable[..., Any]) -> Callable[..., Any]:
     def collect(*args: Any, **kwargs: Any) -> Any:
         values = {name: kwargs.pop(name) for name in _OPTIONS}
         given = {name: value for name, value in values.items() if value is not None}
+        if given.pop("no_weight", False):
+            if "weight" in given:
+                raise click.UsageError("Give --weight or --no-weight, not both.")
+            given["weight"] = False
         return command(*args, graph_options=given, **kwargs)
 
     for option in reversed(_OPTIONS.values()):

@@ -1,0 +1,90 @@
+"""Checks of a table's layout against all its nodes: was a header an edge, or an edge a header?"""
+
+import numpy as np
+
+from . import names
+from .body import Body
+from .cells import Row
+from .labels import whole
+from .layout import Layout, shaped_alike
+from .options import KEEP_OR_SKIP, Options, option, shown
+
+
+def check_words(layout: Layout, below: list[Row], body: Body, options: Options) -> None:
+    """Raise where words above the data may be nodes, or words in it may not be."""
+    if isinstance(body.names, np.ndarray):
+        return
+    index = {name: at for at, name in enumerate(body.names)}
+    for title in layout.titles:
+        ends = [cell for at in layout.ends for cell in title.cells[at : at + 1]]
+        if any(cell in index for cell in ends):
+            raise ValueError(
+                f"line {title.line} names a node but is not part of the table: "
+                f"{shown(title.cells)}. Mend it, or pass {option('skip', title.line)}."
+            )
+    if options.header is None and layout.header:
+        _check_header(layout.header, layout, body, index)
+    elif options.header is None and not layout.names:
+        _check_first_edge(layout, below, body)
+    if options.header is not False and not layout.header:
+        _check_no_late_header(body)
+    if options.labels is None:
+        _check_strays(body.names, body)
+
+
+def _check_header(header: Row, layout: Layout, body: Body, index: dict[str, int]) -> None:
+    for name in (cell for at in layout.ends for cell in header.cells[at : at + 1]):
+        if name in index:
+            raise ValueError(
+                f"line {header.line} looks like a header, {shown(header.cells)}, but "
+                f"{shown(name)} is also a node on line {body.line_of(index[name])}. "
+                f"If that line repeats the header, remove it. As for line {header.line}: {KEEP_OR_SKIP}"
+            )
+
+
+def _check_first_edge(layout: Layout, below: list[Row], body: Body) -> None:
+    first = layout.first
+    ends = [first.cells[at] for at in layout.ends]
+    met_again = [bool((body.pairs[1:] == node).any()) for node in body.pairs[0]]
+    if names.named_ends(first.cells) or any(map(names.is_column_word, ends)):
+        plainly_an_edge = all(met_again) or (any(met_again) and shaped_alike(ends, below))
+    else:
+        plainly_an_edge = (
+            any(met_again)
+            or not below
+            or shaped_alike(ends, below)
+            or any(
+                names.is_number(cell) or cell.startswith(("{", "#", "@")) for cell in first.cells
+            )
+        )
+    if not plainly_an_edge:
+        raise ValueError(
+            f"line {first.line} may be a header or an edge: {shown(first.cells)}. {KEEP_OR_SKIP}"
+        )
+
+
+def _check_no_late_header(body: Body) -> None:
+    """Tables that were joined or sorted have their header among the rows."""
+    words = {at for at, name in enumerate(body.names) if name.lower() in ("source", "from", "src")}
+    for row in np.flatnonzero(np.isin(body.pairs[:, 0], list(words)))[:1000]:
+        cells = [body.names[node] for node in body.pairs[row]]
+        if names.named_ends(cells):
+            raise ValueError(
+                f"line {body.lines[row]} looks like a header among the edges: {shown(cells)}. "
+                f"Move it to the top, or pass {option('header', False)} if it is an edge."
+            )
+
+
+def _check_strays(spelled: list[str], body: Body) -> None:
+    """A few words among integer ids are typing errors, totals or missing values."""
+    numbered = [name.isdecimal() or whole(name) is not None for name in spelled]
+    if 2 * sum(numbered) < len(numbered) or all(numbered):
+        return
+    stray = ~np.array(numbered)[body.pairs]
+    rows = np.flatnonzero(stray.any(axis=1))
+    if len(body.pairs) > 1 and len(rows) <= max(1, len(body.pairs) // 20):
+        name = spelled[body.pairs[rows[0], stray[rows[0]].argmax()]]
+        raise ValueError(
+            f"line {body.lines[rows[0]]} has {shown(name)} where the other rows have integer ids. "
+            f"Mend or remove it, or pass {option('labels', 'text')} if it is a node's name."
+        )

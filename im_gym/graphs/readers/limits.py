@@ -1,0 +1,46 @@
+"""Bounds on what a file may ask of the machine. The graphs page of the manual states them."""
+
+MOST_BYTES = 2 * 10**9
+MOST_EXPANSION = 200  # Real graph files shrink 3 to 30 times.
+FREE_EXPANSION_BYTES = 32 * 10**6
+MOST_LINE_BYTES = 10**6
+MOST_XML_DEPTH = 100
+MOST_UNLISTED_NODES = 10**6
+MOST_SHEET_ROWS = 2**20  # Excel's own limit.
+
+
+def check_size(size: int, packed: int) -> None:
+    """Refuse `size` bytes of content that came from a file of `packed` bytes."""
+    if size > MOST_BYTES:
+        raise ValueError(
+            f"it holds more than the limit of {MOST_BYTES / 1e9:g} GB. "
+            "Read it by other means, and pass the arcs to im_gym.Graph."
+        )
+    if size > max(FREE_EXPANSION_BYTES, MOST_EXPANSION * packed):
+        raise ValueError(
+            f"it unpacks to more than the limit of {MOST_EXPANSION} times its size. "
+            "If it really is a graph, unpack it first."
+        )
+
+
+def check_lines(text: bytes) -> None:
+    """Refuse a line past the limit, in one step a megabyte."""
+    start = 0
+    while len(text) - start > MOST_LINE_BYTES:
+        end = text.rfind(b"\n", start, start + MOST_LINE_BYTES + 1)
+        if end < 0:
+            line = text.count(b"\n", 0, start) + 1
+            raise ValueError(
+                f"line {line} is longer than the limit of {MOST_LINE_BYTES:,} bytes. "
+                "Put each edge on a line of its own."
+            )
+        start = end + 1
+
+
+def check_claim(nodes: int, edges: int) -> None:
+    """Refuse a declared number of nodes that the content is far too small to bear out."""
+    if nodes > 2 * edges + MOST_UNLISTED_NODES:
+        raise ValueError(
+            f"it declares {nodes:,} nodes but lists {edges:,} edges, which passes the limit of "
+            f"{MOST_UNLISTED_NODES:,} nodes that are only declared. Correct the declared size."
+        )

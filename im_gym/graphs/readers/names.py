@@ -1,0 +1,72 @@
+"""What people call the columns of an edge table, and what a number looks like."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+
+# In order of trust: Gephi's own names win over any others in the same header.
+_ENDS = """
+    source/target from/to src/dst src/dest src/tgt src/trg src/target source/destination
+    source/dest source/sink origin/destination origin/dest start/end sender/receiver
+    sender/recipient citing/cited follower/followee follower/followed follower/following
+    influencer/influenced parent/child ego/alter caller/callee truster/trustee quelle/ziel
+    von/nach origen/destino origem/destino source/cible 1/2 a/b u/v one/two 0/1
+"""
+_PAIRS = [pair.split("/") for pair in _ENDS.split()]
+_GENERIC = re.compile(r"node|vertex|user|person|name|id$|^id")
+_WEIGHTS = ("weight", "weights", "edgeweight", "probability", "prob", "p", "w")
+_NEVER_AN_END = re.compile(
+    r"|id|edgeid|index|idx|row|no|key|unnamed\d*|label|type|kind|relation(ship)?|interaction"
+    r"|rating|score|sign|value|count|strength|amount|year|ts|time(stamp|set)?|date(time)?"
+)
+_NUMBER = re.compile(r"[-+]?([0-9]+([.,][0-9]*)?|[.,][0-9]+)([eE][-+]?[0-9]+)?")
+
+
+def plain(name: str) -> str:
+    """`name` without case, spaces or punctuation."""
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name).casefold())
+
+
+def is_number(cell: str) -> bool:
+    return len(cell) < 200 and _NUMBER.fullmatch(cell) is not None
+
+
+def named_ends(cells: Sequence[str]) -> tuple[int, int] | None:
+    """The source and target columns, if `cells` name them: FromNodeId and ToNodeId, say."""
+    names = [plain(cell) for cell in cells]
+    stems = [_GENERIC.sub("", name) for name in names]
+    for pair in _PAIRS:
+        # A lone "a" or "1" is a node more often than a column, unlike "node_a" or "id1".
+        if len(pair[0]) > 1 and all(word in names for word in pair):
+            return names.index(pair[0]), names.index(pair[1])
+        found = [
+            [at for at, stem in enumerate(stems) if stem == word and names[at] != word]
+            for word in pair
+        ]
+        if all(found):
+            return found[0][0], found[1][0]
+    return None
+
+
+def weight_column(cells: Sequence[str]) -> int | None:
+    names = [plain(cell) for cell in cells]
+    return next((names.index(name) for name in _WEIGHTS if name in names), None)
+
+
+def is_attribute(name: str) -> bool:
+    """Whether a column of this name describes an edge and holds no nodes."""
+    return plain(name) in _WEIGHTS or _NEVER_AN_END.fullmatch(plain(name)) is not None
+
+
+def side(name: str) -> int | None:
+    """0 if `name` is a word for a source, and 1 if for a target."""
+    word = plain(name)
+    return next((pair.index(word) for pair in _PAIRS if len(word) > 1 and word in pair), None)
+
+
+def is_column_word(name: str) -> bool:
+    """Whether `name` is more at home in a header than among nodes."""
+    word = plain(name)
+    return len(word) > 1 and (
+        is_attribute(word) or side(word) is not None or not _GENERIC.sub("", word)
+    )
