@@ -98,7 +98,13 @@ def first_feasible(order: Iterable[int] | Array, k: int, constraint: Constraint 
 
 def top_k(scores: Array, k: int, constraint: Constraint | None = None) -> Array:
     """The best-scoring feasible nodes, taken greedily. Ties go to the lower index."""
-    return first_feasible(np.argsort(-np.asarray(scores, float), kind="stable"), k, constraint)
+    losses = -np.asarray(scores, dtype=np.float64)
+    if losses.ndim != 1 or np.isnan(losses).any():
+        raise ValueError("scores must be one number for each node, with no NaN")
+    nodes = np.arange(len(losses))
+    if constraint is None and k < len(losses):
+        nodes = nodes[losses <= np.partition(losses, k - 1)[k - 1]]
+    return first_feasible(nodes[np.argsort(losses[nodes], kind="stable")], k, constraint)
 
 
 def best_addition(gains: Array, chosen: list[int], constraint: Constraint | None) -> int | None:

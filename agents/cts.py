@@ -1,0 +1,39 @@
+"""Combinatorial Thompson sampling."""
+
+from im_gym import Problem, checks
+from im_gym._types import Array
+
+from ._planning import ArcAgent, Interval
+
+
+class CTS(ArcAgent):
+    """Thompson sampling on arcs, after Wang and Chen (ICML 2018).
+
+    Exactly this is implemented. It assumes IC, and plays the oracle's set for a sample
+
+        p(e) ~ Beta(alpha + successes(e), beta + failures(e)).
+
+    `interval` and `worlds` are as for `CUCB`.
+
+    Args:
+        alpha: The prior's successes.
+        beta: The prior's failures.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        *,
+        seed: int | None = None,
+        alpha: float = 1.0,
+        beta: float = 1.0,
+        interval: Interval = "auto",
+        worlds: int = 48,
+    ) -> None:
+        super().__init__(problem, seed, interval, worlds)
+        self.alpha = checks.number("alpha", alpha, positive=True)
+        self.beta = checks.number("beta", beta, positive=True)
+
+    def probabilities(self) -> Array:
+        failures = self.trials - self.successes
+        return self.rng.beta(self.alpha + self.successes, self.beta + failures)

@@ -1,0 +1,45 @@
+"""Combinatorial UCB."""
+
+import numpy as np
+
+from im_gym import Problem, checks
+from im_gym._types import Array
+
+from ._planning import ArcAgent, Interval
+
+
+class CUCB(ArcAgent):
+    """CUCB for probabilistically triggered arms (Chen, Wang, Yuan and Wang, JMLR 2016).
+
+    It assumes IC, and in round t plays the oracle's set for
+
+        p(e) = min(mean(e) + bonus sqrt(3 ln t / (2 T_e)), 1),
+
+    where T_e counts the arc's observations. An arc with none has p(e) = 1.
+
+    Args:
+        problem: What the agent may know.
+        seed: Fixes the oracle's samples.
+        bonus: Scales the confidence radius; 1 is as published.
+        interval: Rounds between plans; 1 is as published. `"auto"` waits until the round number
+            has grown by 5%.
+        worlds: The oracle's sample for a plan that lasts one round. A plan that lasts g rounds
+            gets sqrt(g) times as many.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        *,
+        seed: int | None = None,
+        bonus: float = 1.0,
+        interval: Interval = 1,
+        worlds: int = 48,
+    ) -> None:
+        super().__init__(problem, seed, interval, worlds)
+        self.bonus = checks.number("bonus", bonus)
+
+    def probabilities(self) -> Array:
+        trials = np.maximum(self.trials, 1)
+        index = self.successes / trials + self.bonus * np.sqrt(1.5 * np.log(self.t) / trials)
+        return np.where(self.trials == 0, 1, np.minimum(index, 1))

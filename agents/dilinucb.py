@@ -1,0 +1,71 @@
+"""DILinUCB."""
+
+from typing import Any, Literal
+
+import numpy as np
+
+from im_gym import Problem, checks
+from im_gym._types import Array
+from im_gym.oracles.surrogate import SurrogateOracle
+
+from ._linear import Basis, node_features
+from ._surrogate_agent import SurrogateAgent
+from .theory import confidence_scale
+
+
+class DILinUCB(SurrogateAgent):
+    """Diffusion-independent LinUCB: Algorithm 1 of Vaswani et al. (ICML 2017).
+
+    Each round it plays the oracle's set for the upper bounds p. Then, for each seed u with row y:
+
+        b_u     += X y
+        Sigma_u  = lam I + N_u X X^T / sigma^2
+        theta_u  = Sigma_u^-1 b_u / sigma^2
+        p(u, v)  = Proj[0, 1](<theta_u, x_v> + c ||x_v|| under Sigma_u^-1)
+
+    A row is all ones until its node is played, so the first n / k rounds try every node.
+
+    Args:
+        problem: What the agent may know.
+        seed: Fixes how ties are broken.
+        d: The number of Laplacian eigenvectors, or `"eigengap"`.
+        features: An `(n, d)` matrix to use in their place.
+        c: The confidence scale, or `"theory"` for the theorem's.
+        lam: The ridge.
+        sigma: The noise scale.
+        oracle: A function of `(p, k, constraint)` to use in place of greedy.
+        cache_mb: Memory for computed rows. It changes the speed, never the choices.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        *,
+        seed: int | None = None,
+        d: int | Literal["eigengap"] = 50,
+        features: Any = None,
+        c: float | Literal["theory"] = 0.1,
+        lam: float = 1e-4,
+        sigma: float = 1.0,
+        oracle: SurrogateOracle | None = None,
+        cache_mb: float = 256,
+    ) -> None:
+        super().__init__(problem, seed, oracle, cache_mb)
+        self.lam = checks.number("lam", lam, positive=True)
+        self.sigma = checks.number("sigma", sigma, positive=True)
+        self._basis = Basis(node_features(problem.graph, d, features))
+        self.d = self._basis.d
+        self.c = confidence_scale(c, problem.graph.n, self.d, problem.rounds, lam, sigma)
+        self._b = np.zeros((problem.graph.n, self.d))
+
+    def _update(self, seeds: Array, rows: Array) -> None:
+        self._b[seeds] += self._basis.project(rows)
+
+    def _posterior(self, nodes: Array) -> tuple[Array, Array]:
+        """theta_u, and the diagonal of Sigma_u^-1."""
+        variance = 1 / (self.lam + self.plays[nodes, None] * self._basis.energy / self.sigma**2)
+        return variance * self._b[nodes] / self.sigma**2, variance
+
+    def _rows(self, nodes: Array, c: float) -> Array:
+        theta, variance = self._posterior(nodes)
+        return self._basis.upper_bounds(theta, variance, c)

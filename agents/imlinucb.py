@@ -1,0 +1,52 @@
+"""LinUCB on arcs."""
+
+from typing import Any
+
+import numpy as np
+
+from im_gym import Problem, checks
+from im_gym._types import Array
+
+from ._linear import node_features
+from ._planning import ArcAgent, Interval
+
+
+class IMLinUCB(ArcAgent):
+    """IMLinUCB, after Wen, Kveton, Valko and Vaswani (2017).
+
+    Exactly this is implemented. Node features are scaled to unit length, and the arc (u, v) has
+    x_e = (1, x_u * x_v), the product taken entry by entry. It plays an IC oracle's set for
+
+        M     = I + sum over arcs of trials(e) x_e x_e^T / sigma^2
+        theta = M^-1 (sum over arcs of successes(e) x_e) / sigma^2
+        p(e)  = Proj[0, 1](<x_e, theta> + c sqrt(x_e^T M^-1 x_e)).
+
+    `d` and `features` are as for `DILinUCB`, and `interval` and `worlds` as for `CUCB`.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        *,
+        seed: int | None = None,
+        d: int = 10,
+        features: Any = None,
+        c: float = 1.0,
+        sigma: float = 1.0,
+        interval: Interval = "auto",
+        worlds: int = 48,
+    ) -> None:
+        super().__init__(problem, seed, interval, worlds)
+        graph = problem.graph
+        self.c, self.sigma = checks.number("c", c), checks.number("sigma", sigma, positive=True)
+        nodes = node_features(graph, d, features)
+        checks.memory("IMLinUCB's arc features", 24 * graph.m * nodes.shape[1], "Use a smaller d")
+        nodes = nodes / np.maximum(np.linalg.norm(nodes, axis=1, keepdims=True), 1e-300)
+        self._x = np.column_stack([np.ones(graph.m), nodes[graph.sources] * nodes[graph.targets]])
+
+    def probabilities(self) -> Array:
+        x = self._x
+        inverse = np.linalg.inv(np.eye(x.shape[1]) + (x.T * self.trials) @ x / self.sigma**2)
+        theta = inverse @ (self.successes @ x) / self.sigma**2
+        width = np.sqrt(np.einsum("ei,ei->e", x @ inverse, x))
+        return np.asarray(np.clip(x @ theta + self.c * width, 0, 1))

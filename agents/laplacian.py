@@ -1,0 +1,99 @@
+"""DILinUCB in which neighbours learn from each other."""
+
+from typing import Any, Literal
+
+import numpy as np
+
+from im_gym import Graph, Problem, checks
+from im_gym._types import Array
+from im_gym.graphs.features import laplacian
+from im_gym.oracles.surrogate import SurrogateOracle
+
+from ._linear import Basis, node_features
+from ._smoothing import ExactInverse, conjugate_gradient, dense_inverse, inverse_diagonal
+from ._surrogate_agent import SurrogateAgent
+from .theory import confidence_scale
+
+
+class LaplacianDILinUCB(SurrogateAgent):
+    """DILinUCB with Laplacian regularisation (Vaswani et al., ICML 2017).
+
+    With beta = diag(N_u), and e_i the i-th eigenvalue of X X^T (1 for the default features):
+
+        A_i      = lam I + e_i beta / sigma^2 + lam2 L
+        theta_.i = A_i^-1 b_.i / sigma^2                   by warm-started conjugate gradient
+        p(u, v)  = Proj[0, 1](<theta_u, x_v> + c sqrt(sum over i of D_ui x_vi^2))
+
+    D_.i starts as the diagonal of A_i^-1. The ridge `lam` is an addition, since the paper's
+    matrix is singular at the start. Nodes that were never played borrow their neighbours'
+    estimates, so there is no first sweep. The other arguments are as for `DILinUCB`.
+
+    Args:
+        lam2: How strongly neighbours' parameters are tied.
+        rule: `"paper"` updates D at the seeds alone, to D / (1 + e_i D / sigma^2). `"exact"`
+            keeps it the diagonal of the inverse, and needs n x n memory.
+        iterations: The most conjugate gradient steps a round.
+    """
+
+    sweeps_first = False
+
+    def __init__(
+        self,
+        problem: Problem,
+        *,
+        seed: int | None = None,
+        d: int | Literal["eigengap"] = 50,
+        features: Any = None,
+        c: float | Literal["theory"] = 0.1,
+        lam: float = 1e-4,
+        lam2: float = 0.01,
+        sigma: float = 1.0,
+        rule: Literal["paper", "exact"] = "paper",
+        iterations: int = 5,
+        oracle: SurrogateOracle | None = None,
+        cache_mb: float = 256,
+    ) -> None:
+        super().__init__(problem, seed, oracle, cache_mb)
+        graph, n = problem.graph, problem.graph.n
+        lam = checks.number("lam", lam, positive=True)
+        self.lam2 = checks.number("lam2", lam2)
+        self.sigma = checks.number("sigma", sigma, positive=True)
+        self.iterations = checks.integer("iterations", iterations)
+        exact = checks.choice("rule", rule, ["paper", "exact"]) == "exact"
+        if exact:
+            checks.memory('rule="exact"', 24 * n * n, 'Use rule="paper"')
+        self._basis = Basis(node_features(graph, d, features))
+        self.d = self._basis.d
+        self.c = confidence_scale(c, n, self.d, problem.rounds, lam, sigma)
+        self._gain = self._basis.energy / sigma**2
+        self._inverses: list[ExactInverse] = []
+        matrix = laplacian(graph)
+        if exact:
+            checks.memory('rule="exact"', 8 * n * n * (2 + len(self._gain)), 'Use rule="paper"')
+            inverse = dense_inverse(matrix, lam, self.lam2)
+            self._inverses = [ExactInverse(inverse.copy()) for _ in self._gain]
+        start = inverse.diagonal() if exact else inverse_diagonal(graph, matrix, lam, self.lam2)
+        self._variance = np.outer(start, np.ones(len(self._gain)))
+        both_ways = Graph(n, graph.arcs, directed=False)
+        self._neighbours = both_ways.offsets, both_ways.targets.astype(np.uint32)
+        width = -(-self.d // 8) * 8  # Whole vector registers; the spare columns stay zero.
+        self._b, self._theta, self._diagonal = np.zeros((3, n, width), dtype=np.float32)
+        self._diagonal += (lam + self.lam2 * both_ways.out_degree)[:, None]
+
+    def _update(self, seeds: Array, rows: Array) -> None:
+        self._b[seeds, : self.d] += self._basis.project(rows) / self.sigma**2
+        self._diagonal[seeds, : self.d] += self._gain
+        before = self._theta.copy()
+        system = *self._neighbours, self.lam2, self._diagonal, self._b
+        conjugate_gradient(*system, self._theta, self.iterations)
+        if self._inverses:
+            for i, inverse in enumerate(self._inverses):
+                inverse.add(seeds, self._gain[i])
+                self._variance[:, i] = inverse.diagonal
+        else:
+            self._variance[seeds] /= 1 + self._gain * self._variance[seeds]
+        shift = self._basis.largest_shift((self._theta - before)[:, : self.d])
+        self._greedy.rows_changed(slice(None), shift)
+
+    def _rows(self, nodes: Array, c: float) -> Array:
+        return self._basis.upper_bounds(self._theta[nodes, : self.d], self._variance[nodes], c)

@@ -1,0 +1,62 @@
+"""Learning arcs from node feedback."""
+
+import numpy as np
+
+from im_gym import Problem
+from im_gym._jit import kernel
+from im_gym._types import Array, Info
+
+from ._planning import Interval
+from .cucb import CUCB
+
+
+class NodeCredit(CUCB):
+    """Random credit assignment, in the manner of Vaswani, Lakshmanan and Schmidt (2015).
+
+    Exactly this is implemented. Each arc from an influenced node to a node that is not a seed is
+    a trial. For each influenced node that is not a seed, one of those arcs into it, chosen
+    uniformly, is a success. The feedback has no activation times, so every influenced parent
+    is eligible. The counts feed `CUCB`'s index, and the arguments are as for it.
+    """
+
+    feedback = "node"
+
+    def __init__(
+        self,
+        problem: Problem,
+        *,
+        seed: int | None = None,
+        bonus: float = 0.03,
+        interval: Interval = "auto",
+        worlds: int = 48,
+    ) -> None:
+        super().__init__(problem, seed=seed, bonus=bonus, interval=interval, worlds=worlds)
+
+    def _count(self, info: Info) -> None:
+        graph = self.problem.graph
+        seeded = np.zeros(graph.n, dtype=bool)
+        seeded[info["seeds"]] = True
+        luck = self.rng.random(graph.n)  # The luckiest parent takes the credit.
+        counts = self.trials, self.successes
+        _assign(graph.offsets, graph.targets, info["influenced"], seeded, luck, *counts)
+
+
+@kernel
+def _assign(
+    offsets: Array,
+    targets: Array,
+    influenced: Array,
+    seeded: Array,
+    luck: Array,
+    trials: Array,
+    successes: Array,
+) -> None:
+    credited = np.full(len(influenced), -1)
+    parents = np.flatnonzero(influenced)
+    for parent in parents[np.argsort(luck[parents])]:
+        for arc in range(offsets[parent], offsets[parent + 1]):
+            trials[arc] += not seeded[targets[arc]]
+            credited[targets[arc]] = arc
+    for node in parents:
+        if not seeded[node] and credited[node] >= 0:
+            successes[credited[node]] += 1

@@ -1,0 +1,37 @@
+"""Centrality as a guess at influence."""
+
+import numpy as np
+
+from im_gym import Agent, Problem, checks
+from im_gym._types import Seeds
+from im_gym.oracles import top_k
+
+
+class PageRankAgent(Agent):
+    """Always the k feasible nodes of highest PageRank (Brin and Page, 1998) in the reversed graph.
+
+    Exactly this is implemented. Rank flows from a node to those that can influence it:
+
+        r(u) = damping (sum over arcs (u, v) of r(v) / in-degree(v)) + the rest, shared equally.
+
+    Args:
+        problem: What the agent may know.
+        seed: Not used: the choice is deterministic.
+        damping: The share of rank that follows arcs.
+    """
+
+    feedback = "node"
+
+    def __init__(self, problem: Problem, *, seed: int | None = None, damping: float = 0.85) -> None:
+        super().__init__(problem, seed=seed)
+        graph, damping = problem.graph, checks.number("damping", damping, high=0.99)
+        flow = graph.adjacency(damping / graph.in_degree[graph.targets])
+        self.ranks, change = np.full(graph.n, 1 / graph.n), 1.0
+        while change > 1e-10:
+            ranks = flow @ self.ranks
+            ranks += (1 - ranks.sum()) / graph.n
+            self.ranks, change = ranks, np.abs(ranks - self.ranks).sum()
+        self._seeds = top_k(self.ranks, problem.k, problem.constraint)
+
+    def act(self) -> Seeds:
+        return self._seeds.copy()

@@ -1,0 +1,15 @@
+"""The floor of the benchmark."""
+
+from im_gym import Agent
+from im_gym._types import Seeds
+from im_gym.oracles import top_k
+
+
+class RandomAgent(Agent):
+    """Each round, k distinct nodes at random; under a constraint, a random maximal set."""
+
+    feedback = "node"
+
+    def act(self) -> Seeds:
+        problem = self.problem
+        return top_k(self.rng.random(problem.graph.n), problem.k, problem.constraint)

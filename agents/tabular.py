@@ -1,0 +1,52 @@
+"""DILinUCB without features."""
+
+from typing import Literal
+
+import numpy as np
+
+from im_gym import Problem, checks
+from im_gym._types import Array
+from im_gym.oracles.surrogate import SurrogateOracle
+
+from ._surrogate_agent import SurrogateAgent
+from .theory import confidence_scale
+
+
+class TabularDILinUCB(SurrogateAgent):
+    """DILinUCB with X = I (Vaswani et al., ICML 2017): one estimate for each pair of nodes.
+
+        Sigma_u = lam + N_u / sigma^2
+        p(u, v) = Proj[0, 1](hits(u, v) / (sigma^2 Sigma_u) + c / sqrt(Sigma_u))
+
+    It keeps n x n counts. The arguments are as for `DILinUCB`.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        *,
+        seed: int | None = None,
+        c: float | Literal["theory"] = 0.01,
+        lam: float = 1e-4,
+        sigma: float = 1.0,
+        oracle: SurrogateOracle | None = None,
+        cache_mb: float = 256,
+    ) -> None:
+        super().__init__(problem, seed, oracle, cache_mb)
+        n = problem.graph.n
+        checks.memory(
+            "The tabular agent's n x n table", 4 * n * n, "Use dilinucb, which keeps d x n"
+        )
+        self.lam = checks.number("lam", lam, positive=True)
+        self.sigma = checks.number("sigma", sigma, positive=True)
+        self.c = confidence_scale(c, n, n, problem.rounds, lam, sigma)
+        self._hits = np.zeros((n, n), dtype=np.float32)
+
+    def _update(self, seeds: Array, rows: Array) -> None:
+        self._hits[seeds] += rows
+
+    def _rows(self, nodes: Array, c: float) -> Array:
+        variance = 1 / (self.lam + self.plays[nodes, None] / self.sigma**2)
+        rows: Array = self._hits[nodes] * (variance / self.sigma**2).astype(np.float32)
+        rows += (c * np.sqrt(variance)).astype(np.float32)
+        return np.minimum(rows, 1, out=rows)
