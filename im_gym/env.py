@@ -17,6 +17,7 @@ from .graphs import load_graph
 from .graphs.load import GENERATED
 from .oracles.constraints import as_constraint
 from .problem import FEEDBACK_LEVELS, Problem
+from .rendering import RENDER_FPS, RENDER_MODES, Renderer
 from .spaces import ConstrainedSeeds, padded
 from .truth import Truth
 
@@ -42,7 +43,7 @@ class InfluenceMaxEnv(gym.Env[Array, Any]):
         truth: The hidden instance, for evaluation.
     """
 
-    metadata = {"render_modes": [], "render_fps": 10}  # noqa: RUF012
+    metadata = {"render_modes": list(RENDER_MODES), "render_fps": RENDER_FPS}  # noqa: RUF012
 
     def __init__(
         self,
@@ -63,6 +64,8 @@ class InfluenceMaxEnv(gym.Env[Array, Any]):
         if render_mode is not None:
             checks.choice("render mode", render_mode, self.metadata["render_modes"])
         self.render_mode = render_mode
+        self._renderer = Renderer(render_mode) if render_mode else None
+        self._last_seeds: list[int] = []
         instance_seed = checks.integer("instance_seed", instance_seed, 0)
         self._generator = graph if isinstance(graph, str) and graph in GENERATED else None
         self._graph = load_graph(graph, seed=instance_seed)
@@ -106,6 +109,8 @@ class InfluenceMaxEnv(gym.Env[Array, Any]):
         self._campaign = int(draw_keys(self.np_random, 1)[0])
         self._round = 0
         self.truth._last_world = None
+        if self.render_mode == "human":
+            self.render()
         return np.zeros(self._graph.n, dtype=np.int8), {}
 
     def step(self, action: Any) -> tuple[Array, float, bool, bool, Info]:
@@ -127,8 +132,28 @@ class InfluenceMaxEnv(gym.Env[Array, Any]):
             info["edge_live"] = self._simulator.live_arcs(world) & info["edge_observed"]
         self._round += 1
         self.truth._last_world = world
+        if self._renderer:
+            self._last_seeds = seeds.tolist()
+            if self.render_mode == "human":
+                self.render()
         observation = influenced.view(np.int8).copy()
         return observation, float(reward), False, self._round >= problem.rounds, info
+
+    def render(self) -> Any:
+        """The last round as text (`"ansi"`), as pixels (`"rgb_array"`) or on screen (`"human"`).
+
+        A frame shows which seed reached which node, whatever the feedback level.
+        """
+        if self._renderer is None:
+            gym.logger.warn("there is nothing to render: make the environment with a render_mode")
+            return None
+        world, seeds = self.truth._last_world, self._last_seeds
+        return self._renderer.render(self.problem, self._simulator, self._round, world, seeds)
+
+    def close(self) -> None:
+        """Close the window of the human mode."""
+        if self._renderer:
+            self._renderer.close()
 
     def _legal_seeds(self, action: Any) -> Array:
         k, constraint = self.problem.k, self.problem.constraint

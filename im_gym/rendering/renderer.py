@@ -1,0 +1,73 @@
+"""What an environment keeps in order to render."""
+
+from typing import TYPE_CHECKING, Any
+
+from .._types import Array
+from ..diffusion.simulator import Simulator
+from ..graphs import Graph
+from ..problem import Problem
+
+if TYPE_CHECKING:
+    from .picture import Picture
+    from .screen import Screen
+    from .text import TextPicture
+
+RENDER_MODES = ("ansi", "rgb_array", "human")
+RENDER_FPS = 10
+
+
+class Renderer:
+    """Draws rounds in one mode. Its layout, figure and window are made on first use."""
+
+    def __init__(self, mode: str) -> None:
+        self._mode = mode
+        self._graph: Graph | None = None
+        self._picture: Picture | TextPicture
+        self._screen: Screen | None = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Renderer, (self._mode,)  # A window cannot be pickled, and the rest is redrawn.
+
+    def render(
+        self,
+        problem: Problem,
+        simulator: Simulator,
+        played: int,
+        world: int | None,
+        seeds: list[int],
+    ) -> str | Array | None:
+        """Draw what `seeds` did in `world`, after `played` rounds. `None` draws the bare graph."""
+        from .scene import replay
+
+        if self._mode == "human":
+            from .screen import open_screen
+
+            self._screen = self._screen or open_screen(RENDER_FPS)
+            if not self._screen.visible:
+                return None
+        frame = self._picture_of(problem.graph).draw(
+            replay(problem, simulator, played, world, seeds)
+        )
+        if self._screen is None or isinstance(frame, str):
+            return frame
+        self._screen.show(frame)
+        return None
+
+    def close(self) -> None:
+        """Close the window, if there is one."""
+        if self._screen:
+            self._screen.close()
+        self._screen = None
+
+    def _picture_of(self, graph: Graph) -> "Picture | TextPicture":
+        if graph != self._graph:  # A new instance can bring a new graph.
+            if self._mode == "ansi":
+                from .text import TextPicture
+
+                self._picture = TextPicture(graph)
+            else:
+                from .picture import Picture
+
+                self._picture = Picture(graph)
+            self._graph = graph
+        return self._picture

@@ -1,0 +1,74 @@
+"""What a frame shows, whatever it is drawn with."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from .._types import Array
+from ..diffusion.keyed import LiveArcModel
+from ..diffusion.simulator import KeyedSimulator, Simulator
+from ..problem import Problem
+
+
+@dataclass(frozen=True)
+class Scene:
+    """One round.
+
+    Attributes:
+        title: Which round it is.
+        seeds: `(s,)`, the distinct seeds, in the order played. Empty before the first round.
+        influenced: `(n,)` bool, reached by the set.
+        rows: `(s, n)` bool, reached by each seed alone and by the set too.
+        owner: `(n,)`, the slot of the nearest seed that reached the node alone, or else -1.
+        routes: `(r, 2)`, the arc by which each node was first reached, where the model has one.
+    """
+
+    title: str
+    seeds: Array
+    influenced: Array
+    rows: Array
+    owner: Array
+    routes: Array
+
+    @property
+    def reward(self) -> int:
+        """The number of nodes influenced."""
+        return int(self.influenced.sum())
+
+    @property
+    def joint(self) -> Array:
+        """`(n,)` bool: reached by the set but by no seed alone, as under complex contagion."""
+        return np.asarray(self.influenced & (self.owner < 0))
+
+
+def replay(
+    problem: Problem, simulator: Simulator, played: int, world: int | None, seeds: list[int]
+) -> Scene:
+    """Simulate the round again, so that `step` keeps nothing and any feedback level will do."""
+    graph, title = problem.graph, f"Round {played:,} of {problem.rounds:,}"
+    nodes, routes = np.arange(graph.n), np.empty((0, 2), np.int64)
+    if world is None:
+        nobody = np.zeros(graph.n, bool)
+        return Scene(title, nodes[:0], nobody, nobody[None][:0], np.full(graph.n, -1), routes)
+    distinct = np.array(list(dict.fromkeys(seeds)), np.int64)
+    _, influenced, rows = simulator.cascade(world, distinct, True)
+    usable = influenced[graph.sources] & influenced[graph.targets]
+    routed = isinstance(simulator, KeyedSimulator) and isinstance(simulator.model, LiveArcModel)
+    if routed:
+        usable &= simulator.live_arcs(world)
+    ends = graph.sources[usable], graph.targets[usable]
+    arcs = sparse.csr_array((np.ones(len(ends[0])), ends), (graph.n, graph.n))
+    _, parent, source = csgraph.dijkstra(
+        arcs, indices=distinct, return_predecessors=True, min_only=True
+    )
+    slot = np.zeros(graph.n, np.int64)
+    slot[distinct] = np.arange(len(distinct))
+    nearest = slot[np.maximum(source, 0)]
+    rows = rows & influenced
+    # Without live arcs, the nearest seed may not be one that reached the node.
+    owner = np.where(rows[nearest, nodes], nearest, np.where(rows.any(0), rows.argmax(0), -1))
+    if routed:
+        routes = np.column_stack([parent, nodes])[parent >= 0]
+    return Scene(title, distinct, influenced, rows, owner, routes)
