@@ -25,7 +25,7 @@ def layout(graph: Graph) -> Array:
     ties = ((arcs + arcs.T) > 0).astype(np.float32)
     rng = np.random.default_rng(0)
     if graph.n <= SMALL:
-        return _pushed_apart(_by_distance(ties, rng), 0.68 / np.sqrt(graph.n))
+        return _pushed_apart(_by_distance(ties, rng), 0.82 / np.sqrt(graph.n))
     return _filling(_by_forces(ties, rng))
 
 

@@ -9,6 +9,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg, RendererAgg
 from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
@@ -160,14 +161,8 @@ class Picture:
 
     def _discs(self, centres: Any, radius: float, colour: Any) -> None:
         if len(centres):
-            discs = PathCollection(
-                [Path.circle(radius=radius)],
-                offsets=centres,
-                offset_transform=self._pixels,
-                facecolors=colour,
-                linewidths=0,
-            )
-            self._paint(discs, Affine2D())
+            x, y = np.transpose(centres)
+            self._paint(Line2D(x, y, ls="", marker="o", ms=2 * radius, mfc=colour, mew=0))
 
     def _lines(self, segments: Any, colour: Any, width: float) -> None:
         if len(segments):
@@ -184,9 +179,9 @@ class Picture:
             {"xy": point, "text": text, "font": font, "fill": fill, "anchor": at + "m"}
         )
 
-    def _paint(self, artist: Any, transform: Affine2D | None = None) -> None:
+    def _paint(self, artist: Any) -> None:
         artist.set_figure(self._figure)
-        artist.set_transform(transform or self._pixels)
+        artist.set_transform(self._pixels)
         artist.draw(self._renderer)
 
 

@@ -1,0 +1,20 @@
+// Building elements. Children are appended as nodes or text, so a label never becomes markup.
+
+const byId = (id) => document.getElementById(id);
+const sum = (values) => values.reduce((total, value) => total + value, 0);
+const people = (count) => `${count} ${count === 1 ? "person" : "people"}`;
+const inWords = (items) => new Intl.ListFormat("en-GB").format(items);
+
+function filled(element, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+  element.append(...children);
+  return element;
+}
+
+function html(tag, attributes = {}, ...children) {
+  return filled(document.createElement(tag), attributes, children);
+}
+
+function svg(tag, attributes = {}, ...children) {
+  return filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+}

@@ -1,0 +1,120 @@
+"""Samples a game's worlds, and plays the rivals in them."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from .. import checks
+from .._types import Array
+from ..agent import make_agent
+from ..env import InfluenceMaxEnv
+from ..graphs import Graph
+from ..loop import run
+from ..rendering.layout import SMALL, layout
+from ..rendering.style import SEED_COLOURS, printable
+
+MODELS = ("ic", "lt")
+_RIVALS = {"dilinucb": "DILinUCB", "cascade-ts": "Cascade-TS", "degree": "Degree"}
+_MOST_ROUNDS = 200
+_SAMPLES = 4000
+
+
+def persuaders(graph: Graph, rng: np.random.Generator) -> Array:
+    """Weights under which a random fifth of the nodes are twenty times as persuasive as the rest.
+
+    Weights fall on dense graphs, where any seed would otherwise reach everyone.
+    """
+    strength = np.full(graph.n, 0.04)
+    strength[rng.choice(graph.n, max(round(graph.n / 5), 1), replace=False)] = 0.8
+    thinning = min(5 * graph.n / graph.m, 1)
+    return np.asarray(thinning * strength[graph.sources] * rng.uniform(0.8, 1.2, graph.m))
+
+
+def record_game(
+    graph: Graph,
+    model: str = "ic",
+    weights: Any = None,
+    k: int = 3,
+    rounds: int = 25,
+    seed: int = 0,
+    *,
+    rescale: bool = False,
+) -> dict[str, Any]:
+    """All that the page needs, as plain data.
+
+    Args:
+        graph: At most 150 nodes.
+        model: `"ic"` or `"lt"`, whose worlds are sets of live arcs that a page can follow.
+        weights: As for the environment. By default the graph's own, or else `persuaders`.
+        k: Seeds a round, at most 10.
+        rounds: At most 200.
+        seed: The environment's `instance_seed`, and the seed of the worlds and the rivals.
+        rescale: As for the environment.
+    """
+    _check_playable(graph)
+    checks.choice("model for the game", model, MODELS)
+    checks.integer("k", k, high=min(len(SEED_COLOURS), graph.n))
+    checks.integer("rounds", rounds, high=_MOST_ROUNDS)
+    checks.integer("seed", seed, 0)
+    if weights is None and graph.weights is None:
+        weights, rescale = persuaders, rescale or model == "lt"
+    weights = "graph" if weights is None else weights
+
+    def environment(k: int) -> InfluenceMaxEnv:
+        return InfluenceMaxEnv(
+            graph, model, weights, k, rounds, "edge", instance_seed=seed, rescale=rescale
+        )
+
+    env, seeding_all = environment(k), environment(graph.n)
+    seeding_all.reset(seed=seed)
+    # Worlds do not depend on actions, and when every node is a seed every arc is observed.
+    worlds = [seeding_all.step(np.arange(graph.n))[4]["edge_live"] for _ in range(rounds)]
+    return {
+        "model": model,
+        "k": k,
+        "labels": [printable(label, 200) for label in graph.labels],
+        "positions": _rounded(layout(graph), 3),
+        "arcs": graph.arcs.tolist(),
+        "colours": SEED_COLOURS[:k],
+        "worlds": [np.flatnonzero(live).tolist() for live in worlds],
+        "rivals": [_play_rival(name, env, seed) for name in _RIVALS],
+        "weights": _rounded(env.truth.weights, 4),
+        "spreads": _rounded(env.truth.reachability(_SAMPLES).sum(1), 2),
+        "best": env.truth.best_seeds().tolist(),
+    }
+
+
+def _check_playable(graph: Graph) -> None:
+    if graph.n > SMALL:
+        raise ValueError(
+            f"the graph has {graph.n:,} nodes, and a page has room to click on {SMALL}. "
+            "Give a part of it, such as one community; 20 to 60 nodes play best."
+        )
+    if graph.m == 0:
+        raise ValueError("the graph has no arcs, so nothing can spread. Give one with some.")
+
+
+def _play_rival(name: str, env: InfluenceMaxEnv, seed: int) -> dict[str, Any]:
+    agent = make_agent(name, env.problem, seed)
+    look: Callable[[], tuple[Array, Array]] | None = getattr(agent, "node_estimates", None)
+    beliefs = []
+
+    def note_beliefs(rounds_played: int) -> None:
+        if look:
+            estimate, uncertainty = (_rounded(values, 2) for values in look())
+            beliefs.append({"estimate": estimate, "uncertainty": uncertainty})
+
+    note_beliefs(0)
+    trace = run(env, agent, seed, on_round=note_beliefs)
+    return {
+        "id": name,
+        "name": _RIVALS[name],
+        "seeds": trace.seeds.tolist(),
+        "rewards": trace.rewards.astype(int).tolist(),
+        "beliefs": beliefs,
+    }
+
+
+def _rounded(values: Array, digits: int) -> Any:
+    return np.round(np.asarray(values, np.float64), digits).tolist()

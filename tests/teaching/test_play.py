@@ -1,0 +1,242 @@
+import itertools
+import json
+import re
+import webbrowser
+
+import networkx as nx
+import numpy as np
+import pytest
+from click.testing import CliRunner
+
+import im_gym
+from im_gym.cli import main
+from im_gym.play import game_page, record_game
+from im_gym.play.game import persuaders
+
+KARATE = im_gym.load_graph("karate")
+ROUNDS, SEED = 5, 3
+CHAIN = im_gym.Graph(4, [(0, 1), (1, 2), (2, 3)])
+
+
+def karate_env(model, rounds=ROUNDS):
+    env = im_gym.InfluenceMaxEnv(
+        KARATE, model, persuaders, 3, rounds, instance_seed=SEED, rescale=model == "lt"
+    )
+    env.reset(seed=SEED)
+    return env
+
+
+@pytest.fixture(scope="module")
+def games():
+    return {model: record_game(KARATE, model, rounds=ROUNDS, seed=SEED) for model in ("ic", "lt")}
+
+
+@pytest.fixture
+def visit(browser, tmp_path):
+    """Opens a game from a file, and fails the test if it errs or asks for anything else."""
+    problems, contexts = [], []
+
+    def visit(game, title="Game", **device):
+        path = tmp_path / "game.html"
+        path.write_text(game_page(game, title), encoding="utf-8")
+        contexts.append(browser.new_context(**{"reduced_motion": "reduce"} | device))
+        page = contexts[-1].new_page()
+        page.on("pageerror", lambda error: problems.append(error))
+        page.on("console", lambda message: problems.append(message.text))
+        page.on("request", lambda request: request.url == path.as_uri() or problems.append(request))
+        page.goto(path.as_uri())
+        page.keyboard.press("Tab")
+        page.keyboard.press("Enter")
+        return page
+
+    yield visit
+    for context in contexts:
+        context.close()
+    assert not problems
+
+
+def node(page, index):
+    return page.locator(f'[data-node="{index}"]')
+
+
+def pick(page, seeds):
+    for seed in seeds:
+        node(page, seed).click()
+
+
+def lit(page):
+    return page.eval_on_selector_all(".node.lit", "all => all.map(node => +node.dataset.node)")
+
+
+def total(page, player):
+    return int(page.inner_text(f"tr.{player} .total"))
+
+
+@pytest.mark.parametrize("model", ["ic", "lt"])
+def test_clicked_seeds_get_the_environments_reward_and_feedback(visit, games, model):
+    page, env, score = visit(games[model]), karate_env(model), 0
+    strongest = np.argsort(games[model]["spreads"])[::-1].tolist()
+    for first in (0, 3, 0, 6):
+        seeds = strongest[first : first + 3]
+        pick(page, seeds)
+        page.click("#go")
+        _, reward, _, _, info = env.step(seeds)
+        score += reward
+        rows = page.eval_on_selector_all(
+            ".cells", "rows => rows.map(row => [...row.children].map(c => c.className == 'on'))"
+        )
+        assert rows == [*info["pairwise"].tolist(), info["influenced"].tolist()]
+        assert lit(page) == np.flatnonzero(info["influenced"]).tolist()
+        assert total(page, "you") == score
+    assert score > 2 * 4 * 3, "these cascades are too small to tell"
+
+
+@pytest.mark.parametrize("model", ["ic", "lt"])
+def test_rivals_play_as_they_do_unwatched_in_the_same_worlds(games, model):
+    for rival in games[model]["rivals"]:
+        env = karate_env(model)
+        trace = im_gym.run(env, im_gym.make_agent(rival["id"], env.problem, SEED), SEED)
+        assert rival["seeds"] == trace.seeds.tolist()
+        assert rival["rewards"] == trace.rewards.tolist()
+
+
+def test_the_default_task_rewards_learning():
+    rewards = np.zeros((6, 3, 25))
+    for seed, (index, name) in itertools.product(
+        range(6), enumerate(["dilinucb", "cascade-ts", "degree"])
+    ):
+        env = im_gym.InfluenceMaxEnv(KARATE, "ic", persuaders, 3, 25, instance_seed=seed)
+        agent = im_gym.make_agent(name, env.problem, seed)
+        rewards[seed, index] = im_gym.run(env, agent, seed, reference=[0]).rewards
+    early, late = rewards[..., :5].mean((0, 2)), rewards[..., -5:].mean((0, 2))
+    assert (late[:2] > 1.2 * np.maximum(early[:2], late[2])).all()
+
+
+def test_the_cascade_spreads_hop_by_hop(visit):
+    page = visit(record_game(CHAIN, weights=1.0, k=1, rounds=2), reduced_motion="no-preference")
+    pick(page, [0])
+    page.evaluate("() => { window.setTimeout = (next) => { window.nextHop = next; }; }")
+    page.click("#go")
+    for hops in range(4):
+        assert (lit(page), total(page, "you")) == (list(range(hops + 1)), 0)
+        page.evaluate("() => window.nextHop()")
+    assert total(page, "you") == 4
+
+
+def test_beliefs_follow_the_rounds_and_the_end_reveals_the_weights(visit, games):
+    game, env = games["ic"], karate_env("ic")
+    page = visit(game)
+    assert page.is_disabled("#go")
+    pick(page, [0, 1, 2])
+    page.click("#go")
+    assert page.is_disabled("#view-truth")
+    page.click("#finish")
+    assert total(page, "you") == sum(env.step([0, 1, 2])[1] for _ in range(ROUNDS))
+    assert [total(page, r["id"]) for r in game["rivals"]] == [
+        sum(r["rewards"]) for r in game["rivals"]
+    ]
+    assert page.locator("#chart .you polyline").evaluate("line => line.points.length") == ROUNDS + 1
+    shown = [float(text.split()[-1][:-1]) for text in page.locator(".weight").all_text_contents()]
+    np.testing.assert_allclose(shown, 100 * env.truth.weights, atol=0.06)
+    for rival, moment in itertools.product(game["rivals"][:2], (0, 2, ROUNDS)):
+        page.click(f"#view-{rival['id']}")
+        page.fill("#time", str(moment))
+        titles = page.eval_on_selector_all(".node", "all => all.map(node => node.title)")
+        shown = [list(map(float, re.findall(r"\d+\.\d", title))) for title in titles]
+        belief = rival["beliefs"][moment]
+        np.testing.assert_allclose(
+            shown, np.transpose([belief["estimate"], belief["uncertainty"]]), atol=0.06
+        )
+    page.click("#again")
+    assert (total(page, "you"), lit(page)) == (0, [])
+
+
+def test_a_round_by_keyboard_alone(visit, games):
+    page, seeds = visit(games["ic"]), []
+    for _ in range(10):
+        page.keyboard.press("Tab")
+    for arrow, key in [("ArrowLeft", "Enter"), ("ArrowLeft", "Space"), ("ArrowDown", "Enter")]:
+        page.keyboard.press(arrow)
+        page.keyboard.press(key)
+        seeds.append(int(page.evaluate("document.activeElement.dataset.node")))
+    page.keyboard.press("g")
+    x, y = np.array(games["ic"]["positions"])[seeds].T
+    assert x[1] < x[0]
+    assert y[2] > y[1]
+    assert total(page, "you") == karate_env("ic").step(seeds)[1]
+
+
+def test_a_round_on_a_phone(visit, games):
+    phone = {"viewport": {"width": 360, "height": 640}, "has_touch": True, "is_mobile": True}
+    page = visit(games["ic"], **phone)
+    for seed in (0, 32, 33):
+        node(page, seed).tap()
+    page.tap("#go")
+    assert total(page, "you") == karate_env("ic").step([0, 32, 33])[1]
+    assert page.evaluate("[document.documentElement.scrollWidth, scrollY]") == [360, 0]
+    assert node(page, 0).bounding_box()["width"] >= 32
+
+
+def test_labels_and_the_title_stay_text(visit):
+    labels = ["</script><u>a", "<u>b</u>", "{{ 7 * 7 }} <!--", "\"'& 東京"]
+    page = visit(record_game(im_gym.load_graph(nx.path_graph(labels)), rounds=1), "<u>title</u>")
+    assert sorted(page.locator(".node .below").all_text_contents()) == sorted(labels)
+    assert page.inner_text("h1") == "<u>title</u>"
+    pick(page, [0, 1, 2])
+    page.click("#go")
+    for view in ("you", "dilinucb", "cascade-ts", "truth"):
+        page.click(f"#view-{view}")
+        assert "<u>" in page.inner_text("#detail")
+        assert page.locator("u").count() == 0
+
+
+@pytest.fixture
+def play(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "class.csv").write_text("from,to,trust\nx,z,0.9\ny,z,0.6\nz,w,0.5\n")
+    (tmp_path / "loop.csv").write_text("from,to\nx,x\n")
+
+    def play(arguments):
+        return CliRunner().invoke(main, ["play", "--rounds", "2", *arguments.split()])
+
+    play.opened = []
+    monkeypatch.setattr(webbrowser, "open", play.opened.append)
+    return play
+
+
+def test_the_command_writes_and_opens_a_page(play, tmp_path):
+    result = play("")
+    assert play.opened == [(tmp_path / "im-gym-play.html").as_uri()]
+    assert "No browser was found" in result.output
+    assert (tmp_path / "im-gym-play.html").exists()
+
+
+def test_the_command_takes_a_teachers_graph_and_weights(play, tmp_path):
+    result = play("--graph class.csv --weight trust --model lt --rescale --out a/b.html --no-open")
+    assert (result.exit_code, play.opened) == (0, [])
+    page = (tmp_path / "a/b.html").read_text(encoding="utf-8")
+    game = json.loads(re.search(r'application/json">(.*?)</script>', page)[1])
+    ends = ["".join(game["labels"][end] for end in arc) for arc in game["arcs"]]
+    assert dict(zip(ends, game["weights"], strict=True)) == {"xz": 0.6, "yz": 0.4, "zw": 0.5}
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("--graph kronecker", "has 256 nodes"),
+        ("--graph loop.csv", "no arcs"),
+        ("--graph missing.csv", "no graph file"),
+        ("--graph class.csv --weight trust --model lt", "--rescale"),
+        ("--weights 1.5", "at most 1"),
+        ("--weights unifrom", "Did you mean 'uniform'"),
+        ("-k 11", "from 1 to 10"),
+        ("--rounds 0", "from 1 to 200"),
+        ("--seed -1", "at least 0"),
+        ("--out class.csv", "must end in .html"),
+    ],
+)
+def test_bad_input_gets_one_message_and_no_page(play, tmp_path, arguments, message):
+    result = play(arguments)
+    assert result.exit_code == 1
+    assert message in result.output
+    assert not list(tmp_path.glob("*.html"))
