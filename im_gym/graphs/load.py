@@ -79,6 +79,7 @@ def load_graph(
         if value is not None:
             raise ValueError(f"the option `{name}` applies to files only; leave it out")
     if weight is False:
+        source = source.without_weights() if isinstance(source, Graph) else source
         return _from_object(source, directed, None, seed).without_weights()
     return _from_object(source, directed, weight, seed)
 

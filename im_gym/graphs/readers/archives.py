@@ -67,6 +67,8 @@ def unpack(path: Path, part: str | None) -> Content:
                 f"the {kind} archive is truncated, damaged or locked ({error}). "
                 "Download or pack it again."
             ) from None
+    if not re.search(r"(?i)(^|/)graph[^/]*$|\.inf\b", content.name):
+        content.sidecar = b""  # It describes graph.txt or graph_ic.inf, not their neighbours.
     return content
 
 

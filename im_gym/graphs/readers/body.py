@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 
 from ..._types import Array
 from .cells import Block, Row
+from .distinct import distinct
 from .options import option, shown
 
 _DIRECTIONS = ["directed", "undirected", "mutual", ""]
@@ -58,13 +59,10 @@ def read_body(blocks: Iterable[Block], columns: Columns) -> Body:
     if not ends:
         nothing = np.empty(0, dtype=np.int64)
         return Body(nothing, nothing.reshape(0, 2), nothing, None, None)
-    numbered = all(part.type == pa.int64() for part in ends)
-    kind = pa.int64() if numbered else pa.string()
-    coded = pa.chunked_array([part.cast(kind) for part in ends]).dictionary_encode()
-    distinct = coded.chunks[-1].dictionary
+    names, codes = distinct(ends)
     return Body(
-        distinct.to_numpy() if numbered else distinct.to_pylist(),
-        np.concatenate([part.indices.to_numpy() for part in coded.chunks]).reshape(-1, 2),
+        names,
+        codes.reshape(-1, 2),
         np.concatenate(lines),
         np.concatenate(weights) if weights else None,
         np.concatenate(directions) if directions else None,
@@ -100,7 +98,7 @@ def _ends(block: Block, columns: Columns) -> Any:
         padded = _flags(pc.starts_with(cells, "0")) & (lengths > 1)
         if not padded.any():
             return cells.cast(pa.int64())
-    if columns.delimiter and np.diff(block.lines, append=0).max() > 1:
+    if columns.delimiter and b"\n" in cells.buffers()[2].to_pybytes():
         swallowed = _flags(pc.match_substring(cells, "\n"))
         swallowed &= _flags(pc.match_substring(cells, columns.delimiter))
         if swallowed.any():

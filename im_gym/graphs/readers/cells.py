@@ -111,7 +111,9 @@ def split_line(content: bytes, delimiter: str) -> list[str]:
 
 def _split_at_once(chunk: bytes, delimiter: str, first_line: int) -> Block | None:
     lines = pc.split_pattern(pa.array([chunk], pa.binary()).cast(pa.string()), "\n").flatten()
-    trimmed = pc.ascii_trim_whitespace(lines)
+    padded = any(blank in chunk for blank in b" \t\v\f")
+    trim = pc.ascii_trim_whitespace if padded else lambda cells: cells
+    trimmed = trim(lines)
     for marker in MARKERS:
         if marker in chunk and pc.any(pc.starts_with(trimmed, marker.decode())).as_py():
             return None
@@ -122,13 +124,13 @@ def _split_at_once(chunk: bytes, delimiter: str, first_line: int) -> Block | Non
         cells = rows.flatten()
     else:
         rows = pc.split_pattern(lines, delimiter)
-        cells = pc.ascii_trim_whitespace(rows.flatten())
+        cells = trim(rows.flatten())
     if b'"' in chunk:
         wrapped = pc.and_(pc.starts_with(cells, '"'), pc.ends_with(cells, '"'))
         wrapped = pc.and_(wrapped, pc.greater(pc.binary_length(cells), 1))
         if 2 * pc.sum(wrapped).as_py() != chunk.count(b'"'):
             return None
-        cells = pc.ascii_trim_whitespace(pc.ascii_trim(cells, '"'))
+        cells = trim(pc.ascii_trim(cells, '"'))
     offsets = rows.offsets.to_numpy().astype(np.int64)
     numbers = np.arange(first_line, first_line + len(rows), dtype=np.int32)
     block = Block(cells, offsets[:-1], np.diff(offsets), numbers)

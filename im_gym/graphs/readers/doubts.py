@@ -14,16 +14,15 @@ def check_words(layout: Layout, below: list[Row], body: Body, options: Options) 
     """Raise where words above the data may be nodes, or words in it may not be."""
     if isinstance(body.names, np.ndarray):
         return
-    index = {name: at for at, name in enumerate(body.names)}
     for title in layout.titles:
         ends = [cell for at in layout.ends for cell in title.cells[at : at + 1]]
-        if any(cell in index for cell in ends):
+        if any(cell in body.names for cell in ends):
             raise ValueError(
                 f"line {title.line} names a node but is not part of the table: "
                 f"{shown(title.cells)}. Mend it, or pass {option('skip', title.line)}."
             )
     if options.header is None and layout.header:
-        _check_header(layout.header, layout, body, index)
+        _check_header(layout.header, layout, body.names, body)
     elif options.header is None and not layout.names:
         _check_first_edge(layout, below, body)
     if options.header is not False and not layout.header:
@@ -32,13 +31,14 @@ def check_words(layout: Layout, below: list[Row], body: Body, options: Options) 
         _check_strays(body.names, body)
 
 
-def _check_header(header: Row, layout: Layout, body: Body, index: dict[str, int]) -> None:
+def _check_header(header: Row, layout: Layout, spelled: list[str], body: Body) -> None:
     for name in (cell for at in layout.ends for cell in header.cells[at : at + 1]):
-        if name in index:
+        if name in spelled:
             raise ValueError(
                 f"line {header.line} looks like a header, {shown(header.cells)}, but "
-                f"{shown(name)} is also a node on line {body.line_of(index[name])}. "
-                f"If that line repeats the header, remove it. As for line {header.line}: {KEEP_OR_SKIP}"
+                f"{shown(name)} is also a node on line {body.line_of(spelled.index(name))}. "
+                f"If that line repeats the header, remove it. Else line {header.line} is in "
+                f"doubt. {KEEP_OR_SKIP}"
             )
 
 
@@ -77,6 +77,8 @@ def _check_no_late_header(body: Body) -> None:
 
 def _check_strays(spelled: list[str], body: Body) -> None:
     """A few words among integer ids are typing errors, totals or missing values."""
+    if not any(name.isdecimal() or whole(name) is not None for name in spelled[:100]):
+        return
     numbered = [name.isdecimal() or whole(name) is not None for name in spelled]
     if 2 * sum(numbered) < len(numbered) or all(numbered):
         return

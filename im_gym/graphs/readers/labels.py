@@ -1,7 +1,6 @@
 """Node names as written, and the labels that they stand for."""
 
 import re
-import unicodedata
 from collections.abc import Hashable, Sequence
 from decimal import Decimal
 
@@ -25,22 +24,26 @@ def whole(name: str) -> int | None:
 
 
 def label_nodes(
-    names: Sequence[str] | Array, pairs: Array, *, as_text: bool = False
+    names: list[str] | Array, pairs: Array, *, as_text: bool = False
 ) -> tuple[list[Hashable], Array]:
-    """The labels, and `pairs` renumbered to suit.
+    """The labels for the distinct `names`, and `pairs` renumbered to suit.
 
     Integers go in ascending order and text in order of appearance. Spellings of one name merge.
     """
-    if isinstance(names, np.ndarray) and not as_text:
+    if isinstance(names, np.ndarray):
         ids, positions = np.unique(names, return_inverse=True)
-        return ids.tolist(), positions.astype(np.int32)[pairs]
-    spelled = [unicodedata.normalize("NFC", str(name)) for name in names]
+        return (ids.astype(str) if as_text else ids).tolist(), positions.astype(np.int32)[pairs]
+    spelled = names
     if all(len(name) > 2 and name[0] == name[-1] == "'" for name in spelled):
         spelled = [name[1:-1] for name in spelled]
     keys: Sequence[Hashable] = spelled
-    labels: list[Hashable] = list(dict.fromkeys(spelled))
+    labels: list[Hashable]
     if not as_text and all(whole(name) is not None for name in spelled):
         keys = numbers = [whole(name) or 0 for name in spelled]
         labels = [*sorted(set(numbers))]
+    elif spelled is names:
+        return [*spelled], pairs
+    else:
+        labels = list(dict.fromkeys(spelled))
     index = {label: position for position, label in enumerate(labels)}
     return labels, np.array([index[key] for key in keys], dtype=np.int32)[pairs]

@@ -78,7 +78,7 @@ def _table_start(head: list[Row], options: Options) -> int:
     width = Counter(row.width for row in reversed(head)).most_common(1)[0][0]
     numbered = _is_numeric(head[-1]) and 2 * sum(map(_is_numeric, head[-10:])) >= len(head[-10:])
     for at, row in enumerate(head[:_MOST_TITLE_ROWS]):
-        if names.is_number(row.cells[0]) and all(map(names.is_number, row.cells[: row.width])):
+        if row.width > 1 and all(map(names.is_number, row.cells[: row.width])):
             return at
         fits = row.width > 1 and (row.width == width or len(row.cells) == len(head[-1].cells))
         above_words = at + 1 < len(head) and not any(map(names.is_number, head[at + 1].cells))
@@ -188,7 +188,7 @@ def _likely_ends(labelled: list[str], body: list[Row], delimiter: str | None) ->
 
 
 def _is_matrix(labelled: list[str], body: list[Row]) -> bool:
-    if len(labelled) > 2 and [row.cells[0] for row in body[:3]] in (labelled[1:4], labelled[:3]):
+    if len(labelled) > 3 and [row.cells[0] for row in body[:3]] in (labelled[1:4], labelled[:3]):
         return True
     square = len(body) > 2 and all(row.width == body[0].width >= len(body) for row in body)
     binary = all(cell in ("0", "1", "0.0", "1.0") for row in body for cell in row.cells[:9])

@@ -10,7 +10,7 @@ from .cells import Row
 from .options import KEEP_OR_SKIP, shown
 
 # With fewer rows, an edge agrees with the counts by chance too often.
-_MANY_ROWS = 20
+MANY_ROWS = 20
 
 
 def claimed(row: Row) -> tuple[int, int] | None:
@@ -53,7 +53,7 @@ def is_size_line(first: Row, body: Body) -> bool:
 def _weigh(n: int, m: int, ids: Array, rows: int, next_source: int) -> bool | None:
     """True for sizes, either of which may overstate; False for an edge; None for no telling."""
     lowest, highest = int(ids.min()), int(ids.max())
-    n_is_node, m_is_node, many = n in ids, m in ids, rows >= _MANY_ROWS
+    n_is_node, m_is_node, many = n in ids, m in ids, rows >= MANY_ROWS
     n_fits = len(ids) == n or (lowest == 0 and highest == n - 1)
     dense = lowest <= 1 and len(ids) >= 0.9 * highest
     # In a list of edges, the next row often goes on from one of the same two nodes.
@@ -65,7 +65,7 @@ def _weigh(n: int, m: int, ids: Array, rows: int, next_source: int) -> bool | No
     if m < rows:
         return None if n_fits and not n_is_node and not m_is_node else False
     if m == rows:
-        if goes_on or (m_is_node and n_is_node):
+        if goes_on or (m_is_node and (n_is_node or rows == 1)):
             return None
         return True if n_fits or not m_is_node or (dense and n > highest + 1) else None
     if n_is_node or m_is_node:

@@ -19,6 +19,7 @@ from .reading import Edges, Notes
 _HEAD_ROWS = 200
 _FORMATS = {WHITESPACE: "edge list", "\t": "TSV"}
 _KONECT = re.compile(r"%\s*(sym|asym|bip)\b\s*(\w*)")
+_SNAP = re.compile(r"#\s*Nodes: \d+\s+Edges: (\d{1,18})")
 _SIDECAR = re.compile(rb"(?:\xef\xbb\xbf)?\s*n\s*=\s*(\d{1,18})\s+m\s*=\s*(\d{1,18})\s*")
 
 
@@ -32,6 +33,10 @@ def read_text_table(text: bytes, sidecar: bytes, options: Options, notes: Notes)
     imm = _SIDECAR.fullmatch(sidecar)
     # These two formats define the third column. KONECT's other kinds hold ratings and counts.
     weighted = bool(imm or (konect and konect[2] == "posweighted")) and head[-1].width > 2
+    if (konect or imm or any(map(_SNAP.match, dialect.preamble))) and options.header is None:
+        numbered = all(map(names.is_number, head[0].cells)) and not sizes.stands_out(head)
+        if numbered and not (imm and head[0].cells == [imm[1].decode(), imm[2].decode()]):
+            options = replace(options, header=False)  # Its sizes are stated elsewhere.
     edges = read_table(head, blocks, options, notes, dialect, weighted=weighted)
     if dialect.comments:
         notes.add(f"Comment lines skipped: {dialect.comments:,}.")
@@ -77,8 +82,8 @@ def read_table(
     columns = _columns(layout, below, delimiter, weighted, options, notes)
     body = read_body((block.select(block.lines >= layout.first.line) for block in blocks), columns)
     doubts.check_words(layout, below, body, options)
-    may_be_sizes = options.header is None and not layout.header and layout.ends == (0, 1)
-    if may_be_sizes and sizes.is_size_line(layout.first, body):
+    may_be_sizes = options.header is None and not layout.names and layout.ends == (0, 1)
+    if may_be_sizes and not layout.header and sizes.is_size_line(layout.first, body):
         size_line, body = layout.first, _without_first_row(body)
     labels, pairs = label_nodes(body.names, body.pairs, as_text=options.labels == "text")
     form = _FORMATS.get(delimiter, "CSV") if delimiter else "xlsx"
@@ -168,13 +173,12 @@ def _apply_sizes(edges: Edges, row: Row, notes: Notes) -> None:
     n, m = int(row.cells[0]), int(row.cells[row.width - 1])
     edges.format = "edge list with sizes"
     remark = f"Line {row.line} gives the sizes: {n:,} nodes and {m:,} edges."
-    if (n, m) == (len(edges.labels), len(edges.pairs)):
+    if (n, m) != (len(edges.labels), len(edges.pairs)):
+        remark += f" The rows below it have {len(edges.labels):,} and {len(edges.pairs):,}."
+    elif m >= sizes.MANY_ROWS or m not in edges.labels:
         notes.add(remark)
-    else:
-        notes.warn(
-            f"{remark} The rows below it have {len(edges.labels):,} and {len(edges.pairs):,}. "
-            f"If that line is an edge, pass {option('header', False)}."
-        )
+        return
+    notes.warn(f"{remark} If that line is an edge, pass {option('header', False)}.")
 
 
 def _check_count(edges: Edges, declared: int, notes: Notes) -> None:
@@ -213,6 +217,6 @@ def _apply_snap(edges: Edges, preamble: list[str], notes: Notes) -> None:
         stated = re.match(r"(?i)[#%\s]*(un)?directed(\s+(graph|network)\b|\s*$)", comment)
         if stated and edges.undirected is None:
             edges.undirected = bool(stated[1])
-        if counts := re.match(r"#\s*Nodes: \d+\s+Edges: (\d{1,18})", comment):
+        if counts := _SNAP.match(comment):
             edges.format = "SNAP"
             _check_count(edges, int(counts[1]), notes)

@@ -3,6 +3,7 @@
 import codecs
 import contextlib
 import re
+import unicodedata
 
 from .options import option, shown
 from .reading import Notes
@@ -43,7 +44,7 @@ def decode(data: bytes, encoding: str | None, notes: Notes) -> tuple[bytes, str]
     encoding = encoding or _detect(data, notes)
     try:
         if codecs.lookup(encoding).name != "utf-8" or not data.isascii():
-            data = data.decode(encoding).encode()
+            data = tidy(data.decode(encoding)).encode()
     except LookupError:
         raise ValueError(f"unknown encoding {encoding!r}; try 'utf-8' or 'cp1252'") from None
     except UnicodeError as error:
@@ -51,14 +52,11 @@ def decode(data: bytes, encoding: str | None, notes: Notes) -> tuple[bytes, str]
             f"it is cut short or is not {encoding} text ({error}). "
             f"Name its encoding with {option('encoding', 'NAME')}."
         ) from None
-    if not data.isascii():
-        # Joined files have marks in the middle, and pasted text has no-break spaces.
-        data = data.replace(codecs.BOM_UTF8, b"").replace(b"\xc2\xa0", b" ")
     if b"\r" in data:
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     data = data.removesuffix(b"\x1a")  # The end-of-file mark of DOS.
     if b"\0" in data:
-        line = line_at(data, data.index(b"\0"))
+        line = _line_at(data, data.index(b"\0"))
         raise ValueError(
             f"line {line} has a NUL byte, so the file is binary or damaged. If it is text, "
             f"remove the byte or name the encoding with {option('encoding', 'NAME')}."
@@ -66,7 +64,13 @@ def decode(data: bytes, encoding: str | None, notes: Notes) -> tuple[bytes, str]
     return (data if data.endswith(b"\n") else data + b"\n"), encoding
 
 
-def line_at(text: bytes, position: int) -> int:
+def tidy(text: str) -> str:
+    """Remove differences that nobody can see, so that they do not split a node in two."""
+    # Joined files have byte-order marks in the middle, and pasted text has no-break spaces.
+    return unicodedata.normalize("NFC", text.replace("\ufeff", "").replace("\xa0", " "))
+
+
+def _line_at(text: bytes, position: int) -> int:
     """The number, from 1, of the line that holds `position`."""
     return text.count(b"\n", 0, position) + 1
 

@@ -13,6 +13,7 @@ from .cells import Block, Row
 from .options import Options, listed, option, shown
 from .reading import Edges, Notes
 from .table import peek, read_table
+from .text import tidy
 
 
 def read_workbook(data: bytes, part: str | None, options: Options, notes: Notes) -> Edges:
@@ -66,7 +67,7 @@ def _rows(sheet: Any) -> Iterator[Row]:
 def _spell(value: object) -> str:
     if isinstance(value, float) and value.is_integer():
         value = int(value)
-    return "" if value is None else str(value).replace("\xa0", " ").strip()
+    return "" if value is None else tidy(str(value)).strip()
 
 
 def _padded(rows: list[Row]) -> Block:

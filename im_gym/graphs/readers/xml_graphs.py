@@ -53,7 +53,7 @@ class _Handler(ContentHandler):
         self._undirected: list[bool] = []  # For each open graph.
         self._titles: dict[tuple[str, str], str] = {}
         self._graphs = 0
-        self._text: list[str] = []
+        self._texts: list[list[str]] = []  # For each open element.
 
     def startElement(self, name: str, attrs: Any) -> None:
         tag, given = name.rpartition(":")[2], dict(attrs)
@@ -68,7 +68,7 @@ class _Handler(ContentHandler):
             if name.endswith("NodeLabel") and self._owners:
                 given["yed"] = "label"
         self._open.append((tag, given))
-        self._text = []
+        self._texts.append([])
         if tag == "graph":
             self._graphs += not self._undirected
             if self._graphs > 1:
@@ -90,11 +90,11 @@ class _Handler(ContentHandler):
             self._set(given.get("for") or given.get("id", ""), given.get("value", ""))
 
     def characters(self, content: str) -> None:
-        self._text.append(content)
+        self._texts[-1].append(content)
 
     def endElement(self, name: str) -> None:
         tag, given = self._open.pop()
-        text, self._text = "".join(self._text).strip(), []
+        text = "".join(self._texts.pop()).strip()
         if tag == "graph":
             self._undirected.pop()
         elif tag in ("node", "edge"):
