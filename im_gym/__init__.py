@@ -1,5 +1,6 @@
 """A Gymnasium environment, agents and benchmark for online influence maximization."""
 
+from . import wrappers as wrappers
 from ._version import __version__
 from .agent import Agent, make_agent
 from .env import InfluenceMaxEnv

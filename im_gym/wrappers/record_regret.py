@@ -1,0 +1,47 @@
+"""Regret for loggers."""
+
+from typing import Any
+
+import numpy as np
+
+from .._types import Info, Seeds
+from ..actions import node_indices
+from ._base import Env, Step, Wrapper, round_was_played
+
+
+class RecordRegret(Wrapper):
+    """Add `regret` and the episode's `cumulative_regret` to `info`, as floats.
+
+    Regret is what `im_gym.run` reports: the nodes that the reference set influences in the
+    round's world, minus those that the action did, however the reward is scaled. It comes from
+    the hidden instance, so it is for loggers and not for agents.
+
+    Args:
+        env: An im-gym environment.
+        reference: The seeds to measure against; by default each instance's `truth.best_seeds()`.
+    """
+
+    def __init__(self, env: Env, reference: Seeds | None = None) -> None:
+        super().__init__(env, reference=reference)
+        n = self._problem.graph.n
+        self._reference = None if reference is None else node_indices(reference, n)
+        self._total = 0.0
+
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Any, Info]:
+        """Start a campaign with no regret."""
+        self._total = 0.0
+        return self.env.reset(seed=seed, options=options)
+
+    def step(self, action: Any) -> Step:
+        """Step. A pick that does not complete a round has a regret of 0."""
+        observation, reward, terminated, truncated, info = self.env.step(action)
+        regret = 0.0
+        if round_was_played(info):
+            truth = self._core.truth
+            best = truth.best_seeds() if self._reference is None else self._reference
+            regret = truth.replay(best) - int(np.count_nonzero(info["influenced"]))
+        self._total += regret
+        info = {**info, "regret": regret, "cumulative_regret": self._total}
+        return observation, reward, terminated, truncated, info

@@ -1,0 +1,17 @@
+"""Rewards from 0 to 1."""
+
+from typing import Any
+
+from ._base import Env, Step, Wrapper
+
+
+class ScaleReward(Wrapper):
+    """The reward is the share of all nodes that were influenced, from 0 to 1."""
+
+    def __init__(self, env: Env) -> None:
+        super().__init__(env)
+
+    def step(self, action: Any) -> Step:
+        """Step, and divide the reward by n."""
+        observation, reward, terminated, truncated, info = self.env.step(action)
+        return observation, float(reward) / self._problem.graph.n, terminated, truncated, info

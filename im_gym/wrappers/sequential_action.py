@@ -1,0 +1,62 @@
+"""Discrete actions."""
+
+from typing import Any
+
+import gymnasium as gym
+import numpy as np
+
+from .. import checks
+from .._types import Array, Info
+from ..spaces import padded
+from ._base import Env, Step, Wrapper
+from ._picks import PICK_ROWS, Picks
+from ._rows import NodeRows, layout
+
+
+class SequentialAction(Wrapper):
+    """The action is one node, and the round is played once its seeds are picked.
+
+    For DQN and MaskablePPO. A round takes k steps, or fewer if the constraint leaves no node to
+    add. Its last step has the round's reward and `info`; the others have 0 and an empty `info`.
+    A pick outside `action_masks()` wastes its slot, so algorithms without masks work too.
+
+    The observation gains the rows `picked` and `slot`.
+    """
+
+    def __init__(self, env: Env) -> None:
+        super().__init__(env)
+        self._require_seed_actions()
+        rows, n = layout(env.observation_space, "SequentialAction")
+        self.action_space = gym.spaces.Discrete(n)
+        self.observation_space = NodeRows([*rows, *PICK_ROWS], n)
+        self._picks = Picks(self._problem)
+        self._inner: Array | None = None
+
+    def action_masks(self) -> Array:
+        """`(n,)` bool: the nodes that are not yet picked and fit the constraint. Never empty."""
+        return self._picks.mask()
+
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Array, Info]:
+        """Start a campaign, and drop the picks of an unfinished round."""
+        self._inner, info = self.env.reset(seed=seed, options=options)
+        self._picks = Picks(self._problem)
+        return self._observation(), info
+
+    def step(self, action: Any) -> Step:
+        """Pick a node, and play the round if that completes it."""
+        if self._inner is None:
+            raise gym.error.ResetNeeded("call reset before step")
+        problem = self._problem
+        if isinstance(action, np.ndarray) and action.ndim == 0:  # As `model.predict` returns it.
+            action = action.item()
+        self._picks.add(checks.integer("a pick", action, 0, problem.graph.n - 1))
+        if not self._picks.complete():
+            return self._observation(), 0.0, False, False, {}
+        seeds, self._picks = np.array(self._picks.seeds()), Picks(problem)
+        self._inner, reward, terminated, truncated, info = self.env.step(padded(seeds, problem.k))
+        return self._observation(), reward, terminated, truncated, info
+
+    def _observation(self) -> Array:
+        return np.concatenate([np.asarray(self._inner), self._picks.rows()], dtype=np.float32)

@@ -1,0 +1,42 @@
+import pickle
+import warnings
+
+import gymnasium as gym
+import pytest
+from gymnasium.utils.env_checker import check_env, data_equivalence
+from stable_baselines3.common.env_checker import check_env as sb3_check_env
+
+from im_gym.graphs.datasets import DATASETS
+
+
+@pytest.fixture(params=[name for name in gym.registry if name.startswith("im_gym/")])
+def name(request):
+    if gym.spec(request.param).kwargs.get("graph") in DATASETS:
+        request.getfixturevalue("data_folder")
+    return request.param
+
+
+def test_checkers_pass_without_a_warning(name):
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        env = gym.make(name).unwrapped
+        check_env(env, skip_render_check=True)  # Rendering has tests of its own.
+        sb3_check_env(env)
+
+
+def test_the_seed_alone_fixes_a_campaign_and_a_pickle_continues_it(name):
+    env, twin = gym.make(name), gym.make(name)
+    env.action_space.seed(0)
+    actions = [env.action_space.sample() for _ in range(30)]
+
+    def play(each, part):
+        return tuple(each.step(action) for action in part)
+
+    env.reset(seed=1)
+    start = play(env, actions[:10])
+    copy = pickle.loads(pickle.dumps(env))
+    end = play(env, actions[10:])
+    assert data_equivalence(play(copy, actions[10:]), end, exact=True)
+    for seed in (2, 1):
+        twin.reset(seed=seed)
+        assert data_equivalence(play(twin, actions), start + end, exact=True) == (seed == 1)

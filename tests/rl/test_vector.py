@@ -1,0 +1,113 @@
+import gymnasium as gym
+import numpy as np
+import pytest
+from gymnasium.utils.env_checker import data_equivalence
+from gymnasium.vector import AutoresetMode
+from gymnasium.vector.utils import batch_differing_spaces
+from stable_baselines3.common.env_util import make_vec_env
+from stable_baselines3.common.vec_env import DummyVecEnv, SubprocVecEnv
+
+from im_gym.wrappers import FeedbackObservation, RecordRegret, ResampleInstance, SequentialAction
+
+# With the module's name, a fresh worker process finds the id.
+ID = "im_gym:im_gym/InfluenceMax-v0"
+SETTINGS = {
+    "graph": "karate",
+    "weights": "weighted-cascade",
+    "k": 3,
+    "rounds": 4,
+    "feedback": "edge",
+    "constraint": {"blocks": 3, "caps": 1},
+}
+WRAPPERS = [ResampleInstance, FeedbackObservation, SequentialAction, RecordRegret]
+
+
+def singles(wrappers=()):
+    """Two environments at seeds 7 and 8. A first step warms the kernels before any fork."""
+    envs = [gym.make(ID, **SETTINGS) for _ in range(2)]
+    for wrapper in wrappers:
+        envs = [wrapper(env) for env in envs]
+    for seed, env in enumerate(envs, 7):
+        env.reset()
+        env.step(env.action_space.sample())
+        env.reset(seed=seed)
+    return envs
+
+
+@pytest.mark.parametrize(
+    ("mode", "options", "wrappers"),
+    [
+        ("sync", {}, []),
+        ("sync", {}, WRAPPERS),
+        ("async", {"context": "fork"}, []),
+        ("async", {"context": "fork"}, WRAPPERS),
+        ("async", {"context": "spawn"}, []),
+    ],
+)
+def test_gymnasium_vectors_match_single_environments(mode, options, wrappers):
+    envs, ended = singles(wrappers), [False, False]
+    vector = gym.make_vec(ID, 2, mode, options, wrappers, **SETTINGS)
+    try:
+        vector.reset(seed=7)
+        vector.action_space.seed(0)
+        for _ in range(30):
+            actions = vector.action_space.sample()
+            observations, rewards, _, truncated, infos = vector.step(actions)
+            for i, env in enumerate(envs):
+                if ended[i]:
+                    (observation, info), reward, ended[i] = env.reset(), 0, False
+                else:
+                    observation, reward, _, ended[i], info = env.step(actions[i])
+                assert np.array_equal(observations[i], observation)
+                assert (rewards[i], truncated[i]) == (reward, ended[i])
+                assert all(np.array_equal(infos[key][i], info[key]) for key in info)
+    finally:
+        vector.close()
+
+
+def test_same_step_autoreset_keeps_the_last_feedback():
+    env = singles()[0]
+    options = {"autoreset_mode": AutoresetMode.SAME_STEP}
+    vector = gym.make_vec(ID, 1, "sync", options, **SETTINGS)
+    vector.reset(seed=7)
+    for _ in range(4):
+        info, infos = env.step([0, 12, 33])[4], vector.step(np.array([[0, 12, 33]]))[4]
+    assert np.array_equal(infos["final_info"]["pairwise"][0], info["pairwise"])
+
+
+@pytest.mark.parametrize(
+    ("kind", "options"),
+    [(DummyVecEnv, {}), (SubprocVecEnv, {"start_method": "fork"}), (SubprocVecEnv, {})],
+)
+def test_sb3_vectors_match_single_environments(kind, options):
+    envs = singles()
+    vector = make_vec_env(ID, 2, 7, env_kwargs=SETTINGS, vec_env_cls=kind, vec_env_kwargs=options)
+    try:
+        vector.reset()
+        for _ in range(10):
+            actions = np.array([vector.action_space.sample() for _ in envs])
+            observations, rewards, dones, infos = vector.step(actions)
+            for i, env in enumerate(envs):
+                observation, reward, _, truncated, info = env.step(actions[i])
+                if truncated:
+                    assert np.array_equal(infos[i]["terminal_observation"], observation)
+                    observation, _ = env.reset()
+                assert np.array_equal(observations[i], observation)
+                assert (rewards[i], dones[i]) == (reward, truncated)
+                assert data_equivalence({key: infos[i][key] for key in info}, info, exact=True)
+    finally:
+        vector.close()
+
+
+def test_batched_samples_are_seeded_and_fit_each_constraint():
+    envs = [gym.make(ID, **SETTINGS | {"constraint": {"blocks": b, "caps": 1}}) for b in (2, 3)]
+    space = batch_differing_spaces([env.action_space for env in envs])
+    space.seed(0)
+    samples = [space.sample() for _ in range(20)]
+    space.seed(0)
+    assert np.array_equal(space.sample(), samples[0])
+    assert len(np.unique(samples, axis=0)) == 20
+    for sample in samples:
+        assert sample in space
+        for env, seeds in zip(envs, sample.tolist(), strict=True):
+            assert env.unwrapped.problem.constraint(list(set(seeds)))
