@@ -1,0 +1,83 @@
+"""Node-wise policies: their weights are shared by all nodes, so their size does not grow with n.
+
+They tell nodes apart by the observation alone, so use them with `FeedbackObservation`.
+`policy_kwargs={"width": 32}` sets the size of the hidden layers.
+"""
+
+from typing import Any
+
+import torch
+from gymnasium.spaces import Box, MultiDiscrete, Space
+from sb3_contrib.common.maskable.policies import MaskableActorCriticPolicy
+from stable_baselines3.common.policies import ActorCriticPolicy
+from stable_baselines3.common.type_aliases import Schedule
+from stable_baselines3.dqn.policies import DQNPolicy, QNetwork
+from torch import nn
+
+from .. import checks
+from ..wrappers._rows import layout
+from .network import NodeNetwork
+
+
+class NodeWise:
+    """What the policies share. It comes before SB3's class among their bases."""
+
+    observation_space: Space[Any]
+
+    def __init__(self, *args: Any, width: int = 32, **kwargs: Any) -> None:
+        self.width = checks.integer("width", width)
+        for name in ("net_arch", "use_sde"):
+            if kwargs.get(name):
+                raise ValueError(
+                    f"{type(self).__name__} does not support {name}; remove it. "
+                    'policy_kwargs={"width": ...} sets the size.'
+                )
+        kwargs["net_arch"] = []
+        super().__init__(*args, **kwargs)
+
+    def _network(self, *, pooled: bool = False) -> NodeNetwork:
+        rows, _ = layout(self.observation_space, type(self).__name__)
+        return NodeNetwork(len(rows), self.width, pooled=pooled)
+
+    def _get_constructor_parameters(self) -> dict[str, Any]:
+        return {**super()._get_constructor_parameters(), "width": self.width}  # type: ignore[misc]
+
+
+class _ActorCritic(NodeWise):
+    def _build(self: Any, lr_schedule: Schedule) -> None:
+        if isinstance(self.action_space, MultiDiscrete):
+            raise ValueError(
+                f"{type(self).__name__} would give all k slots the same best node. "
+                "Wrap the environment in ScoreAction or SequentialAction."
+            )
+        self._build_mlp_extractor()  # With no layers, it passes the observation on.
+        self.action_net = actor = self._network()
+        nn.init.zeros_(actor.out.weight)  # Start with all nodes equally likely.
+        nn.init.zeros_(actor.out.bias)
+        self.value_net = self._network(pooled=True)
+        if isinstance(self.action_space, Box):
+            self.log_std = nn.Parameter(torch.tensor([float(self.log_std_init)]))
+        self.optimizer = self.optimizer_class(
+            self.parameters(), lr=lr_schedule(1), **self.optimizer_kwargs
+        )
+
+
+class NodePolicy(_ActorCritic, ActorCriticPolicy):
+    """For PPO and A2C, with `ScoreAction` or `SequentialAction`."""
+
+
+class MaskableNodePolicy(_ActorCritic, MaskableActorCriticPolicy):
+    """For MaskablePPO, with `SequentialAction`."""
+
+
+class NodeDQNPolicy(NodeWise, DQNPolicy):
+    """For DQN, with `SequentialAction`."""
+
+    def make_q_net(self) -> QNetwork:
+        """SB3's Q-network, with its layers replaced."""
+        arguments = self._update_features_extractor(self.net_args, features_extractor=None)
+        # With its true input size, the layer that is thrown away would have rows * n * n weights.
+        arguments["features_dim"] = 1
+        network = QNetwork(**arguments)
+        network.q_net = nn.Sequential(self._network())
+        return network.to(self.device)
