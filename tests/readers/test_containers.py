@@ -105,7 +105,7 @@ def test_western_text_is_read_with_a_warning(tmp_path):
         ("Иван", "cp1251"),
         ("Łukasz", "cp1250"),
         ("Dvořák", "cp1250"),
-        ("Işık", "cp1254"),
+        ("Ayşe", "cp1254"),
         ("王伟", "gbk"),
         ("田中", "cp932"),
     ],

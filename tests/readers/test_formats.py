@@ -97,7 +97,8 @@ def test_attributes_can_be_chosen(arcs):
 
 def test_weights_on_some_edges_only(read):
     text = graphml(
-        '<edge source="a" target="b" ><data key="weight">1</data></edge>\n<edge source="b" target="a"/>'
+        '<edge source="a" target="b"><data key="weight">1</data></edge>\n'
+        '<edge source="b" target="a"/>'
     )
     reading = read(text)
     assert reading.graph.weights is None

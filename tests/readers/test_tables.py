@@ -15,6 +15,7 @@ SAME_PATH = {
     "named ratings": "source,target,rating\n1,2,0.5\n2,3,0.25\n",
     "unknown header": "who,whom\n1,2\n2,3\n",
     "header after an id column": "id,who,whom\n7,1,2\n8,2,3\n",
+    "time first": "t,i,j\n10,1,2\n20,2,3\n",
     "one-letter header": "u v\n1 2\n2 3\n",
     "reversed columns": "TARGET,Label,source\n2,x,1\n3,,2\n",
     "reversed commented header": "# ToNodeId\tFromNodeId\n2\t1\n3\t2\n",
@@ -151,6 +152,10 @@ def test_a_doubt_names_the_option_that_settles_it(read, text, message, options, 
         ("source,target\n", "no edges"),
         ("# c\r\n1 2\r\n\r\n3\r\n4 5\r\n", "line 4 has 1 cell"),
         ("1 2\n2 3\n3", "line 3 "),
+        ("a\n1\n", "line 1 has 1 cell"),
+        ("#N/A,2\n2,3\n3,4\n", "line 1 may be a comment"),
+        ("1,2\n2,3\n\uff11,4\n", "line 3 "),
+        ("who,whom,rating\n", "line 1 may be a header"),
         ("1 2\n2 3 0.5\n3 4 0.5\n", "line 2 "),
         ("from,to\na,b\n,c\n", "line 3 has no source"),
         ("from,to\na,b\nLee, Al,c\n", "line 3 has 3 cells"),
@@ -214,7 +219,8 @@ def test_every_row_is_accounted_for(read):
     assert (mixed.direction, mixed.repeats) == ("mixed", 1)
 
 
-def test_counts_that_do_not_match_are_warned_of(read):
+def test_guesses_and_mismatches_are_warned_of(read):
+    assert "columns=" in read("round,winner,loser\n1,2,3\n2,3,1\n").warnings[0]
     assert "cut short" in read("# Nodes: 9 Edges: 7\n1 2\n").warnings[0]
     assert "header=False" in read("3 8\n0 1\n1 2\n").warnings[0]
     assert not read("3 3\n0 1\n1 2\n2 0\n").warnings

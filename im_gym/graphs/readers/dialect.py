@@ -74,7 +74,11 @@ class Dialect:
         elif len(cells) != self._width and (above or spaced):
             return True
         elif self._numbered:
-            if above or spaced or self.delimiter == "\t":
+            # An edge that is commented out, or words: but not "#N/A,2" from a spreadsheet.
+            if names.is_number(cells[0].lstrip("#%")):
+                if above or spaced or self.delimiter == "\t":
+                    return True
+            elif (above or spaced) and not (cells[0].isupper() and names.is_number(cells[1])):
                 return True
         elif not above and not spaced:
             return False

@@ -51,7 +51,7 @@ def _check_first_edge(layout: Layout, below: list[Row], body: Body) -> None:
     else:
         plainly_an_edge = (
             any(met_again)
-            or not below
+            or not (below or any(map(names.is_column_word, first.cells)))
             or shaped_alike(ends, below)
             or any(
                 names.is_number(cell) or cell.startswith(("{", "#", "@")) for cell in first.cells
@@ -79,14 +79,18 @@ def _check_strays(spelled: list[str], body: Body) -> None:
     """A few words among integer ids are typing errors, totals or missing values."""
     if not any(name.isdecimal() or whole(name) is not None for name in spelled[:100]):
         return
-    numbered = [name.isdecimal() or whole(name) is not None for name in spelled]
+    numbered = [
+        (name.isascii() and name.isdecimal()) or whole(name) is not None for name in spelled
+    ]
     if 2 * sum(numbered) < len(numbered) or all(numbered):
         return
     stray = ~np.array(numbered)[body.pairs]
     rows = np.flatnonzero(stray.any(axis=1))
     if len(body.pairs) > 1 and len(rows) <= max(1, len(body.pairs) // 20):
         name = spelled[body.pairs[rows[0], stray[rows[0]].argmax()]]
+        line = int(body.lines[rows[0]])
+        title = f" If it is a title, pass {option('skip', line)}." if rows[0] == 0 else ""
         raise ValueError(
-            f"line {body.lines[rows[0]]} has {shown(name)} where the other rows have integer ids. "
-            f"Mend or remove it, or pass {option('labels', 'text')} if it is a node's name."
+            f"line {line} has {shown(name)} where the other rows have integer ids. "
+            f"Mend or remove it, or pass {option('labels', 'text')} if it is a node's name." + title
         )

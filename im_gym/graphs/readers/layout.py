@@ -43,6 +43,11 @@ def find_layout(
     labelled = header.cells if header else _commented_names(preamble, body[-1], delimiter)
     if all(map(names.is_number, labelled)) and len(labelled) != len(body[0].cells):
         labelled = []  # A line of sizes, which the user has called a header.
+    if len(body[0].cells) < 2 and body[0].width == body[-1].width:
+        raise ValueError(
+            f"line {body[0].line} has 1 cell where an edge needs 2: {shown(body[0].cells)}. "
+            f"Mend it, or name what separates the columns with {option('delimiter', 'CHAR')}."
+        )
     if options.columns is not None:
         source, target = (find_column(column, labelled, body[0]) for column in options.columns)
         if source == target:
@@ -114,7 +119,7 @@ def _is_header(top: Row, below: list[Row]) -> bool:
     """Whether `top` plainly is a header. Doubts are weighed once all the nodes are known."""
     if _names_columns(top, below):
         return True
-    if not below or _is_numeric(top):
+    if not below or top.width < 2 or _is_numeric(top):
         return False
     if not top.cells[0] and all(row.cells[0] == str(at) for at, row in enumerate(below)):
         return True  # pandas leaves its index column unnamed.
@@ -152,6 +157,9 @@ def _likely_ends(labelled: list[str], body: list[Row], delimiter: str | None) ->
         )
     if labelled:
         free = [at for at, name in enumerate(labelled[:50]) if not names.is_attribute(name)]
+        for pair in ("ij", "uv"):
+            if set(pair) <= set(labelled):
+                return labelled.index(pair[0]), labelled.index(pair[1])
         if width == 2 and free == [1] and names.plain(labelled[0]) == "id":
             free = [0, 1]
         if len(free) < 2 and all(len(name) == 1 for name in labelled[:2]):

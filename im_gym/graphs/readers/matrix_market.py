@@ -24,6 +24,8 @@ _COMMENTED_SIZES = re.compile(rb"\s*%+\s*(\d{1,18})\s+(\d{1,18})\s+(\d{1,18})\s*
 def read_matrix_market(text: bytes, options: Options, notes: Notes) -> Edges:
     banner = BANNER.search(text)
     assert banner is not None
+    if stray := re.search(rb"(?m)^[ \t]*[^%#\s].*", text[: banner.start()]):
+        notes.warn(f"Text above the banner is ignored: {shown(stray[0].decode())}.")
     words = set(banner[0].decode().lower().split())
     if words & {"complex", "hermitian", "skew-symmetric"}:
         raise ValueError("a complex or skew-symmetric matrix is not a graph. Save it as real.")

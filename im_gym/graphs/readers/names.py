@@ -10,7 +10,8 @@ _ENDS = """
     source/dest source/sink origin/destination origin/dest start/end sender/receiver
     sender/recipient citing/cited follower/followee follower/followed follower/following
     influencer/influenced parent/child ego/alter caller/callee truster/trustee quelle/ziel
-    von/nach origen/destino origem/destino source/cible 1/2 a/b u/v one/two 0/1
+    von/nach origen/destino origem/destino source/cible user/friend person/friend
+    userid/friendid 1/2 a/b u/v one/two 0/1
 """
 _PAIRS = [pair.split("/") for pair in _ENDS.split()]
 _GENERIC = re.compile(r"node|vertex|user|person|name|id$|^id")
@@ -49,7 +50,7 @@ def named_ends(cells: Sequence[str]) -> tuple[int, int] | None:
 
 
 def weight_column(cells: Sequence[str]) -> int | None:
-    names = [plain(cell) for cell in cells]
+    names = [plain(cell.partition("(")[0]) for cell in cells]  # Without a unit.
     return next((names.index(name) for name in _WEIGHTS if name in names), None)
 
 

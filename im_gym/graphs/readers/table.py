@@ -136,6 +136,13 @@ def _columns(
     used = {at: f"{role} {call(at)}" for role, at in roles if at is not None}
     unused = ", ".join(call(at) for at in range(min(model.width, 12)) if at not in used)
     notes.add(f"Columns: {', '.join(used.values())}" + (f"; unused: {unused}." if unused else "."))
+    candidates = [name for name in layout.names if not names.is_attribute(name)]
+    if options.columns is None and len(candidates) > 2 and not names.named_ends(layout.names):
+        source, target = map(call, layout.ends)
+        notes.warn(
+            f"The header names no source and target, so {source} and {target} are taken. "
+            f"Confirm or correct that, as in {option('columns', (1, 2))}."
+        )
     return columns
 
 
