@@ -16,7 +16,7 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 MOST_SECONDS, MOST_GB = 15, 2
-FILES = {"edges.txt": "integer ids", "edges.csv": "names and weights"}
+FILES = {"edges.txt": "integer ids", "edges.csv": "quoted names and weights"}
 
 
 def write_files(folder: Path, arcs: int) -> None:
@@ -91,7 +91,7 @@ def main() -> int:
     parser.add_argument("--arcs", type=int, default=10_000_000)
     parser.add_argument("--networkx", action="store_true", help="also time NetworkX (slow)")
     arguments = parser.parse_args()
-    missed = False
+    missed = []
     print("| file | loader | seconds | CPU seconds | peak GB | time / im-gym's |")
     print("|---|---|--:|--:|--:|--:|")
     with tempfile.TemporaryDirectory() as folder:
@@ -112,9 +112,11 @@ def main() -> int:
                 print(
                     f"| {kind} | {loader} | {seconds:.1f} | {cpu:.1f} | {peak:.2f} | {ratio:.2f} |"
                 )
-            missed |= results["im-gym"][1] > MOST_SECONDS or results["im-gym"][3] > MOST_GB
-    print(f"Target of {MOST_SECONDS} s and {MOST_GB} GB: {'missed' if missed else 'met'}")
-    return int(missed)
+            if results["im-gym"][1] > MOST_SECONDS or results["im-gym"][3] > MOST_GB:
+                missed.append(kind)
+    verdict = f"missed for {'; '.join(missed)}" if missed else "met"
+    print(f"Target of {MOST_SECONDS} s and {MOST_GB} GB: {verdict}")
+    return int(bool(missed))
 
 
 if __name__ == "__main__":
