@@ -8,14 +8,12 @@ import click
 
 from .._storage import write_text
 from ..graphs import load_graph
-from ..play import game_page, record_game
-from ..play.game import MODELS
 from ._graph_options import graph_options
 
 
 @click.command(context_settings={"show_default": True})
 @click.option("--graph", default="karate", help="A name or a file, with at most 150 nodes.")
-@click.option("--model", type=click.Choice(MODELS, case_sensitive=False), default="ic")
+@click.option("--model", type=click.Choice(["ic", "lt"], case_sensitive=False), default="ic")
 @click.option(
     "--weights",
     metavar="SCHEME",
@@ -48,6 +46,8 @@ def command(
     graph_options: dict[str, Any],
 ) -> None:
     """Write a game for a class: one HTML page on which students play against the agents."""
+    from ..play import game_page, record_game  # Here, so that --help stays quick.
+
     if out.suffix.lower() not in (".html", ".htm"):
         raise ValueError(f"--out must end in .html for a browser to open it, but it is {out}")
     network = load_graph(graph, **graph_options)
@@ -55,6 +55,12 @@ def command(
     game = record_game(network, model, _number_or_name(weights), k, rounds, seed, rescale=rescale)
     write_text(out, game_page(game, title))
     click.echo(f"Wrote {out}. This one file is the whole game, and it works offline.")
+    if k * rounds <= network.n:
+        click.echo(
+            f"DILinUCB tries each of the {network.n} nodes first, which takes the whole game. "
+            "Raise --rounds or -k for the class to see it learn.",
+            err=True,
+        )
     if show and not webbrowser.open(out.resolve().as_uri()):
         click.echo("No browser was found. Open the file in one.", err=True)
 

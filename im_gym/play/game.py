@@ -14,7 +14,7 @@ from ..loop import run
 from ..rendering.layout import SMALL, layout
 from ..rendering.style import SEED_COLOURS, printable
 
-MODELS = ("ic", "lt")
+_MODELS = ("ic", "lt")
 _RIVALS = {"dilinucb": "DILinUCB", "cascade-ts": "Cascade-TS", "degree": "Degree"}
 _MOST_ROUNDS = 200
 _SAMPLES = 4000
@@ -53,7 +53,7 @@ def record_game(
         rescale: As for the environment.
     """
     _check_playable(graph)
-    checks.choice("model for the game", model, MODELS)
+    checks.choice("model for the game", model, _MODELS)
     checks.integer("k", k, high=min(len(SEED_COLOURS), graph.n))
     checks.integer("rounds", rounds, high=_MOST_ROUNDS)
     checks.integer("seed", seed, 0)

@@ -8,14 +8,16 @@ class Network {
     this.ties = svg("g", { class: "ties" });
     this.overlay = svg("g");
     this.buttons = nodes.map((node) => {
-      const short = [...labels[node]].length <= 3;
+      const letters = [...labels[node]];
+      const short = letters.length <= 3;
       const button = html(
         "button",
         { class: "node", "data-node": node },
         html("span", { class: "disc" }),
-        html("span", { class: short ? "inside" : "below" }, labels[node]),
         html("span", { class: "flag" }),
         html("span", { class: "badge" }),
+        html("span", { class: "inside" }, ...letters.slice(0, short ? 3 : 2)),
+        html("span", { class: "below" }, short ? "" : labels[node]),
       );
       button.onclick = () => onPick(node);
       button.onkeydown = (event) => this.moveFocus(node, event);
@@ -33,8 +35,10 @@ class Network {
       30 + y * (height - 64),
     ]);
     const gaps = nodes.flatMap((a) => nodes.slice(0, a).map((b) => this.between(a, b).length));
-    this.radius = Math.max(Math.min(0.4 * Math.min(...gaps), 19), 7);
+    this.radius = Math.max(Math.min(0.35 * Math.min(...gaps), 18), 7);
     this.box.style.setProperty("--radius", `${this.radius}px`);
+    this.box.classList.toggle("tight", this.radius < 14);
+    this.box.classList.toggle("crowded", this.radius < 10);
     this.buttons.forEach(({ style }, node) => {
       [style.left, style.top] = this.points[node].map((value) => `${value}px`);
     });
@@ -80,7 +84,7 @@ class Network {
       const { fills = [], flag = "", badge = "", picked = false, fresh = false, says } = lookOf(node);
       const share = 100 / fills.length;
       const slices = fills.map((fill, i) => `${fill} ${i * share}% ${(i + 1) * share}%`);
-      const [disc, , flagText, badgeText] = button.children;
+      const [disc, flagText, badgeText] = button.children;
       disc.style.background = fills.length ? `conic-gradient(${slices})` : "";
       flagText.textContent = flag;
       badgeText.textContent = badge;

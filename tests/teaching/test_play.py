@@ -208,6 +208,7 @@ def test_the_command_writes_and_opens_a_page(play, tmp_path):
     result = play("")
     assert play.opened == [(tmp_path / "im-gym-play.html").as_uri()]
     assert "No browser was found" in result.output
+    assert "Raise --rounds" in result.output
     assert (tmp_path / "im-gym-play.html").exists()
 
 

@@ -184,7 +184,8 @@ def test_human_mode_keeps_one_window_until_it_is_closed(monkeypatch):
 
 def test_human_mode_updates_one_image_in_each_notebook_cell():
     sources = [
-        "import im_gym\nenv = im_gym.InfluenceMaxEnv('karate', render_mode='human')\n"
+        "import im_gym\ngraph = im_gym.Graph(3, [(0, 1)])\n"
+        "env = im_gym.InfluenceMaxEnv(graph, k=1, render_mode='human')\n"
         "env.reset()\nenv.step([0]);",
         "env.step([1])\nenv.step([2]);",
     ]
