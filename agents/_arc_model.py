@@ -15,6 +15,7 @@ Family = Literal["ic", "lt", "union"]
 """`union` is IC fitted to the set's own cascade, with no regard to which seed reached whom."""
 
 _MASK_BITS = 63
+_LEAST_DISPERSION = 0.1
 _RATE_RANGE = 1e-7, 10.0
 
 
@@ -43,12 +44,13 @@ class ArcModel:
 
     Attributes:
         family: How arcs combine.
-        log_likelihood: Of the rounds so far, each scored before the model learned from it.
+        log_likelihood: Of the rounds so far.
+        contradicted: Whether it has met a node that the family cannot explain.
     """
 
     def __init__(self, graph: Graph, family: Family, *, individual: bool, ancestry: bool) -> None:
         self.family = family
-        self.log_likelihood = 0.0
+        self.log_likelihood, self.contradicted = 0.0, False
         self._ancestry = ancestry
         self._order = graph.in_arcs
         self._sources = graph.sources[self._order].astype(np.intp)
@@ -61,46 +63,65 @@ class ArcModel:
         self._individual = individual
         self._dispersion = 0.3
         self._correction = np.ones(graph.m)
-        self._trials, self._successes = np.zeros((2, graph.m))
+        self._counts = np.zeros((3, graph.m))
         self._rate = self._rates(self._source.mean)
 
-    def learn(self, cascade: Cascade, rng: np.random.Generator) -> tuple[float, int]:
-        """Count a round. Returns its log-likelihood and the number of unexplained nodes."""
+    def learn(self, cascade: Cascade, rng: np.random.Generator) -> int:
+        """Count a round. Returns the number of nodes that no live-arc model explains."""
         n = len(self._source.mean)
         mask, seeded = np.zeros(n, dtype=np.int64), np.zeros(n, dtype=bool)
         union = self.family == "union"
         mask[cascade.nodes] = 1 if union else cascade.masks
         seeded[cascade.seeds if union else cascade.seeds[:_MASK_BITS]] = True
         key = int(rng.integers(1 << 63)) if self._ancestry else -1
-        counts = self._trials, self._successes
-        return assign_credit(
-            self._graph, self._rate, self.family == "lt", mask, seeded, key, *counts
+        log_likelihood, unexplained, merged = assign_credit(
+            self._graph, self._rate, self.family == "lt", mask, seeded, key, *self._counts
         )
+        self.log_likelihood += log_likelihood
+        self.contradicted |= unexplained > 0 or (merged > 0 and self.family == "lt")
+        return unexplained
 
     def relearn(self, cascades: list[Cascade], rng: np.random.Generator) -> None:
         """Count `cascades` afresh, since credit given under poor estimates would linger."""
-        self._trials[:] = self._successes[:] = 0
+        self._counts[:] = self.log_likelihood = 0
         for cascade in cascades:
             self.learn(cascade, rng)
 
     def fit(self) -> None:
         """One sweep of updates to the factors, from the counts so far."""
         n, u, v = len(self._source.mean), self._sources, self._targets
+        trials, successes, squares = self._counts
         source, target = self._source.mean[u], self._target.mean[v]
+        weight = self._informative_share(trials)[v]
         # However often one arc is seen, it says only so much about the nodes at its ends.
-        weight = 1 / (1 + self._dispersion * self._trials * source * target)
-        successes, trials = weight * self._successes, weight * self._trials
-        self._target.fit(np.bincount(v, successes, n), np.bincount(v, trials * source, n))
+        weight /= 1 + self._dispersion * weight * trials * source * target
+        hits, tries = weight * successes, weight * trials
+        self._target.fit(np.bincount(v, hits, n), np.bincount(v, tries * source, n))
         target = self._target.mean[v]
-        self._source.fit(np.bincount(u, successes, n), np.bincount(u, trials * target, n))
+        self._source.fit(np.bincount(u, hits, n), np.bincount(u, tries * target, n))
         if self._individual:
-            expected = self._trials * self._source.mean[u] * target
-            excess = (self._successes - expected) ** 2 - self._successes
+            expected = trials * self._source.mean[u] * target
+            noise = np.maximum(squares - successes**2 / (trials + 1), 0)
+            excess = (successes - expected) ** 2 - noise
             trust = 1 / (1 + self._dispersion * expected) ** 2
             dispersion = (trust @ excess + 0.3) / (trust @ expected**2 + 1)
-            self._dispersion = spread = float(np.clip(dispersion, 0.02, 3))
-            self._correction = (1 + spread * self._successes) / (1 + spread * expected)
+            self._dispersion = spread = float(np.clip(dispersion, _LEAST_DISPERSION, 3))
+            self._correction = (1 + spread * successes) / (1 + spread * expected)
         self._rate = self._rates(self._source.mean)
+
+    def _informative_share(self, trials: Array) -> Array:
+        """`(n,)`: how much of the counts into each node is evidence.
+
+        Under IC, a node with many influenced parents is reached whatever their rates, so its
+        credits only echo the estimates.
+        """
+        n = len(self._source.mean)
+        if self.family == "lt":
+            return np.ones(n)
+        rounds = np.ones(n)
+        np.maximum.at(rounds, self._targets, trials)
+        load = np.clip(np.bincount(self._targets, trials * self._rate, n) / rounds, 1e-9, 6)
+        return np.asarray((load / np.expm1(load)) ** 2)
 
     def _rates(self, source: Array) -> Array:
         rate = source[self._sources] * self._target.mean[self._targets] * self._correction

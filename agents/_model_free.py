@@ -10,6 +10,7 @@ from im_gym.oracles.constraints import best_addition
 _ROW_BYTES = 32e6
 _MOST_ROWS = 512
 _MEMORY = 0.998
+_LEAST_ROUNDS = 1.9
 
 
 class EmpiricalRows:
@@ -82,7 +83,7 @@ class Referee:
 
     def choose(self, rng: np.random.Generator) -> int:
         """Whose advice to follow."""
-        if self._rounds.min() < 2:
+        if self._rounds.min() < _LEAST_ROUNDS:
             return int(self._rounds.argmin())
         mean = self._total / self._rounds
         variance = max((self._squares - self._rounds * mean**2).sum() / self._rounds.sum(), 1e-9)

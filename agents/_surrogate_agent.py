@@ -1,7 +1,6 @@
 """What the DILinUCB family shares: choosing seeds from optimistic rows."""
 
 from abc import abstractmethod
-from typing import ClassVar
 
 import numpy as np
 
@@ -19,7 +18,8 @@ class SurrogateAgent(Agent):
     """
 
     feedback = "pairwise"
-    sweeps_first: ClassVar[bool] = True
+    c: float
+    sweep = True
     """Whether a node's row is all ones until it has been played."""
 
     def __init__(
@@ -44,8 +44,6 @@ class SurrogateAgent(Agent):
     def _update(self, seeds: Array, rows: Array) -> None:
         """Learn from the distinct `seeds` and their rows. `plays` already counts the round."""
 
-    c: float
-
     def upper_bounds(self, nodes: Array) -> Array:
         """`(len(nodes), n)`: the rows of p that the oracle sees."""
         rows = self._rows(nodes, self.c)
@@ -60,7 +58,7 @@ class SurrogateAgent(Agent):
         return mean.astype(np.float64), np.abs(upper - mean, dtype=np.float64)
 
     def _untried(self) -> Array:
-        return np.asarray((self.plays == 0) & (self.sweeps_first or not self.plays.any()))
+        return np.asarray((self.plays == 0) & (self.sweep or not self.plays.any()))
 
     def act(self) -> Seeds:
         k, constraint = self.problem.k, self.problem.constraint

@@ -25,17 +25,16 @@ class LaplacianDILinUCB(SurrogateAgent):
         p(u, v)  = Proj[0, 1](<theta_u, x_v> + c sqrt(sum over i of D_ui x_vi^2))
 
     D_.i starts as the diagonal of A_i^-1. The ridge `lam` is an addition, since the paper's
-    matrix is singular at the start. Nodes that were never played borrow their neighbours'
-    estimates, so there is no first sweep. The other arguments are as for `DILinUCB`.
+    matrix is singular at the start. The other arguments are as for `DILinUCB`.
 
     Args:
         lam2: How strongly neighbours' parameters are tied.
         rule: `"paper"` updates D at the seeds alone, to D / (1 + e_i D / sigma^2). `"exact"`
             keeps it the diagonal of the inverse, and needs n x n memory.
         iterations: The most conjugate gradient steps a round.
+        sweep: If true, a row is all ones until its node is played, as in Algorithm 1. If false,
+            such a node has its neighbours' estimates from the second round on.
     """
-
-    sweeps_first = False
 
     def __init__(
         self,
@@ -50,6 +49,7 @@ class LaplacianDILinUCB(SurrogateAgent):
         sigma: float = 1.0,
         rule: Literal["paper", "exact"] = "paper",
         iterations: int = 5,
+        sweep: bool = True,
         oracle: SurrogateOracle | None = None,
         cache_mb: float = 256,
     ) -> None:
@@ -59,6 +59,7 @@ class LaplacianDILinUCB(SurrogateAgent):
         self.lam2 = checks.number("lam2", lam2)
         self.sigma = checks.number("sigma", sigma, positive=True)
         self.iterations = checks.integer("iterations", iterations)
+        self.sweep = checks.flag("sweep", sweep)
         exact = checks.choice("rule", rule, ["paper", "exact"]) == "exact"
         if exact:
             checks.memory('rule="exact"', 24 * n * n, 'Use rule="paper"')
