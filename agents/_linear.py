@@ -62,9 +62,9 @@ class Basis:
         theta, variance = theta.astype(np.float32), (c * c * variance).astype(np.float32)
         return _upper_bounds(theta, variance, self._by_feature, self._squares)
 
-    def largest_shift(self, change: Array) -> Array:
-        """A bound on the total movement of each row when theta moves by `change`."""
-        return np.asarray(np.einsum("ui,i->u", np.abs(change), self._masses))
+    def largest_shift(self, moved: Array) -> Array:
+        """A bound on each row's total change, if the entries of theta move by at most `moved`."""
+        return np.asarray(moved @ self._masses)
 
 
 @kernel

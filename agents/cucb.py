@@ -34,7 +34,7 @@ class CUCB(ArcAgent):
         seed: int | None = None,
         bonus: float = 1.0,
         interval: Interval = 1,
-        worlds: int = 48,
+        worlds: int = 32,
     ) -> None:
         super().__init__(problem, seed, interval, worlds)
         self.bonus = checks.number("bonus", bonus)

@@ -4,13 +4,14 @@ from typing import Any, Literal
 
 import numpy as np
 
-from im_gym import Graph, Problem, checks
+from im_gym import Problem, checks
 from im_gym._types import Array
 from im_gym.graphs.features import laplacian
 from im_gym.oracles.surrogate import SurrogateOracle
 
+from ._inverse import ExactInverse, dense_inverse, inverse_diagonal
 from ._linear import Basis, node_features
-from ._smoothing import ExactInverse, conjugate_gradient, dense_inverse, inverse_diagonal
+from ._smoothing import SmoothedSystems
 from ._surrogate_agent import SurrogateAgent
 from .theory import confidence_scale
 
@@ -45,7 +46,7 @@ class LaplacianDILinUCB(SurrogateAgent):
         features: Any = None,
         c: float | Literal["theory"] = 0.1,
         lam: float = 1e-4,
-        lam2: float = 0.01,
+        lam2: float = 0.001,
         sigma: float = 1.0,
         rule: Literal["paper", "exact"] = "paper",
         iterations: int = 5,
@@ -75,26 +76,18 @@ class LaplacianDILinUCB(SurrogateAgent):
             self._inverses = [ExactInverse(inverse.copy()) for _ in self._gain]
         start = inverse.diagonal() if exact else inverse_diagonal(graph, matrix, lam, self.lam2)
         self._variance = np.outer(start, np.ones(len(self._gain)))
-        both_ways = Graph(n, graph.arcs, directed=False)
-        self._neighbours = both_ways.offsets, both_ways.targets.astype(np.uint32)
-        width = -(-self.d // 8) * 8  # Whole vector registers; the spare columns stay zero.
-        self._b, self._theta, self._diagonal = np.zeros((3, n, width), dtype=np.float32)
-        self._diagonal += (lam + self.lam2 * both_ways.out_degree)[:, None]
+        self._theta = SmoothedSystems(graph, self.d, lam, self.lam2)
 
     def _update(self, seeds: Array, rows: Array) -> None:
-        self._b[seeds, : self.d] += self._basis.project(rows) / self.sigma**2
-        self._diagonal[seeds, : self.d] += self._gain
-        before = self._theta.copy()
-        system = *self._neighbours, self.lam2, self._diagonal, self._b
-        conjugate_gradient(*system, self._theta, self.iterations)
+        self._theta.add(seeds, self._gain, self._basis.project(rows) / self.sigma**2)
+        moved = self._theta.improve(self.iterations)
+        self._greedy.rows_changed(slice(None), self._basis.largest_shift(moved))
         if self._inverses:
             for i, inverse in enumerate(self._inverses):
                 inverse.add(seeds, self._gain[i])
                 self._variance[:, i] = inverse.diagonal
         else:
             self._variance[seeds] /= 1 + self._gain * self._variance[seeds]
-        shift = self._basis.largest_shift((self._theta - before)[:, : self.d])
-        self._greedy.rows_changed(slice(None), shift)
 
     def _rows(self, nodes: Array, c: float) -> Array:
-        return self._basis.upper_bounds(self._theta[nodes, : self.d], self._variance[nodes], c)
+        return self._basis.upper_bounds(self._theta.solution[nodes], self._variance[nodes], c)

@@ -41,9 +41,23 @@ def write_text(path: Path, text: str) -> None:
 def cached_array(name: str, compute: Callable[[], Array]) -> Array:
     """Load the array called `name` from the cache, or compute it and try to store it."""
     path = cache_folder() / f"{name}.npy"
-    with contextlib.suppress(OSError, ValueError, EOFError):
-        return np.asarray(np.load(path))
-    array = compute()
-    with contextlib.suppress(OSError), atomic(path) as partial:
-        np.save(partial, array)
+    if (stored := _stored(path)) is not None:
+        return stored
+    from filelock import FileLock
+
+    with contextlib.ExitStack() as stack:
+        with contextlib.suppress(OSError):  # Processes that want the same array take turns.
+            stack.enter_context(FileLock(path.with_suffix(".lock")))
+        if (stored := _stored(path)) is not None:
+            return stored
+        array = compute()
+        with contextlib.suppress(OSError), atomic(path) as partial:
+            np.save(partial, array)
     return array
+
+
+def _stored(path: Path) -> Array | None:
+    try:
+        return np.asarray(np.load(path))
+    except (OSError, ValueError, EOFError):
+        return None

@@ -41,17 +41,11 @@ _QUICK = {
 }
 _OTHERS = {
     "facebook-influencers-v0": _task("Hidden influencers", "facebook-listed", "ic", "influencers"),
-    "email-influencers-lt-v0": _task(
-        "Hidden influencers under LT", "email-eu-core", "lt", "influencers"
-    ),
-    "wiki-vote-trivalency-v0": _task("Three levels of trust", "wiki-vote", "ic", "trivalency"),
     "grqc-weighted-cascade-v0": _task("Weighted cascade", "ca-grqc", "ic", "weighted-cascade"),
-    "community-timed-v0": _task("A deadline", "community", "timed", "influencers"),
-    "email-timed-v0": _task("A deadline", "email-eu-core", "timed"),
+    "community-timed-v0": _task("Influencers, and a deadline", "community", "timed", "influencers"),
     "email-threshold-v0": _task("Complex contagion", "email-eu-core", "threshold"),
-    "community-threshold-v0": _task("Complex contagion", "community", "threshold", "influencers"),
     "community-capped-v0": _task(
-        "One seed from each tenth of the nodes",
+        "Influencers, and one seed from each tenth of the nodes",
         "community",
         "ic",
         "influencers",

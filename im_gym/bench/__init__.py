@@ -1,1 +1,18 @@
 """Experiments, stored results and reports."""
+
+from .config import load_experiment
+from .experiment import AgentSpec, Experiment, TaskSpec, Tuning, named_tasks
+from .results import Results, load_results
+from .runner import run_experiment
+
+__all__ = [
+    "AgentSpec",
+    "Experiment",
+    "Results",
+    "TaskSpec",
+    "Tuning",
+    "load_experiment",
+    "load_results",
+    "named_tasks",
+    "run_experiment",
+]

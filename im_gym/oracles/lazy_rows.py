@@ -12,6 +12,7 @@ from .constraints import Constraint, GroupCaps
 _CLOSED = -1.0  # The bound of a node that cannot be chosen.
 _ROUNDING = 1e-5  # Relative slack that keeps bounds valid under float32 sums.
 _LARGEST_BATCH = 64
+_LEVELS = 65534
 
 
 class LazyGreedy:
@@ -20,7 +21,8 @@ class LazyGreedy:
     A node's gain at step j is bounded twice: by its gain at step j - 1, and by its gain at step
     j of the previous call plus all that the cover has lost and its row has risen since. Rows
     are kept in a cache of at most `cache_bytes`. An outdated row still gives a bound, so it is
-    computed again only if that bound could win.
+    computed again only if that bound could win. Reading rows is the main cost, so each also has
+    a 16-bit copy, rounded up, that rules out most of them. Entries must lie from 0 to 1.
 
     Attributes:
         evaluations: How many gains have been evaluated, in all.
@@ -28,7 +30,7 @@ class LazyGreedy:
 
     def __init__(self, n: int, k: int, constraint: Constraint | None, cache_bytes: float) -> None:
         self._n, self._k, self._constraint = n, k, constraint
-        self._capacity = int(np.clip(cache_bytes // (4 * n), 1, n))
+        self._capacity = int(np.clip(cache_bytes // (6 * n), 1, n))
         self._bounds = np.full((k, n), np.inf)
         self._covers = np.zeros((k, n), np.float32)
         self.evaluations = 0
@@ -36,13 +38,14 @@ class LazyGreedy:
 
     def _empty_cache(self) -> None:
         self._rows = np.empty((self._capacity, self._n), np.float32)
+        self._coarse = np.empty((self._capacity, self._n), np.uint16)
         self._slot = np.full(self._n, -1)
         self._owner = np.full(self._capacity, -1)
         self._risen = np.zeros(self._n)
         self._cursor = 0
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_rows": None}
+        return vars(self) | {"_rows": None, "_coarse": None}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
@@ -87,7 +90,7 @@ class LazyGreedy:
         known = np.zeros(self._n, np.int8)
         batch = 8
         while True:
-            cache = self._rows, self._slot, self._risen
+            cache = self._rows, self._coarse, self._slot, self._risen
             node, wanted, evaluations = _scan(*cache, cover, ceiling, known, rank)
             self.evaluations += evaluations
             if len(wanted):
@@ -110,7 +113,7 @@ class LazyGreedy:
             self._owner[held[held >= 0]] = -1
             evicted = self._owner[slots]
             self._slot[evicted[evicted >= 0]] = -1
-        self._rows[slots] = rows_of(nodes)
+        _store(rows_of(nodes), slots, self._rows, self._coarse)
         self._slot[nodes], self._owner[slots], self._risen[nodes] = slots, nodes, 0
 
 
@@ -141,45 +144,79 @@ def _remember(bounds: Array, ceiling: Array) -> None:
 
 
 @kernel
+def _store(new: Array, slots: Array, rows: Array, coarse: Array) -> None:
+    for at, slot in enumerate(slots):
+        for v in range(new.shape[1]):
+            rows[slot, v] = new[at, v]
+        for v in range(new.shape[1]):
+            coarse[slot, v] = np.int32(np.float64(new[at, v]) * _LEVELS) + 1
+
+
+@kernel
+def _coarse_gain(row: Array, cover: Array) -> float:
+    """An upper bound on `gain`, from a row rounded up and a cover rounded down."""
+    total = 0
+    for start in range(0, len(row), 1 << 15):  # So that 32-bit sums, which vectorise, suffice.
+        part, high, low = np.uint32(0), row[start : start + (1 << 15)], cover[start:]
+        for v in range(len(high)):
+            part = np.uint32(part + np.uint16(max(high[v], low[v]) - low[v]))
+        total += int(part)
+    return total / _LEVELS
+
+
+@kernel
 def _scan(
-    rows: Array, slot: Array, risen: Array, cover: Array, ceiling: Array, known: Array, rank: Array
+    rows: Array,
+    coarse: Array,
+    slot: Array,
+    risen: Array,
+    cover: Array,
+    ceiling: Array,
+    known: Array,
+    rank: Array,
 ) -> tuple[int, Array, int]:
     """Evaluate each cached row whose `ceiling` could win.
 
-    `known` (n,) is 2 where the ceiling is the exact gain, and 1 where it comes from an outdated
+    `known` (n,) is 2 where the ceiling is the exact gain, and 1 where it comes from the coarse
     row. Two waves, the higher ceilings first, raise the bar early and cost less than a sort.
 
     Returns:
-        The best node so far, the nodes that could beat it but need their row computed, and the
-        number of evaluations.
+        The best node so far, nodes that could beat it but need their row computed, and the
+        number of evaluations. If there are no such nodes, the best is final.
     """
+    coarse_cover = np.empty(len(cover), np.uint16)
+    for v in range(len(cover)):
+        coarse_cover[v] = np.int32(np.float64(cover[v]) * _LEVELS)
     best, best_gain, top, evaluations = -1, 0.0, 0.0, 0
     for u in range(len(ceiling)):
-        if ceiling[u] >= best_gain:
-            top = max(top, ceiling[u])
-            if known[u] == 2 and (best < 0 or ceiling[u] > best_gain or rank[u] < rank[best]):
-                best, best_gain = u, ceiling[u]
-    wanted, count = np.empty(len(ceiling), np.int64), 0
+        top = max(top, ceiling[u])
+        if known[u] == 2 and _beats(ceiling[u], u, best_gain, best, rank):
+            best, best_gain = u, ceiling[u]
+    wanted = np.empty(len(ceiling), np.int64)
     for floor in (0.8 * top, 0.0):
         count = 0
         for u in range(len(ceiling)):
             if ceiling[u] < max(floor, best_gain) or known[u] == 2:
                 continue
-            if best >= 0 and ceiling[u] == best_gain and rank[u] > rank[best]:
-                continue
-            if slot[u] >= 0 and risen[u] == 0:
-                ceiling[u], known[u] = gain(rows[slot[u]], cover), 2
+            if known[u] == 0 and slot[u] >= 0 and risen[u] < ceiling[u]:
+                bound = (_coarse_gain(coarse[slot[u]], coarse_cover) + risen[u]) * (1 + _ROUNDING)
+                ceiling[u], known[u] = min(ceiling[u], bound), 1
                 evaluations += 1
-                if ceiling[u] > best_gain or best < 0:
-                    best, best_gain = u, ceiling[u]
-                elif ceiling[u] == best_gain and rank[u] < rank[best]:
-                    best = u
+            if not _beats(ceiling[u], u, best_gain, best, rank):
                 continue
-            if slot[u] >= 0 and known[u] == 0 and risen[u] < ceiling[u]:
-                outdated = (gain(rows[slot[u]], cover) + risen[u]) * (1 + _ROUNDING)
-                ceiling[u], known[u] = min(ceiling[u], outdated), 1
-                evaluations += 1
-            wanted[count] = u
-            count += 1
-    wanted = wanted[:count]
-    return best, wanted[ceiling[wanted] >= best_gain], evaluations
+            if slot[u] < 0 or risen[u] > 0:
+                wanted[count] = u
+                count += 1
+                continue
+            ceiling[u], known[u] = gain(rows[slot[u]], cover), 2
+            if _beats(ceiling[u], u, best_gain, best, rank):
+                best, best_gain = u, ceiling[u]
+        missing = wanted[:count][ceiling[wanted[:count]] >= best_gain]
+        if len(missing):
+            break
+    return best, missing, evaluations
+
+
+@kernel
+def _beats(value: float, node: int, best_value: float, best: int, rank: Array) -> bool:
+    return value > best_value or (value == best_value and (best < 0 or rank[node] < rank[best]))

@@ -25,8 +25,12 @@ def surrogate(seeds: Seeds, p: ArrayLike) -> float:
 def surrogate_greedy(p: ArrayLike, k: int, constraint: Constraint | None = None) -> Array:
     """Greedy seeds for f(S, p), in the order chosen. Ties go to the lower index."""
     matrix = np.asarray(p, dtype=np.float32)
-    if matrix.ndim != 2 or len(matrix) != matrix.shape[1] or not (matrix >= 0).all():
-        raise ValueError("p must be a square matrix of probabilities, with no NaN")
+    if (
+        matrix.ndim != 2
+        or len(matrix) != matrix.shape[1]
+        or not ((matrix >= 0) & (matrix <= 1)).all()
+    ):
+        raise ValueError("p must be a square matrix of probabilities from 0 to 1, with no NaN")
     n = len(matrix)
-    greedy = LazyGreedy(n, checks.integer("k", k, high=n), constraint, matrix.nbytes)
+    greedy = LazyGreedy(n, checks.integer("k", k, high=n), constraint, 6 * n * n)
     return greedy.select(lambda nodes: matrix[nodes], np.arange(n, dtype=np.float64))

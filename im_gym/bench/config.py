@@ -1,0 +1,141 @@
+"""Experiments from TOML files, and agents from the command line."""
+
+import codecs
+import os
+import re
+import tomllib
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from .. import checks
+from ..graphs.datasets import DATASETS
+from ..graphs.load import GENERATED
+from .experiment import SETTINGS, AgentSpec, Experiment, TaskSpec, Tuning, named_tasks
+
+_KINDS = {str: "text", dict: "a table", list: "a list"}
+
+
+def load_experiment(path: str | os.PathLike[str]) -> Experiment:
+    """Read an experiment from a TOML file. Paths in it are relative to the file."""
+    path = Path(path)
+    content = path.read_bytes()
+    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        text = content.decode("utf-16" if wide else "utf-8-sig")
+        return _experiment(tomllib.loads(re.sub(r"\r\n?", "\n", text)), path)
+    except UnicodeDecodeError:
+        raise ValueError(f"{path} is not UTF-8 text; save it with that encoding") from None
+    except tomllib.TOMLDecodeError as error:
+        raise ValueError(f"{path} is not valid TOML: {error}") from None
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
+
+
+def _experiment(table: dict[str, Any], path: Path) -> Experiment:
+    plain = ["repetitions", "seed", "time_limit"]
+    _check_keys("", table, [*plain, "name", "tasks", "agents", "tuning", "rounds"])
+    tuning = _get(table, "tuning", {})
+    _check_keys(" in [tuning]", tuning, ["budget", "repetitions", "rounds"])
+    shared = {"rounds": table["rounds"]} if "rounds" in table else {}
+    return Experiment(
+        [task for item in _get(table, "tasks", []) for task in _tasks(item, shared, path.parent)],
+        [_agent(item, path.parent) for item in _get(table, "agents", [])],
+        tuning=Tuning(**tuning),
+        name=_get(table, "name", path.stem),
+        **{key: table[key] for key in plain if key in table},
+    )
+
+
+def _tasks(item: Any, shared: dict[str, Any], folder: Path) -> list[TaskSpec]:
+    if isinstance(item, str):
+        return [replace(task, settings=task.settings | shared) for task in named_tasks(item)]
+    _check_keys(" in [[tasks]]", item, ["name", "base", *SETTINGS])
+    settings = shared | {key: item[key] for key in SETTINGS if key in item}
+    if "graph" in item and _get(item, "graph", "") not in {*GENERATED, *DATASETS}:
+        settings["graph"] = str(folder / Path(item["graph"]).expanduser())
+    if "model" in item:
+        settings["model"] = _beside(_get(item, "model", ""), folder)
+    name = _get(item, "name", "")
+    if "base" in item:
+        bases = named_tasks(_get(item, "base", ""))
+        return [TaskSpec(name or base.name, base.settings | settings) for base in bases]
+    if "graph" not in item:
+        raise ValueError('each [[tasks]] needs a graph, or a named task as base = "..."')
+    return [TaskSpec(name or Path(item["graph"]).name, settings)]
+
+
+def _agent(item: Any, folder: Path) -> AgentSpec:
+    if isinstance(item, str):
+        spec = parse_agent(item)
+    else:
+        _check_keys(" in [[agents]]", item, ["agent", "label", "params", "grid"])
+        if "agent" not in item:
+            raise ValueError('each [[agents]] needs agent = "a name, or file.py:Class"')
+        parts = _get(item, "params", {}), _get(item, "grid", {}), _get(item, "label", "")
+        spec = AgentSpec(_get(item, "agent", ""), *parts)
+    params = {
+        key: str(folder / value)
+        if isinstance(value, str) and os.path.isfile(folder / value)
+        else value
+        for key, value in spec.params.items()
+    }
+    return replace(spec, agent=_beside(spec.agent, folder), params=params)
+
+
+def _beside(reference: str, folder: Path) -> str:
+    """`file.py:name`, with the file taken as relative to `folder`."""
+    location, _, name = reference.rpartition(":")
+    if location.endswith(".py"):
+        return f"{folder / Path(location).expanduser()}:{name}"
+    beside = folder / f"{location}.py"
+    return f"{beside}:{name}" if location and beside.is_file() else reference
+
+
+def _check_keys(where: str, table: Any, known: Iterable[str]) -> None:
+    if not isinstance(table, dict):
+        raise ValueError(f"expected a name or a table{where}, not {table!r}")
+    for key in table:
+        checks.choice(f"key{where}", key, known)
+
+
+def _get(table: dict[str, Any], key: str, default: Any) -> Any:
+    value = table.get(key, default)
+    if not isinstance(value, type(default)):
+        raise ValueError(f"{key} must be {_KINDS[type(default)]}, not {value!r}")
+    return value
+
+
+def parse_agent(text: str) -> AgentSpec:
+    """Read `NAME` or `NAME:key=value,key=value`. A value in [brackets] is a grid to tune."""
+    name, *rest = re.split(r":(?=\s*\w+\s*=)", text, maxsplit=1)
+    values = parse_keywords(rest[0]) if rest else {}
+    label = str(values.pop("label", ""))
+    grid = {key: value for key, value in values.items() if isinstance(value, list)}
+    return AgentSpec(name, {key: values[key] for key in values if key not in grid}, grid, label)
+
+
+def parse_keywords(text: str) -> dict[str, Any]:
+    """Read `key=value,key=value`."""
+    values: dict[str, Any] = {}
+    for assignment in re.split(r",(?=\s*\w+\s*=)", text):
+        key, equals, value = (part.strip() for part in assignment.partition("="))
+        if not equals or not value or key in values:
+            raise ValueError(f"cannot read {text!r}: write key=value,key=value, each key once")
+        values[key] = parse_value(value)
+    return values
+
+
+def parse_value(text: str) -> Any:
+    """A number, true, false, none, a [list] of those, or else the text itself."""
+    if text.startswith("[") and text.endswith("]"):
+        return [parse_value(item.strip()) for item in text[1:-1].split(",") if item.strip()]
+    if len(text) > 1 and text[0] == text[-1] and text[0] in "'\"":
+        return text[1:-1]
+    for convert in int, float:
+        try:
+            return convert(text)
+        except ValueError:
+            continue
+    return {"true": True, "false": False, "none": None}.get(text.lower(), text)

@@ -1,0 +1,146 @@
+"""What an experiment consists of."""
+
+import itertools
+import json
+import math
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from .. import checks
+from ..tasks import SUITES, TASKS
+
+VALIDATION_SEEDS = 1_000_000
+"""Tuning draws its instances and worlds from this seed on. Reported runs stay below it."""
+
+SETTINGS = "graph model weights k rounds constraint model_options rescale graph_options".split()  # noqa: SIM905
+
+
+def _check_plain(what: str, value: Any) -> None:
+    try:
+        json.dumps(value, allow_nan=False)
+    except (TypeError, ValueError) as error:
+        raise ValueError(
+            f"{what} must be plain data (finite numbers, text, lists and tables): {error}. "
+            "Give a graph as a path, and code as file.py:name."
+        ) from None
+
+
+@dataclass(frozen=True)
+class TaskSpec:
+    """A task's name, and the environment's arguments.
+
+    `settings` may also hold `graph_options`, the keywords for `load_graph`.
+    """
+
+    name: str
+    settings: dict[str, Any]
+
+    def __post_init__(self) -> None:
+        for key in self.settings:
+            checks.choice(f"key in the task {self.name!r}:", key, SETTINGS)
+        _check_plain(f"the settings of {self.name!r}", self.settings)
+
+
+def named_tasks(name: str) -> list[TaskSpec]:
+    """The tasks of a suite, or the one task of that name."""
+    name = name.removeprefix("im_gym/")
+    if name not in SUITES and name not in TASKS:
+        raise checks.unknown("suite or task", name, [*SUITES, *TASKS])
+    return [TaskSpec(task, dict(TASKS[task].settings)) for task in SUITES.get(name, [name])]
+
+
+@dataclass(frozen=True)
+class AgentSpec:
+    """An entrant.
+
+    Attributes:
+        agent: A registered name, `module:Class` or `file.py:Class`.
+        params: Its fixed keywords.
+        grid: For each keyword to tune, the values to try.
+        label: Its name in tables; by default, made from the above.
+    """
+
+    agent: str
+    params: dict[str, Any] = field(default_factory=dict)
+    grid: dict[str, list[Any]] = field(default_factory=dict)
+    label: str = ""
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.agent, str):
+            raise ValueError(
+                f"an agent is given by its name or as file.py:Class, not {self.agent!r}"
+            )
+        _check_plain(f"the parameters of {self.agent}", [self.params, self.grid])
+        for key, values in self.grid.items():
+            if not isinstance(values, list) or not values:
+                raise ValueError(f"the grid of {self.agent} needs a list of values for {key!r}")
+            if key in self.params:
+                raise ValueError(f"{self.agent} has {key!r} both fixed and in its grid; keep one")
+        if not self.label:
+            notes = [f"{key}={value}" for key, value in self.params.items()]
+            notes += ["tuned"] if self.grid else []
+            name = self.agent.rpartition(":")[2]
+            object.__setattr__(self, "label", f"{name} ({', '.join(notes)})" if notes else name)
+
+    def candidates(self, budget: int) -> list[dict[str, Any]]:
+        """The grid's points, or a fixed random `budget` of them if there are more."""
+        if math.prod(map(len, self.grid.values())) > 1_000_000:
+            raise ValueError(f"the grid of {self.label} has over a million points; make it smaller")
+        points = list(itertools.product(*self.grid.values()))
+        kept = sorted(np.random.default_rng(0).permutation(len(points))[:budget])
+        return [self.params | dict(zip(self.grid, points[at], strict=True)) for at in kept]
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """What each agent that has a grid may spend on each task.
+
+    Attributes:
+        budget: The most points of its grid that are tried.
+        repetitions: Validation instances for each point.
+        rounds: The length of a validation run; by default, the task's.
+    """
+
+    budget: int = 8
+    repetitions: int = 2
+    rounds: int | None = None
+
+    def __post_init__(self) -> None:
+        checks.integer("the tuning budget", self.budget)
+        checks.integer("the tuning repetitions", self.repetitions)
+        if self.rounds is not None:
+            checks.integer("the tuning rounds", self.rounds)
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """Every agent plays every task, `repetitions` times.
+
+    Repetition r has the instance and worlds of the seed `seed + r`, for all agents alike.
+    `time_limit` is the most seconds that one run may take.
+    """
+
+    tasks: list[TaskSpec]
+    agents: list[AgentSpec]
+    repetitions: int = 5
+    seed: int = 0
+    tuning: Tuning = field(default_factory=Tuning)
+    time_limit: float | None = None
+    name: str = "experiment"
+
+    def __post_init__(self) -> None:
+        checks.integer("repetitions", self.repetitions, high=10_000)
+        checks.integer("seed", self.seed, 0, VALIDATION_SEEDS - self.repetitions)
+        if self.time_limit is not None:
+            checks.number("time_limit", self.time_limit, positive=True)
+        names = {"task": [t.name for t in self.tasks], "agent": [a.label for a in self.agents]}
+        for kind, listed in names.items():
+            if not listed:
+                raise ValueError(f"an experiment needs at least one {kind}")
+            name, count = Counter(listed).most_common(1)[0]
+            if count > 1:
+                key = "name" if kind == "task" else "label"
+                raise ValueError(f"the {kind} {name!r} is listed twice; give one another {key}")
