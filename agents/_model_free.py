@@ -43,7 +43,7 @@ class EmpiricalRows:
                 del self._hits[int(seed)]
 
     def untried(self) -> Array | None:
-        """Seeds that begin with a node never played, highest degree first; `None` if none is left."""
+        """Seeds that were never played, highest degree first; `None` once there are none."""
         problem = self._problem
         order = (self._plays == 0) * (problem.graph.n + problem.graph.out_degree) - self._plays
         seeds = top_k(order, problem.k, problem.constraint)

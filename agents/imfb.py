@@ -67,7 +67,7 @@ class IMFB(ArcAgent):
     def _regress(
         self, trials: Any, successes: Any, fixed: Array, kept: Array
     ) -> tuple[Array, Array]:
-        """One side's estimates and inverse Gram matrices. Updates `kept` where they are not zero."""
+        """One side's estimates and inverse Gram matrices. Non-zero estimates go into `kept`."""
         n, d = fixed.shape
         outer = np.einsum("vi,vj->vij", fixed, fixed).reshape(n, d * d)
         inverse = np.linalg.inv(self.lam * np.eye(d) + (trials @ outer).reshape(n, d, d))

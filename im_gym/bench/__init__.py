@@ -1,7 +1,9 @@
 """Experiments, stored results and reports."""
 
+from .check import check_agent
 from .config import load_experiment
 from .experiment import AgentSpec, Experiment, TaskSpec, Tuning, named_tasks
+from .report import write_report
 from .results import Results, load_results
 from .runner import run_experiment
 
@@ -11,8 +13,10 @@ __all__ = [
     "Results",
     "TaskSpec",
     "Tuning",
+    "check_agent",
     "load_experiment",
     "load_results",
     "named_tasks",
     "run_experiment",
+    "write_report",
 ]

@@ -87,9 +87,7 @@ def play(job: Job, scratch: Path, progress: Callable[[int], None]) -> Outcome:
     env = InfluenceMaxEnv(job.graph, feedback=agent_class.feedback, **settings)
     graph = env.problem.graph
     reference = cached_array(f"references/{job.campaign}", env.truth.best_seeds)
-    chance = cached_array(
-        f"references/{job.campaign}-random", lambda: _random_reward(env, job.seed)
-    )
+    floors = cached_array(f"references/{job.campaign}-floors", lambda: _floors(env, job.seed))
     params = job.params | {key: str(files.place(scratch)) for key, files in job.param_files.items()}
     progress(0)
     start = time.perf_counter()
@@ -101,21 +99,23 @@ def play(job: Job, scratch: Path, progress: Callable[[int], None]) -> Outcome:
         "arcs": graph.m,
         "graph_checksum": graph.checksum,
         "reference_seeds": _as_text(graph, reference[None])[0],
-        "random_reward": float(chance),
+        "random_reward": float(floors[0]),
+        "degree_reward": float(floors[1]),
         "setup_seconds": setup,
     }
     return Outcome(trace, _as_text(graph, trace.seeds), facts)
 
 
-def _random_reward(env: InfluenceMaxEnv, seed: int) -> Array:
-    """The mean reward of random feasible sets in the campaign's worlds."""
+def _floors(env: InfluenceMaxEnv, seed: int) -> Array:
+    """The mean rewards of random feasible sets and of top degree, in the campaign's worlds."""
     problem, rng = env.problem, np.random.default_rng([seed, 2])
+    hubs = top_k(problem.graph.out_degree, problem.k, problem.constraint)
     env.reset(seed=seed)
-    rewards = [
-        env.step(top_k(rng.random(problem.graph.n), problem.k, problem.constraint))[1]
-        for _ in range(problem.rounds)
-    ]
-    return np.array(np.mean(rewards))
+    rewards = []
+    for _ in range(problem.rounds):
+        chance = top_k(rng.random(problem.graph.n), problem.k, problem.constraint)
+        rewards.append((env.step(chance)[1], env.truth.replay(hubs)))
+    return np.asarray(np.mean(rewards, axis=0))
 
 
 def _as_text(graph: Graph, seeds: Array) -> list[str]:

@@ -63,7 +63,8 @@ def _bound_optimum(
     """Halve a guess of the best spread until greedy coverage confirms it."""
     halvings = math.ceil(math.log2(max(n, 2)))
     per_spread = (2 + 2 * slack / 3) * (log_events + math.log(halvings)) * n / slack**2
-    starts, members = np.zeros(1, np.int64), np.empty(0, np.uint32)
+    starts: Array = np.zeros(1, np.int64)
+    members: Array = np.empty(0, np.uint32)
     for guess in n / 2.0 ** np.arange(1, halvings):
         count = math.ceil(per_spread / guess)
         more_starts, more = _sample(model, count - len(starts) + 1, rng)

@@ -1,16 +1,16 @@
 """The bandit experiments of the paper's section 8.2."""
 
+import json
 from dataclasses import dataclass, replace
 
-from ..bench import AgentSpec, Experiment, TaskSpec, Tuning, named_tasks
+from ..bench import AgentSpec, Experiment, Results, TaskSpec, Tuning, named_tasks
 
 DIMENSIONS = 10, 50, 100
 BUDGETS = 5, 10, 20, 50
 MODELS = "IC", "LT"
 
-# Planning every round gives CUCB the same regret, and takes ten times as long.
+# Planning every round gives CUCB about the same regret, and takes several times as long.
 _PLANNING = {"interval": "auto", "worlds": 48}
-_CUCB = AgentSpec("cucb", _PLANNING | {"bonus": 1.0}, label="CUCB")
 
 
 @dataclass(frozen=True)
@@ -29,38 +29,43 @@ FULL = Scale("facebook-listed", 5000, 5, Tuning(3, 1, 1500), 10, 50_000)
 QUICK = Scale("kronecker", 300, 2, Tuning(3, 1, 150), 2, 5000)
 
 
-def _linear(name: str, letter: str, d: int) -> AgentSpec:
-    return AgentSpec(name, {"d": d}, {"c": [0.03, 0.1, 0.3]}, f"{letter}(d={d})")
-
-
-def experiments(scale: Scale) -> dict[str, Experiment]:
-    """By name. They overlap, and share the runs that they have in common."""
+def regret_experiment(scale: Scale) -> Experiment:
+    """Figure 2. Its tuning also settles the parameters of the other experiments."""
     tasks = [
         TaskSpec(model, task.settings | {"graph": scale.graph, "rounds": scale.rounds})
         for model in MODELS
         for task in named_tasks(f"facebook-listed-{model.lower()}-v0")
     ]
-    budgets = [
-        replace(t, name=f"{t.name}, K={k}", settings=t.settings | {"k": k})
-        for t in tasks
-        for k in BUDGETS
+    agents = [
+        AgentSpec("cucb", _PLANNING | {"bonus": 1.0}, label="CUCB"),
+        AgentSpec("tabular", grid={"c": [0.003, 0.01, 0.03]}, label="TAB"),
+        AgentSpec("dilinucb", {"d": 50}, {"c": [0.03, 0.1, 0.3]}, "I"),
+        AgentSpec("laplacian", {"d": 50}, {"c": [0.03, 0.1, 0.3]}, "L"),
+        AgentSpec("cucb", _PLANNING, {"bonus": [0.01, 0.1, 1.0]}, "CUCB, tuned"),
+        AgentSpec("degree"),
+        AgentSpec("random"),
     ]
-    linear = _linear("dilinucb", "I", 50)
-    heuristics = [AgentSpec("degree"), AgentSpec("random")]
-    tuned = AgentSpec("cucb", _PLANNING, {"bonus": [0.01, 0.1, 1.0]}, "CUCB, tuned")
-    tabular = AgentSpec("tabular", grid={"c": [0.003, 0.01, 0.03]}, label="TAB")
-    variants = [
-        _linear(*kind, d) for kind in (("dilinucb", "I"), ("laplacian", "L")) for d in DIMENSIONS
-    ]
-    parts = {
-        "regret": (
-            tasks,
-            [_CUCB, tabular, linear, _linear("laplacian", "L", 50), tuned, *heuristics],
-        ),
-        "dimension": (tasks, variants),
-        "budget": (budgets, [_CUCB, linear, tuned, *heuristics]),
-    }
-    return {
-        name: Experiment(*part, repetitions=scale.repetitions, tuning=scale.tuning, name=name)
-        for name, part in parts.items()
-    }
+    return Experiment(tasks, agents, scale.repetitions, tuning=scale.tuning, name="regret")
+
+
+def sweeps(base: Experiment, tuned: Results) -> list[Experiment]:
+    """Figure 3: for each model, the sweeps over d and K, with the parameters of `tuned`."""
+    played = tuned.runs[tuned.runs["phase"] == "test"].groupby(["task", "agent"])["params"].first()
+    experiments = []
+    for task in base.tasks:
+        chosen = {
+            spec.label: replace(spec, params=json.loads(played[task.name, spec.label]), grid={})
+            for spec in base.agents
+        }
+        variants = [
+            replace(chosen[name], params=chosen[name].params | {"d": d}, label=f"{name}, d = {d}")
+            for name in "IL"
+            for d in DIMENSIONS
+        ]
+        budgets = [TaskSpec(f"K = {k}", task.settings | {"k": k}) for k in BUDGETS]
+        rivals = [spec for label, spec in chosen.items() if label not in ("TAB", "L")]
+        experiments += [
+            replace(base, tasks=[task], agents=variants, name=f"dimension-{task.name.lower()}"),
+            replace(base, tasks=budgets, agents=rivals, name=f"budget-{task.name.lower()}"),
+        ]
+    return experiments

@@ -1,0 +1,131 @@
+"""What an agent's author should mend before a benchmark."""
+
+import contextlib
+import pickle
+import random
+import traceback
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .. import _plugins
+from ..agent import find_agent, make_agent
+from ..env import InfluenceMaxEnv
+from ..loop import run
+from ..oracles import GroupCaps
+from ..problem import FEEDBACK_LEVELS
+
+_ROUNDS = 40
+
+
+class _Finding(Exception):
+    pass
+
+
+def check_agent(agent: str | Callable[..., Any], **params: Any) -> list[str]:
+    """Play short campaigns on the karate club, and return a sentence for each thing that is wrong.
+
+    It finds crashes, illegal actions, ignored constraints, use of undeclared feedback, unseeded
+    or global randomness, and state that does not survive pickling. An empty list is a pass.
+
+    Args:
+        agent: A class, a registered name, `module:Class` or `file.py:Class`.
+        **params: The agent's keywords.
+    """
+    agent_class = find_agent(agent)
+    _plugins.check_keywords(str(agent), agent_class, params)
+    if agent_class.feedback not in FEEDBACK_LEVELS:
+        return [f"Its feedback must be one of {FEEDBACK_LEVELS}, not {agent_class.feedback!r}."]
+    build = partial(_build, agent_class, params)
+    findings: list[str] = []
+    for check in _plays, _repeats, _pickles, _obeys_constraints:
+        try:
+            check(build)
+        except _Finding as finding:
+            findings.append(str(finding))
+            if check is _plays:
+                break
+    return findings
+
+
+def _build(agent_class: Any, params: dict[str, Any], **settings: Any) -> tuple[Any, Any]:
+    defaults: dict[str, Any] = {"weights": 0.15, "k": 3, "rounds": _ROUNDS}
+    env = InfluenceMaxEnv("karate", feedback=agent_class.feedback, **defaults | settings)
+    return env, make_agent(agent_class, env.problem, seed=0, **params)
+
+
+@contextlib.contextmanager
+def _reporting(context: str) -> Iterator[None]:
+    try:
+        yield
+    except (Exception, SystemExit) as error:
+        frames = traceback.extract_tb(error.__traceback__)
+        theirs = [
+            f for f in frames[1:] if not Path(f.filename).is_relative_to(Path(__file__).parents[1])
+        ]
+        where = f" ({Path(theirs[-1].filename).name}, line {theirs[-1].lineno})" if theirs else ""
+        if any(frame.name == "_legal_seeds" for frame in frames):
+            raise _Finding(f"{context}, it played an illegal action: {error}") from None
+        hint = ""
+        if isinstance(error, KeyError) and error.args[:1] in [
+            ("pairwise",),
+            ("edge_observed",),
+            ("edge_live",),
+        ]:
+            hint = ". Declare the feedback level that gives this key"
+        raise _Finding(
+            f"{context}, it raised {type(error).__name__}: {error}{where}{hint}."
+        ) from None
+
+
+def _seeds(env: InfluenceMaxEnv, agent: Any) -> Any:
+    return run(env, agent, 0, reference=[0]).seeds.tolist()
+
+
+def _plays(build: Callable[..., Any]) -> None:
+    for k in 3, 1:
+        with _reporting(f"With k = {k}"):
+            _seeds(*build(k=k))
+
+
+def _global_state() -> bytes:
+    return pickle.dumps((random.getstate(), np.random.get_state()))  # noqa: NPY002
+
+
+def _repeats(build: Callable[..., Any]) -> None:
+    before = _global_state()
+    with _reporting("In a second campaign"):
+        differ = _seeds(*build()) != _seeds(*build())
+    remedy = "Draw only from numpy.random.default_rng(seed), and keep all state in the instance."
+    if _global_state() != before:
+        raise _Finding(f"It uses the global random state, which its seed does not fix. {remedy}")
+    if differ:
+        raise _Finding(f"Two runs with the same seed differ: its randomness is unseeded. {remedy}")
+
+
+def _pickles(build: Callable[..., Any]) -> None:
+    def play(env: InfluenceMaxEnv, agent: Any) -> list[Any]:
+        played = []
+        for _ in range(_ROUNDS // 2):
+            _, reward, _, _, info = env.step(agent.act())
+            played.append(info["seeds"].tolist())
+            agent.observe(reward, info)
+        return played
+
+    with _reporting("In a third campaign"):
+        env, agent = build()
+        env.reset(seed=0)
+        play(env, agent)
+    with _reporting("When pickled in mid-episode (keep no lambda, lock or open file in it)"):
+        copy = pickle.loads(pickle.dumps((env, agent)))
+        differ = play(*copy) != play(env, agent)
+    if differ:
+        raise _Finding("A pickled copy plays differently. Keep all its state in its attributes.")
+
+
+def _obeys_constraints(build: Callable[..., Any]) -> None:
+    with _reporting("Under a constraint"):
+        _seeds(*build(constraint=GroupCaps(np.arange(34) % 3, [0, 1, 2])))

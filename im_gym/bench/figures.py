@@ -1,0 +1,115 @@
+"""Curves with confidence bands."""
+
+import warnings
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import EngFormatter
+
+from .._storage import atomic
+from .._types import Array
+from .statistics import interval
+from .tables import printable
+
+# Okabe and Ito's colours, then Tol's. Dashes and markers tell the rest, and survive grey print.
+_COLOURS = (
+    *("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#000000", "#56B4E9", "#882255"),
+    *("#332288", "#999933", "#44AA99", "#AA4499", "#117733", "#CC6677", "#888888", "#661100"),
+)
+_DASHES = "-", "--", "-.", ":"
+_MARKERS = "osD^vP*"
+_POINTS = 250
+
+Styles = dict[str, dict[str, Any]]
+
+
+def styles_for(names: Iterable[str]) -> Styles:
+    """One colour, dash and marker for each name."""
+    return {
+        name: {
+            "color": _COLOURS[at % len(_COLOURS)],
+            "linestyle": _DASHES[at // 6 % len(_DASHES)],
+            "marker": _MARKERS[at % len(_MARKERS)],
+        }
+        for at, name in enumerate(names)
+    }
+
+
+def new_figure(panels: int) -> tuple[Figure, list[Any]]:
+    """A row of panels. It does not touch pyplot, so it needs no screen."""
+    figure = Figure(figsize=(5 * panels, 4.2), layout="constrained")
+    return figure, list(figure.subplots(1, panels, squeeze=False)[0])
+
+
+def draw(axes: Any, x: Array, series: Mapping[str, Array], styles: Styles, **labels: str) -> None:
+    """Each of `series` is `(repetitions, len(x))`, and is drawn as a mean with its 95% band."""
+    for at, (name, samples) in enumerate(series.items()):
+        mean, width = interval(samples)
+        every = max(len(x) // 6, 1)
+        marks = slice(at * every // len(series), None, every)
+        axes.plot(x, mean, gid=name, markevery=marks, markersize=4, linewidth=1.5, **styles[name])
+        # Bands from a few repetitions can be vast, so they do not set the scale.
+        limits = axes.dataLim.frozen()
+        axes.fill_between(
+            x, mean - width, mean + width, color=styles[name]["color"], alpha=0.13, lw=0
+        )
+        axes.dataLim.set(limits)
+    axes.autoscale_view()
+    axes.set(xlabel=labels["xlabel"], ylabel=labels["ylabel"])
+    axes.set_title(printable(labels.get("title", "")), parse_math=False)
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.grid(alpha=0.25)
+    if np.abs(axes.get_ylim()).max() >= 10_000:
+        axes.yaxis.set_major_formatter(EngFormatter(sep=""))
+
+
+def draw_regret(axes: Any, regrets: Mapping[str, Array], styles: Styles, title: str = "") -> None:
+    """Cumulative regret, from `(repetitions, rounds)` regrets."""
+    rounds = next(iter(regrets.values())).shape[1]
+    x = np.unique(np.linspace(1, rounds, _POINTS).round().astype(int))
+    series = {name: values.cumsum(axis=1)[:, x - 1] for name, values in regrets.items()}
+    draw(axes, x, series, styles, xlabel="round", ylabel="cumulative regret", title=title)
+
+
+def draw_reward(axes: Any, rewards: Mapping[str, Array], styles: Styles) -> None:
+    """Reward a round, averaged in about 50 windows."""
+    rounds = next(iter(rewards.values())).shape[1]
+    edges = np.unique(np.linspace(0, rounds, 51).round().astype(int))
+    series = {
+        n: np.add.reduceat(v, edges[:-1], axis=1) / np.diff(edges) for n, v in rewards.items()
+    }
+    draw(
+        axes,
+        (edges[:-1] + edges[1:] + 1) / 2,
+        series,
+        styles,
+        xlabel="round",
+        ylabel="reward a round",
+    )
+
+
+def save(figure: Figure, stem: Path) -> Path:
+    """Add one legend for all panels, write `stem` as .pdf and .png, and return the latter."""
+    lines = {line.get_gid(): line for axes in figure.axes for line in axes.lines if line.get_gid()}
+    names = [name if len(name) <= 60 else f"{name[:59]}…" for name in map(printable, lines)]
+    columns = max(min(int(figure.get_figwidth() * 11) // (max(map(len, names)) + 8), len(names)), 1)
+    figure.set_figheight(figure.get_figheight() + 0.22 * (len(names) // columns))
+    # Names go in afterwards, since Matplotlib hides those that start with an underscore.
+    legend = figure.legend(
+        [*lines.values()],
+        ["-"] * len(lines),
+        loc="outside lower center",
+        ncols=columns,
+        frameon=False,
+    )
+    for text, name in zip(legend.get_texts(), names, strict=True):
+        text.set(text=name, parse_math=False)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        for suffix in ".pdf", ".png":
+            with atomic(path := stem.with_name(stem.name + suffix)) as partial:
+                figure.savefig(partial, dpi=120)
+    return path

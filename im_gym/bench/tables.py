@@ -1,0 +1,114 @@
+"""Tables for people and for programs. In every format, users' names stay text."""
+
+import math
+import re
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from tabulate import tabulate
+
+from .._storage import write_text
+
+_HEADINGS = {
+    "reward": "reward a round",
+    "regret": "cumulative regret",
+    "difference": "more regret by",
+    "ms_a_round": "ms a round",
+}
+_DECIMALS = {"score": 3, "ratio": 3, "reward": 1, "seconds": 1, "ms_a_round": 2}
+_LATEX = {char: f"\\{char}" for char in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",  # After a row's \\, a bracket or a star would be read as an argument.
+    "*": "{*}",
+    "±": r"$\pm$",
+}
+
+
+def printable(text: object) -> str:
+    """`text` on one line, with control characters spelled out."""
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in str(text))
+
+
+def with_interval(mean: float, half_width: float, decimals: int = 0) -> str:
+    """Such as `1,234 ± 56`."""
+    if math.isnan(mean):
+        return "n/a"
+    spread = "" if math.isnan(half_width) else f" ± {half_width:,.{decimals}f}"
+    return f"{mean:z,.{decimals}f}{spread}"
+
+
+def readable(table: pd.DataFrame) -> pd.DataFrame:
+    """All cells as text, with each interval beside its mean."""
+    columns = {}
+    for name in table:
+        if name.endswith("_ci") or name == "planned":
+            continue
+        values = table[name]
+        if name == "runs":
+            cells = [
+                f"{a}" if a == b else f"{a} of {b}"
+                for a, b in zip(values, table["planned"], strict=True)
+            ]
+        elif values.dtype.kind == "f":
+            widths = table.get(f"{name}_ci", values * math.nan)
+            cells = [
+                with_interval(*pair, _DECIMALS.get(name, 0))
+                for pair in zip(values, widths, strict=True)
+            ]
+        else:
+            cells = ["" if pd.isna(value) else printable(value) for value in values]
+        columns[_HEADINGS.get(name, name)] = cells
+    return pd.DataFrame(columns)
+
+
+def is_numeric(cells: Any) -> bool:
+    """Whether a readable column should be aligned to the right."""
+    return all(re.fullmatch(r"[-+\d.,%± ]*|\d+ of \d+|n/a", cell) for cell in cells)
+
+
+def _layout(table: pd.DataFrame, style: str, escape: Any = str) -> str:
+    cells = readable(table)
+    alignment = ["right" if is_numeric(cells[name]) else "left" for name in cells]
+    rows, headings = cells.map(escape).to_numpy().tolist(), [escape(name) for name in cells]
+    options = {"colalign": alignment} if rows else {}
+    return str(tabulate(rows, headings, style, disable_numparse=True, **options))
+
+
+def as_text(table: pd.DataFrame) -> str:
+    """For a terminal."""
+    return _layout(table, "simple")
+
+
+def as_markdown(table: pd.DataFrame) -> str:
+    """A pipe table."""
+
+    def escape(text: str) -> str:
+        text = text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+        return re.sub(r"([\\`*_\[\]|~$])", r"\\\1", text)
+
+    return _layout(table, "pipe", escape) + "\n"
+
+
+def as_latex(table: pd.DataFrame) -> str:
+    """A `tabular` that needs no package."""
+    return _layout(table, "latex_raw", lambda text: "".join(_LATEX.get(c, c) for c in text)) + "\n"
+
+
+def as_csv(table: pd.DataFrame) -> str:
+    """Numbers in full. Text that a spreadsheet would run as a formula gets an apostrophe."""
+    safe = table.copy()
+    for name in table.select_dtypes(exclude="number"):
+        safe[name] = table[name].astype(str).str.replace(r"^([=+\-@\t\r])", r"'\1", regex=True)
+    return str(safe.to_csv(index=False, lineterminator="\n"))
+
+
+def write_table(table: pd.DataFrame, stem: Path) -> None:
+    """Write `stem` as .csv, .md and .tex."""
+    for suffix, render in (".csv", as_csv), (".md", as_markdown), (".tex", as_latex):
+        write_text(stem.with_name(stem.name + suffix), render(table))

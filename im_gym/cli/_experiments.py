@@ -1,0 +1,53 @@
+"""What the commands that run experiments share."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ..bench import Experiment, Results, run_experiment, statistics, tables, write_report
+
+AGENT_HELP = (
+    "A name from `im-gym list`, or file.py:Class; repeat it for more. Parameters follow a colon, "
+    "as in dilinucb:c=0.3,d=20. A list such as c=[0.1,0.3] is tuned on other instances."
+)
+
+
+def execution_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add --jobs and --scheduler."""
+    jobs = click.option("-j", "--jobs", default=1, show_default=True, help="Local processes.")
+    scheduler = click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+    return jobs(scheduler(command))
+
+
+def out_option(default: str) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    """Add --out."""
+    folder = click.Path(file_okay=False, path_type=Path)
+    return click.option(
+        "--out", type=folder, default=default, show_default=True, help="The results' folder."
+    )
+
+
+def play_and_report(experiment: Experiment, out: Path, jobs: int, scheduler: str | None) -> Results:
+    """Run `experiment`, write its report, and print its tables."""
+    results = run_experiment(experiment, out, jobs=jobs, scheduler=scheduler, progress=True)
+    page = write_report(out)
+    for task, rows in statistics.summary(results).groupby("task", sort=False):
+        click.echo(f"\n{tables.printable(task)}")
+        click.echo(tables.as_text(rows.drop(columns=["task", "params", "ms_a_round"])))
+    if len(experiment.tasks) > 1:
+        click.echo(f"\nLeaderboard\n{tables.as_text(statistics.leaderboard(results))}")
+    click.echo(f"\nReport: {page}\nPlots: {out / 'figures'}")
+    return results
+
+
+def exit_on_failures(results: Results) -> None:
+    """Raise one message that names each failing agent and its first error."""
+    lines = []
+    for agent, runs in results.failures.groupby("agent", sort=False):
+        task, error = runs[["task", "error"]].iloc[0]
+        lines.append(tables.printable(f"{agent} failed {len(runs)} runs, first on {task}: {error}"))
+    if lines:
+        advice = "The other runs are kept. The same command tries the failed ones again."
+        raise click.ClickException("\n".join([*lines, advice]))

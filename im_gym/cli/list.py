@@ -1,0 +1,46 @@
+"""`im-gym list`."""
+
+import inspect
+from typing import Any
+
+import click
+from tabulate import tabulate
+
+from ..agent import registered_agents
+from ..diffusion.registry import MODELS
+from ..diffusion.weights import SCHEMES
+from ..graphs.datasets import DATASETS
+from ..graphs.load import GENERATED
+from ..tasks import SUITES, TASKS
+
+
+@click.command()
+def command() -> None:
+    """Name the graphs, models, weight schemes, agents and tasks."""
+    sections = {
+        "Graphs": [(name, "offline", about) for name, (_, about) in GENERATED.items()]
+        + [(name, "downloaded", dataset.description) for name, dataset in DATASETS.items()],
+        "Models": [(name, _headline(model)) for name, model in MODELS.items()],
+        "Weights": [(name, _headline(scheme)) for name, scheme in SCHEMES.items()],
+        "Agents, with the feedback that they need": [
+            (name, *_describe(point)) for name, point in registered_agents().items()
+        ],
+        "Tasks, with their suites": [
+            (name, ", ".join(suite for suite in SUITES if name in SUITES[suite]), task.description)
+            for name, task in TASKS.items()
+        ],
+    }
+    for title, rows in sections.items():
+        click.echo(f"{title}\n{tabulate(rows)}\n")
+
+
+def _headline(documented: Any) -> str:
+    return (inspect.getdoc(documented) or "").partition("\n")[0]
+
+
+def _describe(point: Any) -> tuple[str, str]:
+    try:
+        agent = point.load()
+        return agent.feedback, _headline(agent)
+    except Exception as error:  # One broken third-party package must not hide the rest.
+        return "?", f"cannot be loaded: {error}"

@@ -1,0 +1,46 @@
+"""The reproduction's numbers, in the shapes that its figures and claims need."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from .._types import Array
+from ..bench import Results
+from ..bench.statistics import curves, finished_runs
+from .experiments import BUDGETS, MODELS
+
+
+@dataclass(frozen=True)
+class Measurements:
+    """The surrogate study, and the bandit experiments' results by name."""
+
+    study: pd.DataFrame
+    results: dict[str, Results]
+
+    @cached_property
+    def regret(self) -> dict[str, dict[str, Array]]:
+        """By model and agent: `(repetitions, rounds)` regrets."""
+        return curves(self.results["regret"], "regret")
+
+    @cached_property
+    def regret_by_dimension(self) -> dict[str, dict[str, Array]]:
+        """The same, for the agents of each dimension."""
+        return {m: curves(self.results[f"dimension-{m.lower()}"], "regret")[m] for m in MODELS}
+
+    @cached_property
+    def reward_by_budget(self) -> dict[str, dict[str, Array]]:
+        """By model and agent: `(repetitions, len(BUDGETS))` mean rewards."""
+        tasks = [f"K = {k}" for k in BUDGETS]
+        return {
+            model: {
+                agent: np.asarray(
+                    runs.pivot(index="repetition", columns="task", values="reward")[tasks]
+                )
+                for agent, runs in finished_runs(self.results[f"budget-{model.lower()}"]).groupby(
+                    "agent", sort=False
+                )
+            }
+            for model in MODELS
+        }

@@ -1,0 +1,77 @@
+"""The paper's figures 1 to 3."""
+
+from pathlib import Path
+
+import numpy as np
+
+from ..bench.figures import draw, draw_regret, new_figure, save, styles_for
+from .experiments import BUDGETS, MODELS
+from .measurements import Measurements
+from .surrogate_study import INITIATORS, SIZES, by_size
+
+
+def draw_figures(measured: Measurements, folder: Path) -> None:
+    """Write each figure as PNG and PDF."""
+    _surrogate_figures(measured, folder)
+    variants = [*measured.regret_by_dimension["IC"]]
+    styles = styles_for([*measured.regret["IC"], *variants])
+    styles |= {f"{name}, d = 50": styles[name] for name in "IL"}
+    for name, regrets in (
+        ("2-regret", measured.regret),
+        ("3a-dimension", measured.regret_by_dimension),
+    ):
+        figure, panels = new_figure(2)
+        for axes, model in zip(panels, MODELS, strict=True):
+            draw_regret(axes, regrets[model], styles, model)
+            learners = [
+                v.sum(axis=1).mean() for agent, v in regrets[model].items() if agent != "random"
+            ]
+            axes.set_ylim(0, 1.25 * max(*learners, 1))  # Random would flatten the rest.
+        save(figure, folder / f"figure-{name}")
+    figure, panels = new_figure(2)
+    for axes, model in zip(panels, MODELS, strict=True):
+        rewards = measured.reward_by_budget[model]
+        draw(
+            axes,
+            np.array(BUDGETS),
+            rewards,
+            styles,
+            xlabel="K",
+            ylabel="reward a round",
+            title=model,
+        )
+        axes.set_xticks(BUDGETS)
+    save(figure, folder / "figure-3bc-budget")
+
+
+def _surrogate_figures(measured: Measurements, folder: Path) -> None:
+    (random, left), (greedy, right) = new_figure(2), new_figure(3)
+    bounds = {}
+    for at, name in enumerate(INITIATORS):
+        values = {
+            column: by_size(measured.study, name, column) for column in measured.study.columns[3:]
+        }
+        best = values["greedy_spread"]
+        of_random = {"spread F": values["random_spread"], "surrogate f": values["random_surrogate"]}
+        of_greedy = {
+            "F of its greedy set": best,
+            "f of its greedy set": values["greedy_surrogate"],
+            "upper bound, F / (1 - 1/e)": best / (1 - 1 / np.e),
+            "lower bound, F / K": best / SIZES,
+        }
+        for axes, series in (left[at], of_random), (right[at], of_greedy):
+            draw(axes, SIZES, series, styles_for(series), xlabel="K", ylabel="nodes", title=name)
+        bounds[name] = values["rho_bound"]
+    styles = styles_for([*of_greedy, *bounds])
+    draw(
+        right[2],
+        SIZES,
+        bounds,
+        styles,
+        xlabel="K",
+        ylabel="lower bound on rho",
+        title="the paper: 0.55 or more",
+    )
+    right[2].axhline(0.55, color="grey", linestyle=":")
+    save(random, folder / "figure-1a-random-sets")
+    save(greedy, folder / "figure-1b-greedy-sets")

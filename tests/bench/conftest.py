@@ -1,0 +1,59 @@
+import pytest
+from click.testing import CliRunner
+
+from im_gym.cli import main
+
+AGENTS = """
+import os, sys, time
+import numpy as np
+import helper
+
+class Mine:
+    feedback = "node"
+    def __init__(self, problem, *, seed=None, node=0, pause=0.0):
+        self.n, self.node, self.pause = problem.graph.n, node, pause
+        self.rng = np.random.default_rng(seed)
+        helper.BUILT.append(self)
+    def act(self):
+        time.sleep(self.pause)
+        return [self.node + helper.SHIFT + len(helper.BUILT) - 1, int(self.rng.integers(self.n))]
+    def observe(self, reward, info):
+        assert set(info) == {"seeds", "influenced"}
+
+class Chatty(Mine):
+    def observe(self, reward, info):
+        print("chatter")
+
+class Raises(Mine):
+    def act(self):
+        return 1 / 0
+
+class Dies(Mine):
+    def act(self):
+        os._exit(3)
+
+class Hangs(Mine):
+    def act(self):
+        while True:
+            pass
+"""
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    """The current folder, with a user's agents in mine.py, which imports helper.py."""
+    (tmp_path / "mine.py").write_text(AGENTS)
+    (tmp_path / "helper.py").write_text("SHIFT = 0\nBUILT = []\n")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path / "nothing")  # So that sys.path is restored afterwards.
+    return tmp_path
+
+
+@pytest.fixture
+def cli(folder):
+    def invoke(*arguments, status=0):
+        result = CliRunner().invoke(main, arguments, catch_exceptions=False)
+        assert result.exit_code == status, result.output
+        return result.output
+
+    return invoke

@@ -1,0 +1,209 @@
+import errno
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from pyarrow import parquet
+
+import im_gym
+from im_gym.bench import AgentSpec, Experiment, TaskSpec, Tuning, load_results, run_experiment
+
+pytestmark = pytest.mark.usefixtures("folder")
+
+KARATE = TaskSpec("karate", {"graph": "karate", "k": 2, "rounds": 30})
+SLOW = "run --graph karate -k 2 --rounds 30 --repetitions 8 --agent mine.py:Mine:pause=0.005"
+
+
+def numbers(folder):
+    return load_results(folder).rounds.drop(columns="seconds")
+
+
+def stamps(folder):
+    return {path.name: path.stat().st_mtime_ns for path in Path(folder).glob("checkpoints/[!.]*")}
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def test_stored_numbers_are_those_of_the_plain_loop():
+    agents = [AgentSpec("tabular", {"c": 0.3}), AgentSpec("cucb"), AgentSpec("degree")]
+    results = run_experiment(Experiment([KARATE], agents, repetitions=2, seed=4), "out", jobs=2)
+    assert results.runs["feedback"].tolist() == ["pairwise", "edge", "node"] * 2
+    table = pd.read_parquet("out/results.parquet")
+    assert table.attrs["experiment"]["seed"] == 4
+    assert table.attrs["versions"]["numpy"] == np.__version__
+    for spec, record in zip(agents * 2, results.runs.itertuples(), strict=True):
+        env = im_gym.InfluenceMaxEnv(**KARATE.settings, feedback="edge", instance_seed=record.seed)
+        agent = im_gym.make_agent(spec.agent, env.problem, record.agent_seed, **spec.params)
+        trace = im_gym.run(env, agent, record.seed)
+        rounds = table[(table["agent"] == spec.label) & (table["repetition"] == record.repetition)]
+        np.testing.assert_array_equal(
+            rounds[["reward", "regret"]].T, [trace.rewards, trace.regrets]
+        )
+        assert [json.loads(seeds) for seeds in rounds["seeds"]] == trace.seeds.tolist()
+        assert record.graph_checksum == env.problem.graph.checksum
+    assert record.degree_reward == pytest.approx(record.reward)
+
+
+def test_tuning_uses_other_seeds_and_the_same_budget():
+    agents = [
+        AgentSpec("mine.py:Mine", grid={"node": [11, 33, 12]}),
+        AgentSpec("tabular", grid={"c": [0.1, 0.2, 0.3], "sigma": [1, 2]}),
+    ]
+    task = replace(KARATE, settings=KARATE.settings | {"weights": 0.1})
+    runs = run_experiment(Experiment([task], agents, 2, tuning=Tuning(3, 2, 20)), "out").runs
+    validation, test = (runs[runs["phase"] == phase] for phase in ("validation", "test"))
+    assert validation.groupby("agent")["rounds"].sum().tolist() == [120, 120]
+    assert not set(validation["seed"]) & set(test["seed"])
+    assert json.loads(test["params"].iloc[0])["node"] == 33
+
+
+def test_only_what_changed_is_played_again(folder):
+    (folder / "edges.txt").write_text("0 1\n1 2\n2 3\n")
+    task = TaskSpec("own", {"graph": "edges.txt", "weights": 1.0, "k": 2, "rounds": 5})
+    experiment = Experiment([task], [AgentSpec("mine.py:Mine"), AgentSpec("degree")], 1)
+
+    def newly_played(experiment):
+        before = stamps("out")
+        run_experiment(experiment, "out")
+        return len(stamps("out").items() - before.items())
+
+    assert newly_played(experiment) == 2
+    assert newly_played(replace(experiment, name="renamed")) == 0
+    assert not (folder / "out" / "earlier").exists()
+    (folder / "helper.py").write_text("SHIFT = 2  # changed\nBUILT = []\n")
+    assert newly_played(experiment) == 1
+    assert numbers("out")["seeds"][0].startswith("[2, ")
+    assert numbers(*folder.glob("out/earlier/*"))["seeds"][0].startswith("[0, ")
+    (folder / "mine.py").write_text((folder / "mine.py").read_text() + "\n# changed")
+    assert newly_played(experiment) == 1
+    assert newly_played(replace(experiment, agents=[AgentSpec("mine.py:Mine", {"node": 1})])) == 1
+    (folder / "edges.txt").write_text("0 1\n1 2\n3 2\n")
+    assert newly_played(experiment) == 2
+    damaged = folder / "out" / "checkpoints" / f"{load_results('out').runs['id'][0]}.parquet"
+    damaged.write_bytes(damaged.read_bytes()[:100])
+    assert newly_played(experiment) == 1
+
+
+def test_a_bad_agent_fails_only_its_own_runs(cli):
+    agents = [f"--agent=mine.py:{name}" for name in ("Raises", "Dies", "Hangs", "Chatty")]
+    output = cli(
+        "run", "--graph=karate", "--rounds=5", "--time-limit=3", *agents, "--out=out", status=1
+    )
+    runs = load_results("out").runs
+    assert runs["status"].tolist() == ["failed"] * 3 + ["done"]
+    for cause in "ZeroDivisionError: division by zero (mine.py, line", "status 3", "limit of 3 s":
+        assert cause in output
+        assert cause in Path("out/report.html").read_text()
+    assert "Traceback" not in output
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
+def test_after_ctrl_c_kill_and_a_full_disk_the_numbers_are_the_same(cli, monkeypatch):
+    cli(*SLOW.split(), "--out=whole")
+    for stop, status in (signal.SIGINT, 130), (signal.SIGKILL, -9):
+        done = len(stamps("broken"))
+        command = [sys.executable, "-m", "im_gym", *SLOW.split(), "--out=broken"]
+        process = subprocess.Popen(command, stderr=subprocess.PIPE, start_new_session=True)
+        wait_until(lambda done=done: len(stamps("broken")) > done)
+        (os.killpg if stop == signal.SIGINT else os.kill)(process.pid, stop)
+        # The pipe closes only when the workers have gone too.
+        assert b"Traceback" not in process.communicate(timeout=60)[1]
+        assert process.returncode == status
+        assert "pending" in set(load_results("broken").runs["status"])
+
+    def full_disk(table, path, **options):
+        Path(path).write_bytes(b"PAR1")
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(parquet, "write_table", full_disk)
+        assert "No space left" in cli(*SLOW.split(), "--out=broken", status=1)
+    kept = stamps("broken")
+    cli(*SLOW.split(), "--out=broken")
+    assert 2 <= len(kept) < 8
+    assert kept.items() <= stamps("broken").items()
+    pd.testing.assert_frame_equal(numbers("broken"), numbers("whole"))
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_serial_numbers(folder, tmp_path_factory):
+    from distributed import Client
+
+    (folder / "edges.txt").write_text("".join(f"n{i} n{(i * 7 + 1) % 40}\n" for i in range(40)))
+    task = TaskSpec("own", {"graph": "edges.txt", "weights": 0.6, "k": 2, "rounds": 30})
+    agents = [AgentSpec("mine.py:Mine", {"pause": 0.02}), AgentSpec("dilinucb", {"d": 5})]
+    experiment = Experiment([task], agents, repetitions=5)
+    run_experiment(experiment, "serial")
+    remote = tmp_path_factory.mktemp("remote")
+    shared = [
+        "--scheduler-file",
+        str(remote / "scheduler.json"),
+        "--host",
+        "127.0.0.1",
+        "--no-dashboard",
+        "--dashboard-address",
+        "127.0.0.1:0",
+    ]
+
+    def start(*arguments):
+        environment = os.environ | {"IM_GYM_CACHE": str(remote / "cache")}
+        command = [sys.executable, "-m", "dask", *arguments, *shared]
+        return subprocess.Popen(command, cwd=remote, env=environment, stderr=subprocess.DEVNULL)
+
+    processes = [start("scheduler", "--port", "0")]
+    processes += [start("worker", "--nthreads", "1", "--no-nanny") for _ in range(2)]
+    try:
+        with Client(scheduler_file=shared[1], timeout=120) as client, ThreadPoolExecutor() as pool:
+            client.wait_for_workers(2, timeout=120)
+            run = pool.submit(
+                run_experiment, experiment, "cluster", scheduler=client.scheduler.address
+            )
+            wait_until(Path("cluster/results.parquet").exists)
+            for name in "mine.py", "helper.py", "edges.txt":  # No shared disk.
+                (folder / name).unlink()
+            wait_until(lambda: stamps("cluster"))
+            assert len(stamps("cluster")) < 8
+            processes[1].kill()
+            assert run.result(timeout=120).failures.empty
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+    pd.testing.assert_frame_equal(numbers("cluster"), numbers("serial"))
+
+
+def test_results_stored_in_format_1_still_open(cli):
+    shutil.copytree(Path(__file__).parent / "stored" / "format-1", "old")
+    results = load_results("old")
+    assert len(results.rounds) == 80
+    assert results.runs["phase"].value_counts().to_dict() == {"test": 6, "validation": 2}
+    assert results.failures["agent"].tolist() == ["cucb (bonus=-1)"] * 2
+    totals = results.rounds.groupby(["agent", "repetition"], observed=True)["regret"].sum()
+    done = results.runs.query("phase == 'test' and status == 'done'")
+    assert totals.to_dict() == done.set_index(["agent", "repetition"])["regret"].to_dict()
+    cli("report", "old")
+    assert "tabular (tuned)" in Path("old/tables/leaderboard.md").read_text()
+
+
+def test_foreign_and_newer_files_are_explained(cli):
+    assert "--out folder" in cli("report", ".", status=1)
+    table = pd.DataFrame({"a": [1]})
+    table.to_parquet("results.parquet")
+    assert "not im-gym's" in cli("report", ".", status=1)
+    table.attrs = {"im_gym_format": 99}
+    table.to_parquet("results.parquet")
+    assert "Upgrade" in cli("report", ".", status=1)
