@@ -75,9 +75,9 @@ def redraw_causes(parents: Array, seeded: Array, entry: Array, arcs: FullArcs, k
 def number_subtrees(parents: Array) -> tuple[Array, Array]:
     """Number the forest from 1, so that u descends from v if enter[v] <= enter[u] < leave[v]."""
     child, sibling = np.full(len(parents), -1), np.full(len(parents), -1)
-    for node, parent in enumerate(parents):
+    for member, parent in enumerate(parents):
         if parent >= 0:
-            sibling[node], child[parent] = child[parent], node
+            sibling[member], child[parent] = child[parent], member
     enter, leave = np.zeros(len(parents), np.int64), np.zeros(len(parents), np.int64)
     clock = 1
     for node in np.flatnonzero(parents == _ROOT):

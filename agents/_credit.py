@@ -96,7 +96,9 @@ def assign_credit(
         if not threshold:
             add_side_routes(parents, (starts, candidates, cumulative), key)
         enter, leave = number_subtrees(parents)
-    for v in np.flatnonzero((mask != 0) & ~seeded):
+    for v in range(n):
+        if mask[v] == 0 or seeded[v]:
+            continue
         load, kept = 0.0, starts[v]
         for at in range(starts[v], starts[v + 1]):
             arc = full[at]

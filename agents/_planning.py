@@ -2,12 +2,12 @@
 
 import math
 from abc import abstractmethod
-from typing import Literal, TypeAlias
+from typing import ClassVar, Literal, TypeAlias
 
 import numpy as np
 
 from im_gym import Agent, Problem, checks
-from im_gym._types import Array, Info, Seeds
+from im_gym._types import Array, Feedback, Info, Seeds
 from im_gym.diffusion import LinearThreshold
 from im_gym.diffusion.arc_table import coin_table
 from im_gym.oracles.imm import max_coverage
@@ -80,7 +80,7 @@ class ArcAgent(Agent):
     budget where the oracle's noise costs most.
     """
 
-    feedback = "edge"
+    feedback: ClassVar[Feedback] = "edge"
 
     def __init__(self, problem: Problem, seed: int | None, interval: Interval, worlds: int) -> None:
         super().__init__(problem, seed=seed)

@@ -43,8 +43,9 @@ def flag(name: str, value: Any) -> bool:
 def unknown(kind: str, name: object, known: Iterable[str], hint: str = "") -> ValueError:
     """The error for a name that is not among `known`, which suggests the nearest."""
     names = sorted(known)
-    nearest = difflib.get_close_matches(str(name).lower(), names, n=1)
-    suggestion = f" Did you mean {nearest[0]!r}?" if nearest else ""
+    lowered = {option.lower(): option for option in names}
+    nearest = difflib.get_close_matches(str(name).lower(), lowered, n=1)
+    suggestion = f" Did you mean {lowered[nearest[0]]!r}?" if nearest else ""
     choices = f"Choose from: {', '.join(names)}." if names else "There are none."
     return ValueError(f"unknown {kind} {name!r}.{suggestion} {choices} {hint}".rstrip())
 

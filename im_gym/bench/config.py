@@ -14,7 +14,7 @@ from ..graphs.datasets import DATASETS
 from ..graphs.load import GENERATED
 from .experiment import SETTINGS, AgentSpec, Experiment, TaskSpec, Tuning, named_tasks
 
-_KINDS = {str: "text", dict: "a table", list: "a list"}
+_KINDS: dict[type, str] = {str: "text", dict: "a table", list: "a list"}
 
 
 def load_experiment(path: str | os.PathLike[str]) -> Experiment:

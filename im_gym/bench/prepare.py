@@ -10,12 +10,12 @@ from .. import _plugins, checks
 from ..agent import find_agent
 from ..diffusion.registry import find_model
 from ..env import InfluenceMaxEnv
+from ..execution.job import Code, Job, installed_digest
+from ..execution.sources import Files, digest, loose_file, package_digest, simulation_digest
 from ..graphs import Graph, load_graph
 from ..graphs.load import GENERATED
 from ..problem import FEEDBACK_LEVELS
 from .experiment import AgentSpec, TaskSpec
-from .job import Code, Job, installed_digest
-from .sources import Files, digest, loose_file, package_digest, simulation_digest
 
 
 def _code(reference: str, target: Any) -> tuple[Code, str]:

@@ -12,7 +12,7 @@ import pyarrow as pa
 from pyarrow import parquet
 
 from .._storage import atomic
-from .job import Outcome
+from ..execution.job import Outcome
 
 FORMAT_VERSION = 1
 FILE_NAME = "results.parquet"

@@ -14,12 +14,12 @@ from typing import Any
 from tqdm import tqdm
 
 from .._version import __version__
-from .executors import DaskExecutor, LocalExecutor
+from ..execution.executors import DaskExecutor, LocalExecutor
+from ..execution.job import Job, agent_seed
+from ..execution.sources import simulation_digest
 from .experiment import VALIDATION_SEEDS, Experiment
-from .job import Job, agent_seed
 from .prepare import PreparedAgent, PreparedTask
 from .results import Checkpoints, Results, load_results, write_results
-from .sources import simulation_digest
 
 Run = tuple[dict[str, Any], Job | None]
 """A run's record, and its job unless that waits on tuning."""

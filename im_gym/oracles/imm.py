@@ -72,7 +72,7 @@ def _bound_optimum(
         members = np.concatenate([members, more])
         spread = n * max_coverage(starts, members, n, k, constraint)[1] / count
         if spread >= (1 + slack) * guess:
-            return spread / (1 + slack)
+            return float(spread / (1 + slack))
     return float(k) if constraint is None else 1.0
 
 

@@ -97,15 +97,12 @@ def _regret(measured: Measurements) -> Iterator[Test]:
 
 
 def _dimension(measured: Measurements) -> Iterator[Test]:
-    for model in MODELS:
-        total = {name: v.sum(axis=1) for name, v in measured.regret_by_dimension[model].items()}
-        for d in 10, 100:
-            ratio = total[f"I, d = {d}"] / total["I, d = 50"]
-            yield Test(
-                "8. d = 50 beats d = 10 and d = 100", f"{model}: I with d = {d} / d = 50", ratio, 1
-            )
-        ratio = total["L, d = 100"] / total["I, d = 100"]
-        yield Test("9. Laplacian regularisation helps at d = 100", f"{model}: L / I", ratio, high=1)
+    total = {name: values.sum(axis=1) for name, values in measured.regret_by_dimension.items()}
+    for d in 10, 100:
+        ratio = total[f"I, d = {d}"] / total["I, d = 50"]
+        yield Test("8. d = 50 beats d = 10 and d = 100", f"IC: I with d = {d} / d = 50", ratio, 1)
+    ratio = total["L, d = 100"] / total["I, d = 100"]
+    yield Test("9. Laplacian regularisation helps at d = 100", "IC: L / I", ratio, high=1)
 
 
 def _budget(measured: Measurements) -> Iterator[Test]:

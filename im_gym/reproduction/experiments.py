@@ -49,7 +49,7 @@ def regret_experiment(scale: Scale) -> Experiment:
 
 
 def sweeps(base: Experiment, tuned: Results) -> list[Experiment]:
-    """Figure 3: for each model, the sweeps over d and K, with the parameters of `tuned`."""
+    """Figure 3: d under IC, and K under each model, with the parameters chosen in `tuned`."""
     played = tuned.runs[tuned.runs["phase"] == "test"].groupby(["task", "agent"])["params"].first()
     experiments = []
     for task in base.tasks:
@@ -64,8 +64,8 @@ def sweeps(base: Experiment, tuned: Results) -> list[Experiment]:
         ]
         budgets = [TaskSpec(f"K = {k}", task.settings | {"k": k}) for k in BUDGETS]
         rivals = [spec for label, spec in chosen.items() if label not in ("TAB", "L")]
-        experiments += [
-            replace(base, tasks=[task], agents=variants, name=f"dimension-{task.name.lower()}"),
-            replace(base, tasks=budgets, agents=rivals, name=f"budget-{task.name.lower()}"),
-        ]
+        if task.name == "IC":
+            experiments.append(replace(base, tasks=[task], agents=variants, name="dimension"))
+        name = f"budget-{task.name.lower()}"
+        experiments.append(replace(base, tasks=budgets, agents=rivals, name=name))
     return experiments

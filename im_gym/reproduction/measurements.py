@@ -25,9 +25,9 @@ class Measurements:
         return curves(self.results["regret"], "regret")
 
     @cached_property
-    def regret_by_dimension(self) -> dict[str, dict[str, Array]]:
-        """The same, for the agents of each dimension."""
-        return {m: curves(self.results[f"dimension-{m.lower()}"], "regret")[m] for m in MODELS}
+    def regret_by_dimension(self) -> dict[str, Array]:
+        """The same under IC, for the agents of each dimension."""
+        return curves(self.results["dimension"], "regret")["IC"]
 
     @cached_property
     def reward_by_budget(self) -> dict[str, dict[str, Array]]:

@@ -1,5 +1,6 @@
 """The paper's figures 1 to 3."""
 
+import math
 from pathlib import Path
 
 import numpy as np
@@ -13,21 +14,19 @@ from .surrogate_study import INITIATORS, SIZES, by_size
 def draw_figures(measured: Measurements, folder: Path) -> None:
     """Write each figure as PNG and PDF."""
     _surrogate_figures(measured, folder)
-    variants = [*measured.regret_by_dimension["IC"]]
+    variants = measured.regret_by_dimension
     styles = styles_for([*measured.regret["IC"], *variants])
     styles |= {f"{name}, d = 50": styles[name] for name in "IL"}
-    for name, regrets in (
-        ("2-regret", measured.regret),
-        ("3a-dimension", measured.regret_by_dimension),
-    ):
-        figure, panels = new_figure(2)
-        for axes, model in zip(panels, MODELS, strict=True):
-            draw_regret(axes, regrets[model], styles, model)
-            learners = [
-                v.sum(axis=1).mean() for agent, v in regrets[model].items() if agent != "random"
-            ]
-            axes.set_ylim(0, 1.25 * max(*learners, 1))  # Random would flatten the rest.
-        save(figure, folder / f"figure-{name}")
+    figure, panels = new_figure(2)
+    for axes, model in zip(panels, MODELS, strict=True):
+        regrets = measured.regret[model]
+        draw_regret(axes, regrets, styles, model)
+        others = [values.sum(axis=1).mean() for name, values in regrets.items() if name != "random"]
+        axes.set_ylim(0, 1.25 * max(*others, 1))  # Random would flatten the rest.
+    save(figure, folder / "figure-2-regret")
+    figure, (axes,) = new_figure(1)
+    draw_regret(axes, variants, styles, "IC")
+    save(figure, folder / "figure-3a-dimension")
     figure, panels = new_figure(2)
     for axes, model in zip(panels, MODELS, strict=True):
         rewards = measured.reward_by_budget[model]
@@ -56,7 +55,7 @@ def _surrogate_figures(measured: Measurements, folder: Path) -> None:
         of_greedy = {
             "F of its greedy set": best,
             "f of its greedy set": values["greedy_surrogate"],
-            "upper bound, F / (1 - 1/e)": best / (1 - 1 / np.e),
+            "upper bound, F / (1 - 1/e)": best / (1 - 1 / math.e),
             "lower bound, F / K": best / SIZES,
         }
         for axes, series in (left[at], of_random), (right[at], of_greedy):

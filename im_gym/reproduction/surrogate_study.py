@@ -1,5 +1,6 @@
 """The paper's section 8.1: how close the surrogate is to the spread."""
 
+import math
 from functools import partial
 
 import numpy as np
@@ -7,9 +8,9 @@ import pandas as pd
 
 from .._storage import cached_array
 from .._types import Array
-from ..bench.sources import digest, simulation_digest
 from ..diffusion import IndependentCascade
 from ..env import InfluenceMaxEnv
+from ..execution.sources import digest, simulation_digest
 from ..graphs import kronecker
 from ..oracles import imm, surrogate, surrogate_greedy
 from .experiments import Scale
@@ -32,7 +33,7 @@ def surrogate_study(scale: Scale) -> pd.DataFrame:
             frame = pd.DataFrame(cached_array(key, partial(_measure, *arguments)), columns=_COLUMNS)
             frames.append(frame.assign(initiator=name, instance=instance, k=SIZES))
     table = pd.concat(frames, ignore_index=True)[["initiator", "instance", "k", *_COLUMNS]]
-    return table.assign(rho_bound=(1 - 1 / np.e) * table.greedy_surrogate / table.greedy_spread)
+    return table.assign(rho_bound=(1 - 1 / math.e) * table.greedy_surrogate / table.greedy_spread)
 
 
 def _measure(initiator: str, instance: int, samples: int) -> Array:

@@ -82,7 +82,21 @@ def test_agents_on_the_command_line():
 
 def test_run_prints_a_table_and_writes_a_plot_and_the_rounds(cli):
     output = cli(
-        *["run", "--graph", "karate", "--model", "lt", "-k", "2", "--rounds", "9", "--agent", "tabular:c=0.5", "--agent", "cucb"]
+        *[
+            "run",
+            "--graph",
+            "karate",
+            "--model",
+            "lt",
+            "-k",
+            "2",
+            "--rounds",
+            "9",
+            "--agent",
+            "tabular:c=0.5",
+            "--agent",
+            "cucb",
+        ]
     )
     assert all(word in output for word in ("reward a round", "cumulative regret", "seconds"))
     assert Path("runs/figures/regret-karate-lt.png").stat().st_size > 10_000
@@ -136,7 +150,7 @@ def test_reproduce_makes_every_figure_and_verdict(cli, monkeypatch):
     assert len(list(Path("reproduction/figures").glob("*.pdf"))) == 5
     claims = pd.read_csv("reproduction/tables/claims.csv")
     assert claims["claim"].nunique() == 13
-    assert claims.loc[claims["claim"].str.startswith("10."), "verdict"].iloc[0] == "holds"
+    assert (claims.loc[claims["claim"].str.startswith("10."), "ratio"] > 1).all()
     study = pd.read_csv("reproduction/tables/surrogate.csv")
     assert (study["greedy_surrogate"] < 1.05 * study["greedy_spread"]).all()
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 _PACKAGE = Path(__file__).parents[1]
-_SIMULATION = "*.py", "diffusion/*.py", "oracles/*.py", "graphs/*.py", "bench/job.py"
+_SIMULATION = "*.py", "diffusion/*.py", "oracles/*.py", "graphs/*.py", "execution/job.py"
 
 
 def digest(*parts: Any) -> str:
