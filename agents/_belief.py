@@ -36,6 +36,7 @@ class Belief:
         self.models = [self._new_model(family) for family in families]
         self._in_degree, self._fallback = graph.in_degree, fallback
         self._history: list[Cascade] | None = []
+        self._shelved: ArcModel | None = None
         self._misfit = 0.0
         self._arcs_owed = self._unexplained = self._influenced = 0
 
@@ -107,7 +108,15 @@ class Belief:
         for model in self.models:
             behind = model.log_likelihood < best.log_likelihood - _DECISIVE_NATS
             if behind and not best.contradicted and (model.contradicted or self._history is None):
-                self.models = [best]
+                self.models, self._shelved = [best], model
+        if (
+            best.contradicted
+            and self._shelved
+            and not self._shelved.contradicted
+            and not self.misfit
+        ):
+            self._shelved.log_likelihood = best.log_likelihood  # The verdict was hasty.
+            self.models, self._shelved = [best, self._shelved], None
 
     def _abandon_families(self, rng: np.random.Generator) -> None:
         if self._history is None:

@@ -89,26 +89,29 @@ def assign_credit(
                 if has_partial[v]:
                     entry[v] = _merge(graph, rate, mask, v, 0.0, 0.0, successes)
         starts[v + 1] = count
-    enter = leave = np.zeros(n, np.int64)
+    causes = routes = np.zeros(n, np.int64), np.zeros(n, np.int64)
     if key >= 0:
         parents = nearest_causes(graph, mask, seeded | has_partial)
         redraw_causes(parents, seeded, entry, (starts, candidates, cumulative), key)
+        causes = routes = number_subtrees(parents)
         if not threshold:
             add_side_routes(parents, (starts, candidates, cumulative), key)
-        enter, leave = number_subtrees(parents)
+            routes = number_subtrees(parents)
     for v in range(n):
         if mask[v] == 0 or seeded[v]:
             continue
-        load, kept = 0.0, starts[v]
+        load, scored_load, kept = 0.0, 0.0, starts[v]
         for at in range(starts[v], starts[v + 1]):
-            arc = full[at]
-            eligible = (enter[candidates[at]] < enter[v]) | (enter[candidates[at]] >= leave[v])
+            arc, eligible = full[at], _outside(routes[0], routes[1], candidates[at], v)
             full[np.uint64(kept)] = arc
             kept += eligible
             load += rate[arc] * eligible
+            scored_load += rate[arc] * _outside(causes[0], causes[1], candidates[at], v)
+        # Both families are scored on a plain tree: side routes would flatter IC.
+        scored = scored_load if threshold else -np.expm1(-scored_load)
+        log_likelihood += np.log(max(min(scored + (1 - scored) * entry[v], 1.0), _IMPOSSIBLE))
         alone = load if threshold else -np.expm1(-load)
         likelihood = alone + (1 - alone) * entry[v]
-        log_likelihood += np.log(max(min(likelihood, 1.0), _IMPOSSIBLE))
         for arc in full[starts[v] : kept]:
             trials[arc] += 1
             successes[arc] += rate[arc] / likelihood
@@ -116,6 +119,12 @@ def assign_credit(
         if has_partial[v]:
             _merge(graph, rate, mask, v, alone, likelihood, successes)
     return log_likelihood, unexplained, merged
+
+
+@kernel
+def _outside(enter: Array, leave: Array, node: int, root: int) -> bool:
+    """Whether `node` is no descendant of `root`."""
+    return bool((enter[node] < enter[root]) | (enter[node] >= leave[root]))
 
 
 @kernel

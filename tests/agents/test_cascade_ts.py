@@ -108,6 +108,24 @@ def test_it_has_less_regret_than_dilinucb_and_degree(model):
     assert regret["cascade-ts"] < 0.75 * min(regret["dilinucb"], regret["degree"])
 
 
+@pytest.mark.usefixtures("data_folder")
+@pytest.mark.parametrize("model", ["ic", "lt"])
+def test_the_model_is_recognised_on_a_dense_two_way_graph(model):
+    env = make("facebook", model=model, instance_seed=1001)
+    agent = CascadeTS(env.problem, seed=0, worlds=4)
+    list(play(env, agent, 130 if model == "lt" else 20))
+    assert agent.family_weights()[model] > 0.99
+
+
+def test_a_family_that_was_ruled_out_returns_if_the_winner_is_contradicted():
+    lt, ic = (make(model=model, weights="weighted-cascade", k=4) for model in ("lt", "ic"))
+    agent = CascadeTS(lt.problem, seed=0, worlds=4)
+    list(play(lt, agent, 300))
+    assert agent.family_weights() == {"lt": 1}
+    list(play(ic, agent, 100))
+    assert agent.family_weights() == {"ic": 1}
+
+
 class Broadcaster:
     """Node 20 reaches a third of the nodes, with no regard to the arcs, and others a random one."""
 
