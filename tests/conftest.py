@@ -4,6 +4,10 @@ from pathlib import Path
 
 import pytest
 
+# Tests run side by side, and BLAS threads would fight them for the cores.
+for variable in "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS":
+    os.environ.setdefault(variable, "1")
+
 
 @pytest.fixture(scope="session", autouse=True)
 def _private_cache(tmp_path_factory):

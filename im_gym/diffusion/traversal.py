@@ -12,6 +12,8 @@ from .._types import Array
 from .arc_table import ArcTable
 from .hashing import LANES, live_lanes
 
+_SWEEPS = 16
+
 
 @kernel
 def enqueue(seeds: Array, reached: Array, queue: Array) -> int:
@@ -104,16 +106,38 @@ def reach_each(table: ArcTable, key: int, seeds: Array, reached: Array, rows: Ar
     the bits of a mask. Returns the number of nodes reached.
     """
     nodes, position, starts, heads = live_subgraph(table, key, seeds, reached)
+    tails = np.zeros(len(heads) + 1, np.uint32)
+    for at in range(len(nodes)):
+        tails[starts[at]] = at
+    for arc in range(1, len(heads)):
+        tails[arc] = max(tails[arc], tails[arc - 1])
     for base in range(0, len(seeds), 64):
         masks = np.zeros(len(nodes), np.int64)
         for bit, seed in enumerate(seeds[base : base + 64]):
             masks[position[seed]] |= 1 << bit
-        _flow(starts, heads, masks)
-        for at, mask in enumerate(masks):
-            while mask:
-                rows[np.uint64(base + lowest_bit(mask)), nodes[at]] = True
-                mask &= mask - 1
+        if not _sweep(tails, heads, masks):
+            _flow(starts, heads, masks)
+        for bit, row in enumerate(rows[base : base + 64]):
+            for at in range(len(nodes)):
+                row[nodes[at]] = masks[at] >> bit & 1
     return len(nodes)
+
+
+@kernel
+def _sweep(tails: Array, heads: Array, masks: Array) -> bool:
+    """Pass bits along all arcs a few times, and say whether the masks have settled.
+
+    A sweep has no branch to mispredict, and social graphs need few. Long chains need `_flow`.
+    """
+    for _ in range(_SWEEPS):
+        news = 0
+        for arc in range(len(heads)):
+            mask, known = masks[tails[arc]], masks[heads[arc]]
+            news |= mask & ~known
+            masks[heads[arc]] = mask | known
+        if news == 0:
+            return True
+    return False
 
 
 @kernel

@@ -83,7 +83,10 @@ def play(job: Job, scratch: Path, progress: Callable[[int], None]) -> Outcome:
             "the worker has other code for im-gym or the agent than the experiment began with. "
             "Install the same version everywhere, and run the command again."
         )
-    settings: dict[str, Any] = job.settings | {"model": job.model.locate(scratch), "instance_seed": job.seed}
+    settings: dict[str, Any] = job.settings | {
+        "model": job.model.locate(scratch),
+        "instance_seed": job.seed,
+    }
     env = InfluenceMaxEnv(job.graph, feedback=agent_class.feedback, **settings)
     graph = env.problem.graph
     reference = cached_array(f"references/{job.campaign}", env.truth.best_seeds)

@@ -62,6 +62,11 @@ def test_rows_are_reachability_over_the_live_arcs(model, k):
         assert reward == observation.sum() == env.truth.replay(info["seeds"])
 
 
+def test_rows_are_right_on_a_long_chain():
+    chain = im_gym.load_graph(nx.path_graph(300))
+    assert make(chain, weights=1.0, k=3).step([0, 150, 299])[4]["pairwise"].all()
+
+
 @both_models
 def test_vector_code_agrees_with_the_scalar_hash(model):
     graph = random_graph(40, 700, 0)

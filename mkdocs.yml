@@ -1,0 +1,42 @@
+site_name: im-gym
+theme:
+  name: material
+  font: false
+  features: [content.code.copy]
+strict: true
+validation:
+  anchors: warn
+nav:
+  - index.md
+  - environment.md
+  - models.md
+  - graphs.md
+  - agents.md
+  - cascade-ts.md
+  - benchmark.md
+  - tasks.md
+  - leaderboard.md
+  - rl.md
+  - teaching.md
+  - reproduction.md
+  - performance.md
+  - architecture.md
+  - api.md
+markdown_extensions:
+  - pymdownx.highlight
+  - pymdownx.superfences
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          options:
+            heading_level: 3
+            show_root_toc_entry: false
+            show_source: false
+            show_bases: false
+            merge_init_into_class: true
+            # `im_agents` is the folder `agents`, which only an import can find.
+            force_inspection: true
+            docstring_options:
+              warn_unknown_params: false

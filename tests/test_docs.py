@@ -1,0 +1,97 @@
+"""The code in the README, the docs and the examples runs, and the site builds."""
+
+import re
+import runpy
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import click
+import nbformat
+import pytest
+from nbclient import NotebookClient
+
+from im_gym.agent import registered_agents
+from im_gym.cli import main
+from im_gym.tasks import TASKS
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
+FENCE = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
+
+
+def over(paths):
+    return pytest.mark.parametrize("path", paths, ids=[path.name for path in paths])
+
+
+@pytest.fixture(autouse=True)
+def _empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setenv("MPLBACKEND", "agg")
+
+
+@over([page for page in PAGES if "```python" in page.read_text("utf-8")])
+def test_python_blocks_run(path):
+    code = []
+    for language, title, block in FENCE.findall(path.read_text("utf-8")):
+        if title:
+            Path(title).write_text(block, "utf-8")
+        elif language == "python":
+            code.append(block)
+    Path("page.py").write_text("\n".join(code), "utf-8")
+    subprocess.run([sys.executable, "page.py"], check=True)
+
+
+def test_documented_commands_have_real_flags():
+    text = "\n".join(page.read_text("utf-8") for page in PAGES)
+    commands = re.findall(
+        r"(?:^|\$ |&& )im-gym ([a-z][^\n`]*)",
+        "\n".join(b for *_, b in FENCE.findall(text)),
+        re.MULTILINE,
+    )
+    assert len(commands) > 5
+    for line in commands:
+        name, *arguments = shlex.split(line, comments=True)
+        main.get_command(click.Context(main), name).make_context(name, arguments)
+
+
+@over(PAGES)
+def test_links_lead_somewhere(path):
+    for target in re.findall(r"\]\((?!http)([^)#]+)", path.read_text("utf-8")):
+        assert (path.parent / target).exists(), target
+
+
+@pytest.mark.parametrize(
+    ("page", "names"),
+    [("agents", registered_agents()), ("leaderboard", registered_agents()), ("tasks", TASKS)],
+)
+def test_pages_name_everything(page, names):
+    text = (ROOT / "docs" / f"{page}.md").read_text("utf-8")
+    assert [name for name in names if name not in text] == []
+
+
+@pytest.mark.parametrize(
+    ("example", "output"),
+    [("loop", "reference set"), ("my_agent", "cumulative regret"), ("plugin_model", "dilinucb:")],
+)
+def test_examples_run(example, output, capsys):
+    runpy.run_path(str(ROOT / "examples" / f"{example}.py"), run_name="__main__")
+    assert output in capsys.readouterr().out
+
+
+@over(sorted(ROOT.glob("examples/*.ipynb")))
+def test_notebooks_run_and_end_with_exercises(path, monkeypatch):
+    monkeypatch.delenv("MPLBACKEND")
+    notebook = NotebookClient(nbformat.read(path, as_version=4), timeout=600).execute()
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    assert any("image/png" in output.get("data", {}) for output in outputs)
+    assert "## Exercises" in notebook.cells[-1].source
+
+
+def test_the_site_builds_with_no_warning(tmp_path):
+    command = [sys.executable, "-m", "mkdocs", "build", "--strict", "--site-dir", tmp_path / "site"]
+    subprocess.run(command, cwd=ROOT, check=True)
+    reference = (tmp_path / "site" / "api" / "index.html").read_text("utf-8")
+    assert all(name in reference for name in ("best_seeds", "CascadeTS", "ScoreAction", "SB3Agent"))
