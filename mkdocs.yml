@@ -36,7 +36,5 @@ plugins:
             show_source: false
             show_bases: false
             merge_init_into_class: true
-            # `im_agents` is the folder `agents`, which only an import can find.
-            force_inspection: true
             docstring_options:
               warn_unknown_params: false
