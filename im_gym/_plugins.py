@@ -3,6 +3,7 @@
 import hashlib
 import importlib
 import inspect
+import os
 import sys
 import types
 from collections.abc import Callable, Mapping
@@ -10,6 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from . import checks
+
+_PREFIX = "_im_gym_plugin_"
 
 
 def resolve(reference: str) -> Any:
@@ -45,27 +48,47 @@ def _import(location: str) -> types.ModuleType:
 def _import_file(path: Path) -> types.ModuleType:
     path = path.expanduser().resolve()
     source = path.read_bytes()
-    # Named by content, so that an edited file is never served from an earlier import.
-    name = f"_im_gym_plugin_{hashlib.sha256(source).hexdigest()[:16]}"
+    # Named by content too, so that an edited file is never served from an earlier import.
+    name = _PREFIX + hashlib.sha256(bytes(path) + source).hexdigest()[:16]
     if name not in sys.modules:
-        if str(path.parent) not in sys.path:
-            sys.path.append(str(path.parent))  # The file may import its neighbours.
+        _forget_namesakes(path.parent)
         module = sys.modules[name] = types.ModuleType(name)
-        module.__file__ = str(path)
+        module.__file__, folder = str(path), str(path.parent)
+        sys.path.insert(0, folder)  # As for a script, its neighbours come first.
         try:
             exec(compile(source, path, "exec"), vars(module))
         except BaseException:
             del sys.modules[name]
             raise
+        finally:
+            sys.path.remove(folder)
+        if folder not in sys.path:
+            sys.path.append(folder)  # For imports inside its functions.
     return sys.modules[name]
 
 
-def check_keywords(owner: str, target: Callable[..., Any], given: Mapping[str, Any]) -> None:
-    """Raise for a keyword that `target` does not take, and suggest the nearest."""
+def _forget_namesakes(folder: Path) -> None:
+    """Drop other plug-ins' helper modules that would hide the helpers in `folder`."""
+    loaded = list(sys.modules.items())
+    others = {Path(str(m.__file__)).parent for name, m in loaded if name.startswith(_PREFIX)}
+    for other in others - {folder}:
+        for name, module in loaded:
+            top, file = name.partition(".")[0], getattr(module, "__dict__", {}).get("__file__")
+            theirs = str(file).startswith((str(other / f"{top}.py"), str(other / top) + os.sep))
+            if theirs and ((folder / f"{top}.py").exists() or (folder / top).is_dir()):
+                sys.modules.pop(name, None)
+
+
+def check_keywords(
+    owner: str, target: Callable[..., Any], given: Mapping[str, Any], positional: int = 1
+) -> None:
+    """Raise for a keyword that `target` does not take after its `positional` arguments."""
+    if not given:
+        return
     parameters = inspect.signature(target).parameters.values()
     if any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters):
         return
-    known = {parameter.name for parameter in parameters} - {"problem", "graph", "weights", "seed"}
+    known = {parameter.name for parameter in list(parameters)[positional:]} - {"seed"}
     for name in given:
         if name not in known:
             raise checks.unknown(f"parameter of {owner}:", name, known)

@@ -1,9 +1,10 @@
 """The user's cache folder, and writes that either finish or leave no trace."""
 
 import contextlib
+import hashlib
 import os
 import uuid
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -36,6 +37,12 @@ def write_text(path: Path, text: str) -> None:
     """Write `text` to `path` atomically, as UTF-8."""
     with atomic(path) as partial:
         partial.write_text(text, encoding="utf-8", newline="")
+
+
+def source_digest(paths: Iterable[Path]) -> str:
+    """A fingerprint of source files, so that what they computed does not outlive a change."""
+    texts = (path.read_bytes().replace(b"\r\n", b"\n") for path in sorted(paths))
+    return hashlib.sha256(b"".join(hashlib.sha256(t).digest() for t in texts)).hexdigest()[:32]
 
 
 def cached_array(name: str, compute: Callable[[], Array]) -> Array:

@@ -1,15 +1,17 @@
 """What only the evaluator may know."""
 
+import contextlib
 import hashlib
 import math
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from pathlib import Path
 
 import numpy as np
 
 from . import checks
-from ._storage import cached_array
+from ._storage import cached_array, source_digest
 from ._types import Array, Seeds
-from ._version import __version__
 from .actions import node_indices
 from .diffusion.hashing import draw_keys
 from .diffusion.keyed import LiveArcModel
@@ -74,8 +76,9 @@ class Truth:
     def best_seeds(self) -> Array:
         """The reference set that regret is measured against. It is near the best, not proven so.
 
-        Under IC and LT it is IMM's set (epsilon = 0.1), improved on sampled worlds. Other models
-        get Monte Carlo greedy. For built-in models the answer is kept in the user's cache.
+        Under IC and LT it is IMM's set (epsilon = 0.1, or more if memory is short), improved on
+        sampled worlds. Other models get Monte Carlo greedy.
+        For built-in models the answer is kept in the user's cache.
         """
         if self._best is None:
             name = self._cache_name()
@@ -91,11 +94,27 @@ class Truth:
             return monte_carlo_greedy(
                 model, graph, k, samples=samples, constraint=constraint, seed=rng
             )
-        best = imm(model, graph.n, k, constraint=constraint, seed=rng)
+        best = self._reverse_sample(rng)
         if isinstance(model, LiveArcModel) and graph.n <= _LARGEST_POLISHED:
             rival = plan(model.table, k, constraint, 4096, rng, best)
             return max(best, rival, key=lambda seeds: self.spread(seeds, 5000, _REFERENCE_SEED + 1))
         return best
+
+    def _reverse_sample(self, rng: np.random.Generator) -> Array:
+        """IMM's set, at the smallest epsilon whose sample fits in memory."""
+        problem = self._problem
+        search = partial(
+            imm,
+            self._simulator.model,
+            problem.graph.n,
+            problem.k,
+            constraint=problem.constraint,
+            seed=rng,
+        )
+        for epsilon in 0.1, 0.2, 0.4:
+            with contextlib.suppress(checks.TooLargeError):
+                return search(epsilon=epsilon)
+        return search(epsilon=0.8)
 
     def _cache_name(self) -> str | None:
         """A name for all that the search depends on, unless some of it is a user's code."""
@@ -107,8 +126,14 @@ class Truth:
         ):
             return None
         options = {name: value for name, value in vars(model).items() if np.isscalar(value)}
-        description = __version__, problem.graph.checksum, problem.k, type(model).__name__, options
-        digest = hashlib.sha256(repr(description).encode() + self.weights.tobytes())
+        code = Path(__file__).parent
+        sources = source_digest(
+            [Path(__file__), *code.glob("oracles/*.py"), *code.glob("diffusion/*.py")]
+        )
+        digest = hashlib.sha256(repr((sources, problem.k, type(model).__name__, options)).encode())
+        # The table, not `weights`: a plug-in factory may have built the model from others.
+        for array in self._simulator.model.table[:4]:
+            digest.update(array)
         if isinstance(caps, GroupCaps):
             digest.update(caps.groups.tobytes() + caps.caps.tobytes())
         return f"references/{digest.hexdigest()[:32]}"

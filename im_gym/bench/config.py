@@ -75,13 +75,17 @@ def _agent(item: Any, folder: Path) -> AgentSpec:
             raise ValueError('each [[agents]] needs agent = "a name, or file.py:Class"')
         parts = _get(item, "params", {}), _get(item, "grid", {}), _get(item, "label", "")
         spec = AgentSpec(_get(item, "agent", ""), *parts)
-    params = {
-        key: str(folder / value)
-        if isinstance(value, str) and os.path.isfile(folder / value)
-        else value
-        for key, value in spec.params.items()
-    }
-    return replace(spec, agent=_beside(spec.agent, folder), params=params)
+
+    def located(value: Any) -> Any:
+        return (
+            str(folder / value)
+            if isinstance(value, str) and os.path.isfile(folder / value)
+            else value
+        )
+
+    params = {key: located(value) for key, value in spec.params.items()}
+    grid = {key: [*map(located, values)] for key, values in spec.grid.items()}
+    return replace(spec, agent=_beside(spec.agent, folder), params=params, grid=grid)
 
 
 def _beside(reference: str, folder: Path) -> str:

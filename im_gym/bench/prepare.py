@@ -36,14 +36,16 @@ class PreparedTask:
         source, model = self.settings.pop("graph", "kronecker"), self.settings.pop("model", "ic")
         options = self.settings.pop("graph_options", {})
         _plugins.check_keywords("graph_options", load_graph, options)
+        graph = load_graph(source, **options)
+        # A generated graph travels by name, since each repetition draws its own.
         self.graph: Graph | str = source
-        graph_digest = source
-        if options or source not in GENERATED:
-            self.graph = graph = load_graph(source, **options)
+        self.graph_options, graph_digest = options, digest(source, options)
+        if source not in GENERATED:
+            self.graph, self.graph_options = graph, {}
             weights = b"" if graph.weights is None else graph.weights.tobytes()
             content = hashlib.sha256(repr(graph.labels).encode() + weights).hexdigest()
             graph_digest = digest(graph.checksum, content)
-        problem = InfluenceMaxEnv(self.graph, model, **self.settings).problem
+        problem = InfluenceMaxEnv(graph, model, **self.settings).problem
         self.settings |= {"k": problem.k, "rounds": problem.rounds}
         self.model, model_digest = _code(model, find_model(model))
         self.digest = digest(simulation_digest(), graph_digest, model_digest)
@@ -92,6 +94,7 @@ class PreparedAgent:
             campaign,
             self.installed,
             task.graph,
+            task.graph_options,
             task.model,
             settings,
             self.code,

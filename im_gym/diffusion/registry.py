@@ -51,7 +51,7 @@ def build_model(
 ) -> tuple[Simulator, Array]:
     """Draw the weights, and return the model's simulator with the weights that it uses."""
     factory = find_model(model)
-    _plugins.check_keywords("the model", factory, options)
+    _plugins.check_keywords("the model", factory, options, positional=2)
     values = draw_weights(graph, weights, rng)
     if rescale or getattr(factory, "in_weights_sum_to_one", False):
         drawn = isinstance(weights, str) and weights != "graph"

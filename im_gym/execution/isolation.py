@@ -3,6 +3,7 @@
 import contextlib
 import os
 import pickle
+import signal
 import subprocess
 import sys
 import tempfile
@@ -40,7 +41,7 @@ class Worker:
 
         def interrupt() -> None:
             overrun.set()
-            process.kill()
+            _kill(process)
 
         timer = threading.Timer(job.time_limit or 0, interrupt)
         try:
@@ -68,12 +69,16 @@ class Worker:
         environment.setdefault("PYTHONHASHSEED", "0")
         command = [sys.executable, "-P", "-m", f"{__package__}.worker", self._scratch.name]
         return subprocess.Popen(
-            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment
+            command,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=environment,
+            start_new_session=True,
         )
 
     @staticmethod
     def _stop(process: Any) -> None:
-        process.kill()
+        _kill(process)
         process.wait()
         for pipe in process.stdin, process.stdout:
             with contextlib.suppress(OSError):
@@ -84,3 +89,12 @@ class Worker:
         if self._process is not None:
             self._stop(self._process)
         self._scratch.cleanup()
+
+
+def _kill(process: Any) -> None:
+    """With any children of the agent's, which would hold the pipes open."""
+    if process.returncode is None:
+        with contextlib.suppress(OSError):
+            if sys.platform != "win32":
+                os.killpg(process.pid, signal.SIGKILL)
+        process.kill()

@@ -13,7 +13,7 @@ from .._storage import cached_array
 from .._types import Array
 from ..agent import find_agent, make_agent
 from ..env import InfluenceMaxEnv
-from ..graphs import Graph
+from ..graphs import Graph, load_graph
 from ..loop import Trace, run
 from ..oracles import top_k
 from .sources import Files, digest, package_digest, simulation_digest
@@ -47,6 +47,7 @@ class Job:
     campaign: str
     installed: str
     graph: Graph | str
+    graph_options: dict[str, Any]
     model: Code
     settings: dict[str, Any]
     agent: Code
@@ -87,8 +88,8 @@ def play(job: Job, scratch: Path, progress: Callable[[int], None]) -> Outcome:
         "model": job.model.locate(scratch),
         "instance_seed": job.seed,
     }
-    env = InfluenceMaxEnv(job.graph, feedback=agent_class.feedback, **settings)
-    graph = env.problem.graph
+    graph = load_graph(job.graph, seed=job.seed, **job.graph_options)
+    env = InfluenceMaxEnv(graph, feedback=agent_class.feedback, **settings)
     reference = cached_array(f"references/{job.campaign}", env.truth.best_seeds)
     floors = cached_array(f"references/{job.campaign}-floors", lambda: _floors(env, job.seed))
     params = job.params | {key: str(files.place(scratch)) for key, files in job.param_files.items()}

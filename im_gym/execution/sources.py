@@ -5,11 +5,12 @@ import hashlib
 import inspect
 import json
 import sys
-from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any
+
+from .._storage import source_digest
 
 _PACKAGE = Path(__file__).parents[1]
 _SIMULATION = "*.py", "diffusion/*.py", "oracles/*.py", "graphs/*.py", "execution/job.py"
@@ -20,15 +21,10 @@ def digest(*parts: Any) -> str:
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:32]
 
 
-def _digest_files(paths: Iterable[Path]) -> str:
-    texts = (path.read_bytes().replace(b"\r\n", b"\n") for path in sorted(paths))
-    return digest([hashlib.sha256(text).hexdigest() for text in texts])
-
-
 @cache
 def simulation_digest() -> str:
     """A fingerprint of the parts of im-gym that decide a run's numbers."""
-    return _digest_files(path for pattern in _SIMULATION for path in _PACKAGE.glob(pattern))
+    return source_digest(path for pattern in _SIMULATION for path in _PACKAGE.glob(pattern))
 
 
 def package_digest(target: Any) -> str:
@@ -42,7 +38,7 @@ def package_digest(target: Any) -> str:
         elif top not in sys.stdlib_module_names and top != "torch":
             for folder in getattr(sys.modules.get(top), "__path__", []):
                 paths |= {*Path(folder).rglob("*.py")}
-    return _digest_files(paths)
+    return source_digest(paths)
 
 
 @dataclass(frozen=True)

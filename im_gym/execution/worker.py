@@ -38,6 +38,8 @@ def _listen(incoming: BinaryIO, jobs: "queue.SimpleQueue[Job]") -> None:
         while True:
             jobs.put(pickle.load(incoming))
     finally:
+        if sys.platform != "win32" and os.getpgrp() == os.getpid():
+            os.killpg(0, signal.SIGKILL)  # The agent's own children too.
         os._exit(0)
 
 
@@ -56,6 +58,8 @@ def _serve(job: Job, scratch: Path, outgoing: BinaryIO) -> None:
 
     search_path = sys.path.copy()
     try:
+        for files in filter(None, (job.model.files, job.agent.files)):
+            sys.path.insert(0, str(files.place(scratch).parent))
         send("outcome", play(job, scratch, progress))
     except (Exception, SystemExit) as error:
         frame = traceback.extract_tb(error.__traceback__)[-1]

@@ -29,6 +29,11 @@ class GroupCaps:
     def __init__(
         self, groups: Iterable[Hashable], caps: int | Sequence[int] | Mapping[Any, int] = 1
     ) -> None:
+        if isinstance(groups, Mapping):
+            raise ValueError(
+                "groups must list each node's group in index order. For a mapping from labels, "
+                "give [groups[label] for label in graph.labels]."
+            )
         numbers: dict[Hashable, int] = {}
         names = groups.tolist() if isinstance(groups, np.ndarray) else groups
         self.groups = read_only(np.array([numbers.setdefault(g, len(numbers)) for g in names]))

@@ -48,7 +48,7 @@ def imm(
     alpha = math.sqrt(log_failure + math.log(2))
     beta = math.sqrt(share * (log_sets + log_failure + math.log(2)))
     count = 2 * n * (share * alpha + beta) ** 2 / (epsilon**2 * optimum)
-    return max_coverage(*_sample(model, math.ceil(count), rng), n, k, constraint)[0]
+    return max_coverage(*_sample(model, n, math.ceil(count), rng), n, k, constraint)[0]
 
 
 def _bound_optimum(
@@ -67,7 +67,7 @@ def _bound_optimum(
     members: Array = np.empty(0, np.uint32)
     for guess in n / 2.0 ** np.arange(1, halvings):
         count = math.ceil(per_spread / guess)
-        more_starts, more = _sample(model, count - len(starts) + 1, rng)
+        more_starts, more = _sample(model, n, count - len(starts) + 1, rng)
         starts = np.concatenate([starts, more_starts[1:] + len(members)])
         members = np.concatenate([members, more])
         spread = n * max_coverage(starts, members, n, k, constraint)[1] / count
@@ -76,11 +76,25 @@ def _bound_optimum(
     return float(k) if constraint is None else 1.0
 
 
-def _sample(model: Any, count: int, rng: np.random.Generator) -> tuple[Array, Array]:
+def _sample(model: Any, n: int, count: int, rng: np.random.Generator) -> tuple[Array, Array]:
     if count > 16 * _PILOT_SETS:
         mean_size = len(model.reverse_sets(_PILOT_SETS, rng)[1]) / _PILOT_SETS
-        checks.memory("Reverse sampling", count * (8 * mean_size + 24), "Use a larger epsilon")
-    starts, members = model.reverse_sets(count, rng)
+        checks.memory(
+            "Reverse sampling",
+            count * (8 * mean_size + 24),
+            "Use imm with a larger epsilon, and give its seeds to run as reference=",
+        )
+    starts, members = map(np.asarray, model.reverse_sets(count, rng))
+    framed = starts.shape == (count + 1,) and starts[0] == 0 and members.shape == (starts[-1],)
+    if (
+        not framed
+        or (np.diff(starts) < 0).any()
+        or not 0 <= members.min(initial=0) <= members.max(initial=0) < n
+    ):
+        raise ValueError(
+            "reverse_sets(count, rng) must return (starts, members): count + 1 positions that rise "
+            f"from 0 to len(members), and node indices from 0 to {n - 1}"
+        )
     return np.asarray(starts, np.int64), np.asarray(members, np.uint32)
 
 

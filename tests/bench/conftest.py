@@ -34,8 +34,9 @@ class Dies(Mine):
 
 class Hangs(Mine):
     def act(self):
+        os.fork()  # A child must not keep the run alive either.
         while True:
-            pass
+            time.sleep(1)
 """
 
 

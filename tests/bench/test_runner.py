@@ -99,6 +99,17 @@ def test_only_what_changed_is_played_again(folder):
     assert newly_played(experiment) == 1
 
 
+def test_agents_in_two_folders_keep_their_own_helpers_and_graphs_vary(folder):
+    shutil.copytree(folder, folder.with_name(f"{folder.name}-v2"))
+    other = folder.with_name(f"{folder.name}-v2")
+    (other / "helper.py").write_text("SHIFT = 11\nBUILT = []\n")
+    agents = [AgentSpec(f"{path / 'mine.py'}:Mine", label=path.name) for path in (folder, other)]
+    task = TaskSpec("task", {"k": 2, "rounds": 2, "graph_options": {"directed": False}})
+    runs = run_experiment(Experiment([task], agents, 2), "out").runs
+    assert [json.loads(seeds)[0] for seeds in runs["last_seeds"]] == [0, 11, 0, 11]
+    assert runs["graph_checksum"].nunique() == 2
+
+
 def test_a_bad_agent_fails_only_its_own_runs(cli):
     agents = [f"--agent=mine.py:{name}" for name in ("Raises", "Dies", "Hangs", "Chatty")]
     output = cli(

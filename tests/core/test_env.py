@@ -125,6 +125,7 @@ def test_a_wrong_action_raises_and_changes_nothing(action, cause):
         ({"weights": np.full(78, 0.1)}, "undirected edge is two arcs"),
         ({"weights": lambda graph: 0.1}, r"\(graph, rng\)"),
         ({"weights": 0.1, "model": "lt"}, "node 33 sum to 1.7.*rescale=True"),
+        ({"constraint": {"groups": dict.fromkeys(range(34)), "caps": 1}}, "in index order"),
         ({"constraint": [1, 2]}, "constraint must be"),
         ({"constraint": GroupCaps([0, 1])}, "all 34 nodes"),
         ({"constraint": lambda seeds: False}, "allows no seed"),
@@ -207,6 +208,7 @@ def test_a_cached_reference_is_not_served_to_another_instance():
     for settings, best in [
         ({"weights": 1.0}, 0),
         ({"weights": 0.3}, 4),
+        ({"weights": 1.0, "model": lambda graph, w: IndependentCascade(graph, 0.3 * w)}, 4),
         ({"weights": 1.0, "model": "timed", "model_options": {"deadline": 9}}, 0),
         ({"weights": 1.0, "model": "timed", "model_options": {"deadline": 0.5}}, 4),
         ({"weights": 1.0, "constraint": GroupCaps([0, 0, 0, 0, 1, 1, 1], [0, 1])}, 4),

@@ -165,3 +165,13 @@ def test_larger_sketches_are_unbiased():
 def test_a_wrong_matrix_is_refused(p):
     with pytest.raises(ValueError, match="square matrix of probabilities"):
         surrogate_greedy(p, 1)
+
+
+@pytest.mark.parametrize(("start", "member"), [(0, -1), (0, 5), (1, 0)])
+def test_wrong_reverse_sets_are_refused(start, member):
+    class Wrong:
+        def reverse_sets(self, count, rng):
+            return np.arange(start, start + count + 1), np.full(count, member)
+
+    with pytest.raises(ValueError, match="reverse_sets"):
+        imm(Wrong(), 5, 2)
