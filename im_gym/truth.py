@@ -133,7 +133,7 @@ class Truth:
         digest = hashlib.sha256(repr((sources, problem.k, type(model).__name__, options)).encode())
         # The table, not `weights`: a plug-in factory may have built the model from others.
         for array in self._simulator.model.table[:4]:
-            digest.update(array)
+            digest.update(array.data)
         if isinstance(caps, GroupCaps):
             digest.update(caps.groups.tobytes() + caps.caps.tobytes())
         return f"references/{digest.hexdigest()[:32]}"

@@ -81,6 +81,7 @@ def _regret(measured: Measurements) -> Iterator[Test]:
         }
         for name in "TAB", "I", "L":
             claim = "4. Every variant's regret grows more slowly than CUCB's"
+            yield Test(claim, f"{model}: {name} / CUCB", total[name] / total["CUCB"], high=1)
             yield Test(
                 claim,
                 f"{model}: {name} / CUCB, in the last fifth",
