@@ -39,19 +39,15 @@ class Schedule:
         """Whether the last plan has run out."""
         return self.t >= self._next
 
-    @property
-    def gap(self) -> int:
-        """How many rounds a plan made now would last."""
-        return max(int(_GROWTH * self.t), 1) if self._interval == "auto" else self._interval
-
     def tick(self) -> None:
         """Count a round."""
         self.t += 1
 
-    def restart(self, gap: int | None = None) -> int:
+    def restart(self) -> int:
         """Note a new plan, and return the number of rounds that it lasts."""
-        self._next = self.t + (gap or self.gap)
-        return self._next - self.t
+        gap = max(int(_GROWTH * self.t), 1) if self._interval == "auto" else self._interval
+        self._next = self.t + gap
+        return gap
 
 
 def best_response(

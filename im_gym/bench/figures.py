@@ -10,9 +10,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter
 
 from .._storage import atomic
+from .._text import printable
 from .._types import Array
 from .statistics import interval
-from .tables import printable
 
 # Okabe and Ito's colours, then Tol's. Dashes and markers tell the rest, and survive grey print.
 _COLOURS = (

@@ -12,6 +12,7 @@ import jinja2
 import pandas as pd
 
 from .._storage import write_text
+from .._text import printable
 from ..tasks import TASKS
 from . import figures, statistics, tables
 from .results import Results, load_results
@@ -58,7 +59,7 @@ def _draw_tasks(results: Results, folder: Path) -> dict[str, str]:
             stem += "-2"
         stems.add(stem)
         figure, (left, right) = figures.new_figure(2)
-        figure.suptitle(tables.printable(task), parse_math=False)
+        figure.suptitle(printable(task), parse_math=False)
         figures.draw_regret(left, regrets, styles)
         figures.draw_reward(right, rewards[task], styles)
         picture = figures.save(figure, folder / f"regret-{stem}")

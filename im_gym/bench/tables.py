@@ -9,6 +9,7 @@ import pandas as pd
 from tabulate import tabulate
 
 from .._storage import write_text
+from .._text import printable
 
 _HEADINGS = {
     "reward": "reward a round",
@@ -28,11 +29,6 @@ _LATEX = {char: f"\\{char}" for char in "&%$#_{}"} | {
     "*": "{*}",
     "±": r"$\pm$",
 }
-
-
-def printable(text: object) -> str:
-    """`text` on one line, with control characters spelled out."""
-    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in str(text))
 
 
 def with_interval(mean: float, half_width: float, decimals: int = 0) -> str:

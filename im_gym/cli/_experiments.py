@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from .._text import printable
 from ..bench import Experiment, Results, run_experiment, statistics, tables, write_report
 
 AGENT_HELP = (
@@ -34,7 +35,7 @@ def play_and_report(experiment: Experiment, out: Path, jobs: int, scheduler: str
     results = run_experiment(experiment, out, jobs=jobs, scheduler=scheduler, progress=True)
     page = write_report(out)
     for task, rows in statistics.summary(results).groupby("task", sort=False):
-        click.echo(f"\n{tables.printable(task)}")
+        click.echo(f"\n{printable(task)}")
         click.echo(tables.as_text(rows.drop(columns=["task", "params", "ms_a_round"])))
     if len(experiment.tasks) > 1:
         click.echo(f"\nLeaderboard\n{tables.as_text(statistics.leaderboard(results))}")
@@ -47,7 +48,7 @@ def exit_on_failures(results: Results) -> None:
     lines = []
     for agent, runs in results.failures.groupby("agent", sort=False):
         task, error = runs[["task", "error"]].iloc[0]
-        lines.append(tables.printable(f"{agent} failed {len(runs)} runs, first on {task}: {error}"))
+        lines.append(printable(f"{agent} failed {len(runs)} runs, first on {task}: {error}"))
     if lines:
         advice = "The other runs are kept. The same command tries the failed ones again."
         raise click.ClickException("\n".join([*lines, advice]))

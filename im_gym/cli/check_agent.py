@@ -2,9 +2,9 @@
 
 import click
 
+from .._text import printable
 from ..bench import check_agent
 from ..bench.config import parse_agent
-from ..bench.tables import printable
 
 
 @click.command()

@@ -3,6 +3,8 @@
 from collections.abc import Hashable
 from string import ascii_uppercase
 
+from .. import _text
+
 # Okabe and Ito's colour-blind-safe hues, then three more. Letters repeat what colours say.
 SEED_COLOURS = (
     "#e69f00",
@@ -32,5 +34,5 @@ def seed_letter(slot: int) -> str:
 
 def printable(label: Hashable, width: int) -> str:
     """`label` in at most `width` characters, with control characters spelled out."""
-    text = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(label))
+    text = _text.printable(label)
     return text if len(text) <= width else text[: width - 1] + "…"
