@@ -198,7 +198,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_serial_numbers(folder, tmp_path
 
 
 def test_results_stored_in_format_1_still_open(cli):
-    shutil.copytree(Path(__file__).parent / "stored" / "format-1", "old")
+    shutil.copytree(Path(__file__).parents[1] / "released" / "7e545df" / "tuned-results", "old")
     results = load_results("old")
     assert len(results.rounds) == 80
     assert results.runs["phase"].value_counts().to_dict() == {"test": 6, "validation": 2}

@@ -1,0 +1,160 @@
+"""What a release must keep, and the script that records it.
+
+To record a release, install it, and run this in an empty folder under tests/released:
+
+    python ../../recordings.py
+"""
+
+import gzip
+import hashlib
+import json
+import pickle
+from pathlib import Path
+
+import gymnasium as gym
+import numpy as np
+
+import im_gym
+from im_gym import wrappers
+
+KARATE = {"graph": "karate", "weights": "weighted-cascade", "k": 3, "rounds": 30}
+HALVES = {"blocks": 2, "caps": 2}
+
+
+def world_digest(task):
+    """Of the instance, and of all that `step` gives for fixed seeds and actions."""
+    digest = hashlib.sha256()
+    for instance_seed, seed in (0, 0), (3, 11):
+        env = gym.make(f"im_gym/{task}", instance_seed=instance_seed, feedback="edge").unwrapped
+        graph, k = env.problem.graph, env.problem.k
+        digest.update(repr((graph.checksum, k, env.problem.rounds)).encode())
+        digest.update(env.truth.weights.astype("<f8").tobytes())
+        env.reset(seed=seed)
+        for t in range(25):
+            # The hubs, and then nodes from all over the graph.
+            scores = (np.arange(graph.n) + 1) * 7919 * t % 10007 if t % 5 else graph.out_degree
+            observation, reward, *_, info = env.step(
+                im_gym.oracles.top_k(scores, k, env.problem.constraint)
+            )
+            digest.update(repr((reward, info["seeds"].tolist())).encode())
+            for key in "influenced", "pairwise", "edge_observed", "edge_live":
+                digest.update(np.packbits(info[key]).tobytes())
+            digest.update(np.packbits(observation).tobytes())
+    return digest.hexdigest()[:32]
+
+
+def go_on(env, agent, rounds=10):
+    """Each round's seeds, reward and the reward of nodes 0 and 33 in the same world."""
+    played = []
+    for _ in range(rounds):
+        _, reward, _, _, info = env.step(agent.act())
+        agent.observe(reward, info)
+        played.append([info["seeds"].tolist(), reward, env.unwrapped.truth.replay([0, 33])])
+    return played
+
+
+def go_on_wrapped(env, steps=9):
+    """Each step's reward, regret and observation's sum, for the action space's own samples."""
+    steps = [env.step(env.action_space.sample()) for _ in range(steps)]
+    return [[step[1], step[4]["regret"], round(float(step[0].sum()), 2)] for step in steps]
+
+
+def played_by(model):
+    from im_gym.sb3 import SB3Agent
+
+    env = im_gym.InfluenceMaxEnv(**KARATE)
+    env.reset(seed=0)
+    return go_on(env, SB3Agent(env.problem, seed=0, model=model))
+
+
+def _campaigns():
+    from im_gym.agent import registered_agents
+
+    small = {"dilinucb": {"d": 4}, "dilints": {"d": 4}, "laplacian": {"d": 4}, "imlinucb": {"d": 3}}
+    cases = {name: (name, small.get(name, {}), {}) for name in registered_agents()}
+    cases |= {
+        "laplacian, exact": ("laplacian", {"d": 4, "rule": "exact"}, {}),
+        "cascade-ts, lt": ("cascade-ts", {}, {"model": "lt", "constraint": HALVES}),
+        "cascade-ts, threshold": ("cascade-ts", {}, {"model": "threshold", "weights": 0.5}),
+        "tabular, timed": ("tabular", {}, {"model": "timed", "render_mode": "ansi"}),
+        "degree, generated": ("degree", {}, {"graph": "kronecker", "instance_seed": 2}),
+    }
+    for case, (name, params, settings) in cases.items():
+        env = gym.make("im_gym/InfluenceMax-v0", feedback="edge", **KARATE | settings)
+        env.reset(seed=1)
+        agent = im_gym.make_agent(name, env.unwrapped.problem, seed=2, **params)
+        go_on(env, agent, 15)
+        yield case, (env, agent)
+
+
+def _wrapped():
+    for action in wrappers.ScoreAction, wrappers.SequentialAction:
+        env = gym.make("im_gym/InfluenceMax-v0", constraint=HALVES, **KARATE)
+        env = wrappers.FeedbackObservation(wrappers.ResampleInstance(env), 2)
+        env = wrappers.RecordRegret(wrappers.ScaleReward(action(env)), [0, 33])
+        env.reset(seed=1)
+        env.action_space.seed(2)
+        go_on_wrapped(env, 7)
+        yield action.__name__, env
+
+
+def _models():
+    from sb3_contrib import MaskablePPO
+    from stable_baselines3 import DQN, PPO
+
+    from im_gym import sb3
+
+    narrow = {"policy_kwargs": {"width": 4}}
+    for name, algorithm, policy, action, constraint, options in [
+        ("ppo-mlp", PPO, "MlpPolicy", None, HALVES, {"policy_kwargs": {"net_arch": [2]}}),
+        ("ppo-scores", PPO, sb3.NodePolicy, wrappers.ScoreAction, None, narrow),
+        ("maskable", MaskablePPO, sb3.MaskableNodePolicy, wrappers.SequentialAction, None, narrow),
+        ("dqn", DQN, sb3.NodeDQNPolicy, wrappers.SequentialAction, None, narrow),
+    ]:
+        env = im_gym.InfluenceMaxEnv(constraint=constraint, **KARATE)
+        if action is None:  # Its free choices would break the constraint, so it is not trained.
+            yield name, algorithm(policy, env, seed=0, **options)
+            continue
+        options = options | ({"buffer_size": 200} if algorithm is DQN else {"n_steps": 64})
+        model = algorithm(policy, action(wrappers.FeedbackObservation(env)), seed=0, **options)
+        yield name, model.learn(128)
+
+
+def _store(name, value):
+    content = pickle.dumps(value)
+    Path("pickles").mkdir(exist_ok=True)
+    stem = name.lower().replace(", ", "-")
+    Path(f"pickles/{stem}.pickle.gz").write_bytes(gzip.compress(content, mtime=0))
+    return stem, pickle.loads(content)
+
+
+def record():
+    from im_gym import bench
+    from im_gym.sb3 import SB3Agent
+    from im_gym.tasks import TASKS
+
+    expected = {"worlds": {task: world_digest(task) for task in TASKS}}
+    expected |= {"campaigns": {}, "wrapped": {}, "models": {}}
+    campaigns = dict(_campaigns())
+    for name, model in _models():
+        model.save(f"models/{name}.zip")
+        expected["models"][name] = played_by(f"models/{name}.zip")
+    env = im_gym.InfluenceMaxEnv(**KARATE)
+    env.reset(seed=1)
+    campaigns["sb3"] = env, SB3Agent(env.problem, seed=0, model="models/ppo-scores.zip")
+    go_on(*campaigns["sb3"])
+    for name, campaign in campaigns.items():
+        stem, copy = _store(name, campaign)
+        expected["campaigns"][stem] = go_on(*copy)
+    for name, env in _wrapped():
+        stem, copy = _store(name, env)
+        expected["wrapped"][stem] = go_on_wrapped(copy)
+    task = bench.TaskSpec("karate", KARATE | {"rounds": 8})
+    agents = [bench.AgentSpec("tabular"), bench.AgentSpec("random")]
+    results = bench.run_experiment(bench.Experiment([task], agents, 2), "results")
+    expected["rounds"] = results.rounds.to_numpy().tolist()
+    Path("expected.json").write_text(json.dumps(expected, separators=(",", ":")) + "\n")
+
+
+if __name__ == "__main__":
+    record()

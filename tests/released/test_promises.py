@@ -1,0 +1,70 @@
+"""What users rely on from each release. Each folder here was recorded by `recordings.py`."""
+
+import gzip
+import json
+import pickle
+from pathlib import Path
+
+import pytest
+import recordings
+
+from im_gym.graphs.datasets import DATASETS
+from im_gym.tasks import TASKS
+
+RELEASES = {
+    file.parent: json.loads(file.read_text())
+    for file in sorted(Path(__file__).parent.glob("*/expected.json"))
+}
+
+
+def each(kind):
+    cases = [
+        pytest.param(folder, name, value, id=f"{folder.name}-{name}")
+        for folder, expected in RELEASES.items()
+        for name, value in expected[kind].items()
+    ]
+    return pytest.mark.parametrize(("folder", "name", "expected"), cases)
+
+
+def unpickle(folder, name):
+    return pickle.loads(gzip.decompress((folder / "pickles" / f"{name}.pickle.gz").read_bytes()))
+
+
+@each("worlds")
+def test_a_published_task_keeps_its_worlds(request, folder, name, expected):
+    if TASKS[name].settings["graph"] in DATASETS:
+        request.getfixturevalue("data_folder")
+    assert recordings.world_digest(name) == expected
+
+
+def test_every_task_has_its_worlds_recorded():
+    assert set(TASKS) == {task for expected in RELEASES.values() for task in expected["worlds"]}
+
+
+@each("campaigns")
+@pytest.mark.filterwarnings("ignore:tied scores")
+def test_a_pickled_campaign_goes_on(folder, name, expected):
+    env, agent = unpickle(folder, name)
+    assert recordings.go_on(env, agent, 5) == expected[:5]
+    assert recordings.go_on(*pickle.loads(pickle.dumps((env, agent))), 5) == expected[5:]
+    env.reset(seed=0, options={"instance_seed": 5})
+    assert env.step([0])[1] >= 1
+
+
+@each("wrapped")
+def test_pickled_wrappers_go_on(folder, name, expected):
+    env = unpickle(folder, name)
+    assert recordings.go_on_wrapped(env) == expected
+    assert env.reset(seed=0)[0] in env.observation_space
+
+
+@each("models")
+@pytest.mark.filterwarnings("ignore:tied scores")
+def test_a_saved_model_plays_as_it_did(folder, name, expected):
+    from sb3_contrib import MaskablePPO
+    from stable_baselines3 import DQN, PPO
+
+    file = folder / "models" / f"{name}.zip"
+    algorithm = {"dqn": DQN, "maskable": MaskablePPO}.get(name, PPO)
+    assert recordings.played_by(file) == expected
+    assert recordings.played_by(algorithm.load(file)) == expected
