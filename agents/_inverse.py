@@ -1,6 +1,6 @@
 """The diagonal of (diagonal + lam2 L)^-1, which sets the Laplacian agent's confidence."""
 
-import hashlib
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from im_gym import Graph
 from im_gym._storage import cached_array
 from im_gym._types import Array
 
+_SOURCE = Path(__file__).read_bytes()  # What is cached must not outlive a change here.
 _LARGEST_INVERTED = 8000
 _DEFERRED_RANK = 512
 
@@ -39,8 +40,7 @@ def inverse_diagonal(graph: Graph, laplacian: Any, lam: float, lam2: float) -> A
         root = linalg.lapack.dtrtri(factor, lower=True, overwrite_c=True)[0]
         return np.asarray(np.einsum("ij,ij->j", root, root))
 
-    name = hashlib.sha256(repr((graph.checksum, lam, lam2)).encode()).hexdigest()[:32]
-    return cached_array(f"features/variances-{name}", compute)
+    return cached_array("variances", (_SOURCE, graph.checksum, lam, lam2), compute)
 
 
 class ExactInverse:

@@ -1,18 +1,22 @@
 """Find a user's class or function from `module:name` or `file.py:name`."""
 
-import hashlib
+import contextvars
 import importlib
 import inspect
-import os
-import sys
+import operator
 import types
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
 from . import checks
+from ._support.plugin_files import import_file
 
-_PREFIX = "_im_gym_plugin_"
+_importing: contextvars.ContextVar[str | None] = contextvars.ContextVar("importing", default=None)
+
+
+class _Unguarded(BaseException):
+    """No `except Exception` in the user's script may swallow it, and let the script go on."""
 
 
 def resolve(reference: str) -> Any:
@@ -20,63 +24,44 @@ def resolve(reference: str) -> Any:
     location, _, name = reference.rpartition(":")
     if not location or not name:
         raise ValueError(f"{reference!r} must have the form module:name or file.py:name")
+    token = _importing.set(location)
     try:
         module = _import(location)
+    except _Unguarded:
+        raise ValueError(
+            f"{location} starts an experiment when it is imported, and each worker imports it. "
+            'Put that call under `if __name__ == "__main__":`.'
+        ) from None
     except Exception as error:
         raise ValueError(
             f"cannot import {location!r}: {type(error).__name__}: {error}. "
             "Give an installed module, or the path of a working .py file."
         ) from error
-    if not hasattr(module, name):
+    finally:
+        _importing.reset(token)
+    try:
+        return operator.attrgetter(name)(module)
+    except AttributeError:
         defined = [key for key, value in vars(module).items() if callable(value)]
-        raise checks.unknown(f"name in {location}:", name, defined)
-    return getattr(module, name)
+        raise checks.unknown(f"name in {location}:", name, defined) from None
+
+
+def refuse_while_importing() -> None:
+    """End the import that `resolve` is making, if there is one, and have it ask for a guard."""
+    if _importing.get():
+        raise _Unguarded
 
 
 def _import(location: str) -> types.ModuleType:
     if location.endswith(".py"):
-        return _import_file(Path(location))
+        return import_file(Path(location))
     try:
         return importlib.import_module(location)
     except ModuleNotFoundError as error:
         # Unlike `python`, an installed command does not search the current folder.
         if error.name == location and Path(f"{location}.py").is_file():
-            return _import_file(Path(f"{location}.py"))
+            return import_file(Path(f"{location}.py"))
         raise
-
-
-def _import_file(path: Path) -> types.ModuleType:
-    path = path.expanduser().resolve()
-    source = path.read_bytes()
-    # Named by content too, so that an edited file is never served from an earlier import.
-    name = _PREFIX + hashlib.sha256(bytes(path) + source).hexdigest()[:16]
-    if name not in sys.modules:
-        _forget_namesakes(path.parent)
-        module = sys.modules[name] = types.ModuleType(name)
-        module.__file__, folder = str(path), str(path.parent)
-        sys.path.insert(0, folder)  # As for a script, its neighbours come first.
-        try:
-            exec(compile(source, path, "exec"), vars(module))
-        except BaseException:
-            del sys.modules[name]
-            raise
-        finally:
-            sys.path.remove(folder)
-        if folder not in sys.path:
-            sys.path.append(folder)  # For imports inside its functions.
-    return sys.modules[name]
-
-
-def _forget_namesakes(folder: Path) -> None:
-    """Drop other plug-ins' helper modules that would hide the helpers in `folder`."""
-    loaded = list(sys.modules.items())
-    others = {Path(str(m.__file__)).parent for name, m in loaded if name.startswith(_PREFIX)}
-    for other in others - {folder}:
-        for name, module in loaded:
-            top, file = name.partition(".")[0], getattr(module, "__dict__", {}).get("__file__")
-            theirs = str(file).startswith((str(other / f"{top}.py"), str(other / top) + os.sep))
-            if theirs and ((folder / f"{top}.py").exists() or (folder / top).is_dir()):
-                sys.modules.pop(name, None)
 
 
 def check_keywords(

@@ -2,15 +2,20 @@
 
 import contextlib
 import hashlib
+import io
 import os
 import uuid
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import platformdirs
 
+from ._support.fingerprint import conditions, fingerprint
 from ._types import Array
+
+ARRAY_SUFFIX = ".im-gym-array"
 
 
 def cache_folder() -> Path:
@@ -39,15 +44,13 @@ def write_text(path: Path, text: str) -> None:
         partial.write_text(text, encoding="utf-8", newline="")
 
 
-def source_digest(paths: Iterable[Path]) -> str:
-    """A fingerprint of source files, so that what they computed does not outlive a change."""
-    texts = (path.read_bytes().replace(b"\r\n", b"\n") for path in sorted(paths))
-    return hashlib.sha256(b"".join(hashlib.sha256(t).digest() for t in texts)).hexdigest()[:32]
+def cached_array(kind: str, inputs: Any, compute: Callable[[], Array]) -> Array:
+    """Load an array from the cache's folder `kind`, or compute it and try to store it.
 
-
-def cached_array(name: str, compute: Callable[[], Array]) -> Array:
-    """Load the array called `name` from the cache, or compute it and try to store it."""
-    path = cache_folder() / f"{name}.npy"
+    `inputs` are all the data that `compute` depends on. im-gym's own source and the versions of
+    its libraries are counted already.
+    """
+    path = cache_folder() / kind / f"{fingerprint(conditions(), inputs)}{ARRAY_SUFFIX}"
     if (stored := _stored(path)) is not None:
         return stored
     from filelock import FileLock
@@ -57,14 +60,19 @@ def cached_array(name: str, compute: Callable[[], Array]) -> Array:
             stack.enter_context(FileLock(path.with_suffix(".lock")))
         if (stored := _stored(path)) is not None:
             return stored
-        array = compute()
+        array, content = compute(), io.BytesIO()
+        np.save(content, array)
         with contextlib.suppress(OSError), atomic(path) as partial:
-            np.save(partial, array)
+            partial.write_bytes(content.getvalue() + hashlib.sha256(content.getbuffer()).digest())
     return array
 
 
 def _stored(path: Path) -> Array | None:
+    """`None` unless the file holds an array, and then the SHA-256 of all before it."""
     try:
-        return np.asarray(np.load(path))
-    except (OSError, ValueError, EOFError):
+        content = path.read_bytes()
+    except OSError:
         return None
+    if hashlib.sha256(memoryview(content)[:-32]).digest() != content[-32:]:
+        return None
+    return np.asarray(np.load(io.BytesIO(content)))

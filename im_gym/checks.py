@@ -58,15 +58,24 @@ def choice(kind: str, name: object, known: Iterable[str]) -> str:
     return name
 
 
-def memory(what: str, size: float, alternative: str) -> None:
+def memory(what: str, size: float, alternative: str, limit: float | None = None) -> None:
     """Raise `TooLargeError` if `size` bytes pass the limit, which `IM_GYM_MEMORY_GB` sets."""
-    setting = os.environ.get("IM_GYM_MEMORY_GB") or _DEFAULT_MEMORY_GB
-    try:
-        limit = float(setting)
-    except ValueError:
-        raise ValueError(f"IM_GYM_MEMORY_GB must be a number, not {setting!r}") from None
+    limit = _memory_limit() if limit is None else limit
     if size > limit * 1e9:
         raise TooLargeError(
-            f"{what} needs {size / 1e9:.3g} GB of memory, above the limit of {limit:g} GB. "
-            f"{alternative}, or raise the limit with IM_GYM_MEMORY_GB."
+            f"{what} needs {min(size, 1e300) / 1e9:.3g} GB of memory, above the limit of "
+            f"{limit:g} GB. {alternative}, or raise the limit with IM_GYM_MEMORY_GB."
         )
+
+
+def reference_memory() -> float:
+    """The GB that a reference set's sample is fitted to. A raised limit changes no reference."""
+    return min(_memory_limit(), _DEFAULT_MEMORY_GB)
+
+
+def _memory_limit() -> float:
+    setting = os.environ.get("IM_GYM_MEMORY_GB") or _DEFAULT_MEMORY_GB
+    try:
+        return float(setting)
+    except ValueError:
+        raise ValueError(f"IM_GYM_MEMORY_GB must be a number, not {setting!r}") from None

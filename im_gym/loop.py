@@ -8,6 +8,7 @@ from typing import Any
 import gymnasium as gym
 import numpy as np
 
+from . import checks
 from ._types import Array, Seeds
 from .agent import Agent
 
@@ -55,8 +56,11 @@ def run(
         reference: The seeds that regret is measured against; by default `truth.best_seeds()`.
         on_round: Called with the number of rounds played, after each.
     """
-    env.reset(seed=seed)
     core: Any = env.unwrapped
+    length = _episode_length(env, core.problem.rounds)
+    size = trace_bytes(length, core.problem.k)
+    checks.memory(f"A run of {length:,} rounds", size, "Play fewer rounds")
+    env.reset(seed=seed)
     level = getattr(agent, "feedback", core.problem.feedback)
     core.problem.require(level, type(agent).__name__)
     best = core.truth.best_seeds() if reference is None else np.array(list(reference))
@@ -76,3 +80,16 @@ def run(
         if on_round:
             on_round(len(rounds))
     return Trace(*map(np.array, zip(*rounds, strict=True)))
+
+
+def trace_bytes(rounds: int, k: int) -> int:
+    """About the most memory that `run` takes to record a campaign."""
+    return rounds * (300 + 16 * k)
+
+
+def _episode_length(env: gym.Env[Any, Any], rounds: int) -> int:
+    while isinstance(env, gym.Wrapper):
+        if isinstance(env, gym.wrappers.TimeLimit):
+            rounds = min(rounds, env._max_episode_steps)
+        env = env.env
+    return rounds

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from . import checks
 from ._types import Feedback
 from .graphs import Graph
 from .oracles.constraints import Constraint
@@ -36,4 +37,14 @@ class Problem:
             raise ValueError(
                 f"{agent} needs {level} feedback, but the environment gives {self.feedback} "
                 f'feedback. Make the environment with feedback="{level}".'
+            )
+
+    def check_memory(self) -> None:
+        """Raise unless a round's feedback fits in memory."""
+        if self.feedback != "node":
+            checks.memory(
+                f"{self.feedback.capitalize()} feedback, with k = {self.k:,} rows of "
+                f"{self.graph.n:,} nodes,",
+                self.k * self.graph.n,
+                'Use a smaller k, or feedback="node" and an agent that needs no more',
             )

@@ -1,22 +1,20 @@
 """What only the evaluator may know."""
 
-import contextlib
-import hashlib
 import math
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
-from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from . import checks
-from ._storage import cached_array, source_digest
+from ._storage import cached_array
 from ._types import Array, Seeds
 from .actions import node_indices
 from .diffusion.hashing import draw_keys
 from .diffusion.keyed import LiveArcModel
 from .diffusion.simulator import KeyedSimulator, Simulator
-from .oracles import GroupCaps, imm, monte_carlo_greedy
+from .oracles import GroupCaps, monte_carlo_greedy
+from .oracles.imm import affordable_imm
 from .oracles.sampled_worlds import plan
 from .problem import Problem
 
@@ -81,8 +79,8 @@ class Truth:
         For built-in models the answer is kept in the user's cache.
         """
         if self._best is None:
-            name = self._cache_name()
-            self._best = cached_array(name, self._search) if name else self._search()
+            inputs, search = self._search_inputs(), self._search
+            self._best = cached_array("references", inputs, search) if inputs else search()
         return self._best.copy()
 
     def _search(self) -> Array:
@@ -94,46 +92,20 @@ class Truth:
             return monte_carlo_greedy(
                 model, graph, k, samples=samples, constraint=constraint, seed=rng
             )
-        best = self._reverse_sample(rng)
+        best = affordable_imm(model, graph.n, k, constraint, rng)
         if isinstance(model, LiveArcModel) and graph.n <= _LARGEST_POLISHED:
             rival = plan(model.table, k, constraint, 4096, rng, best)
             return max(best, rival, key=lambda seeds: self.spread(seeds, 5000, _REFERENCE_SEED + 1))
         return best
 
-    def _reverse_sample(self, rng: np.random.Generator) -> Array:
-        """IMM's set, at the smallest epsilon whose sample fits in memory."""
-        problem = self._problem
-        search = partial(
-            imm,
-            self._simulator.model,
-            problem.graph.n,
-            problem.k,
-            constraint=problem.constraint,
-            seed=rng,
-        )
-        for epsilon in 0.1, 0.2, 0.4:
-            with contextlib.suppress(checks.TooLargeError):
-                return search(epsilon=epsilon)
-        return search(epsilon=0.8)
-
-    def _cache_name(self) -> str | None:
-        """A name for all that the search depends on, unless some of it is a user's code."""
-        problem, model = self._problem, self._simulator.model
-        caps = problem.constraint
-        if not isinstance(self._simulator, KeyedSimulator) or type(caps) not in (
-            type(None),
-            GroupCaps,
-        ):
+    def _search_inputs(self) -> tuple[Any, ...] | None:
+        """All that the search depends on, unless some of it is a user's code."""
+        caps = self._problem.constraint
+        if not isinstance(self._simulator, KeyedSimulator):
             return None
+        if caps is not None and type(caps) is not GroupCaps:
+            return None
+        model = self._simulator.model
         options = {name: value for name, value in vars(model).items() if np.isscalar(value)}
-        code = Path(__file__).parent
-        sources = source_digest(
-            [Path(__file__), *code.glob("oracles/*.py"), *code.glob("diffusion/*.py")]
-        )
-        digest = hashlib.sha256(repr((sources, problem.k, type(model).__name__, options)).encode())
         # The table, not `weights`: a plug-in factory may have built the model from others.
-        for array in self._simulator.model.table[:4]:
-            digest.update(array.data)
-        if isinstance(caps, GroupCaps):
-            digest.update(caps.groups.tobytes() + caps.caps.tobytes())
-        return f"references/{digest.hexdigest()[:32]}"
+        return type(model).__name__, options, model.table, self._problem.k, caps and vars(caps)

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from .. import _plugins
+from .._support.fingerprint import PACKAGE
 from ..agent import find_agent, make_agent
 from ..env import InfluenceMaxEnv
 from ..loop import run
@@ -63,9 +64,7 @@ def _reporting(context: str) -> Iterator[None]:
         yield
     except (Exception, SystemExit) as error:
         frames = traceback.extract_tb(error.__traceback__)
-        theirs = [
-            f for f in frames[1:] if not Path(f.filename).is_relative_to(Path(__file__).parents[1])
-        ]
+        theirs = [f for f in frames[1:] if not Path(f.filename).resolve().is_relative_to(PACKAGE)]
         where = f" ({Path(theirs[-1].filename).name}, line {theirs[-1].lineno})" if theirs else ""
         if any(frame.name == "_legal_seeds" for frame in frames):
             raise _Finding(f"{context}, it played an illegal action: {error}") from None

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import checks
+from ..execution.identity import map_text, named_file
 from ..graphs.datasets import DATASETS
 from ..graphs.load import GENERATED
 from .experiment import SETTINGS, AgentSpec, Experiment, TaskSpec, Tuning, named_tasks
@@ -57,6 +58,8 @@ def _tasks(item: Any, shared: dict[str, Any], folder: Path) -> list[TaskSpec]:
         settings["graph"] = str(folder / Path(item["graph"]).expanduser())
     if "model" in item:
         settings["model"] = _beside(_get(item, "model", ""), folder)
+    if "model_options" in item:
+        settings["model_options"] = _files_beside(_get(item, "model_options", {}), folder)
     name = _get(item, "name", "")
     if "base" in item:
         bases = named_tasks(_get(item, "base", ""))
@@ -76,16 +79,16 @@ def _agent(item: Any, folder: Path) -> AgentSpec:
         parts = _get(item, "params", {}), _get(item, "grid", {}), _get(item, "label", "")
         spec = AgentSpec(_get(item, "agent", ""), *parts)
 
-    def located(value: Any) -> Any:
-        return (
-            str(folder / value)
-            if isinstance(value, str) and os.path.isfile(folder / value)
-            else value
-        )
-
-    params = {key: located(value) for key, value in spec.params.items()}
-    grid = {key: [*map(located, values)] for key, values in spec.grid.items()}
+    params, grid = _files_beside(spec.params, folder), _files_beside(spec.grid, folder)
     return replace(spec, agent=_beside(spec.agent, folder), params=params, grid=grid)
+
+
+def _files_beside(keywords: dict[str, Any], folder: Path) -> Any:
+    """`keywords`, with each text that names a file in `folder` made a path to it."""
+    return map_text(
+        lambda key, text: str(folder / text) if named_file(key, str(folder / text)) else text,
+        keywords,
+    )
 
 
 def _beside(reference: str, folder: Path) -> str:

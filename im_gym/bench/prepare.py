@@ -1,105 +1,92 @@
 """From an experiment's descriptions to jobs. Mistakes show here, before anything runs."""
 
-import hashlib
-import inspect
-import os
-from pathlib import Path
+import uuid
+from dataclasses import replace
 from typing import Any
 
 from .. import _plugins, checks
-from ..agent import find_agent
+from .._support.fingerprint import conditions, fingerprint
+from ..agent import find_agent, registered_agents
 from ..diffusion.registry import find_model
 from ..env import InfluenceMaxEnv
-from ..execution.job import Code, Job, installed_digest
-from ..execution.sources import Files, digest, loose_file, package_digest, simulation_digest
-from ..graphs import Graph, load_graph
+from ..execution.identity import Code, Keywords, graph_digest
+from ..execution.job import Job, Setting, default_params
+from ..graphs import load_graph
 from ..graphs.load import GENERATED
+from ..loop import trace_bytes
 from ..problem import FEEDBACK_LEVELS
-from .experiment import AgentSpec, TaskSpec
+from .experiment import AgentSpec, Experiment, TaskSpec
 
-
-def _code(reference: str, target: Any) -> tuple[Code, str]:
-    """`reference` with its files, and a fingerprint of its source."""
-    path = loose_file(reference, target)
-    files = Files.read(path) if path else None
-    name = reference.rpartition(":")[2] if ":" in reference or not files else target.__name__
-    code = Code(f"{path}:{name}" if files else reference, files)
-    return code, digest(name, files and files.digest(), package_digest(target))
+_STORED_BYTES_A_ROUND, _STORED_BYTES_A_SEED = 100, 14  # In Arrow's table and in pandas' together.
 
 
 class PreparedTask:
     """A task whose graph is loaded and whose settings are known to work."""
 
-    def __init__(self, spec: TaskSpec) -> None:
+    def __init__(self, spec: TaskSpec, tuning_rounds: int | None) -> None:
         self.name = spec.name
-        self.settings = dict(spec.settings)
-        source, model = self.settings.pop("graph", "kronecker"), self.settings.pop("model", "ic")
-        options = self.settings.pop("graph_options", {})
+        arguments = dict(spec.settings)
+        source, model = arguments.pop("graph", "kronecker"), arguments.pop("model", "ic")
+        options = arguments.pop("graph_options", {})
         _plugins.check_keywords("graph_options", load_graph, options)
         graph = load_graph(source, **options)
-        # A generated graph travels by name, since each repetition draws its own.
-        self.graph: Graph | str = source
-        self.graph_options, graph_digest = options, digest(source, options)
+        factory = find_model(model)
+        code = Code.of(model if ":" in model else f"{factory.__module__}:{factory.__qualname__}")
+        self.problem = InfluenceMaxEnv(graph, model, feedback="node", **arguments).problem
+        model_options = Keywords.of(dict(arguments.pop("model_options", None) or {}))
+        arguments |= {"k": self.problem.k, "rounds": self.problem.rounds}
+        sent: tuple[Any, dict[str, Any], str] = source, options, fingerprint(source, options)
         if source not in GENERATED:
-            self.graph, self.graph_options = graph, {}
-            weights = b"" if graph.weights is None else graph.weights.tobytes()
-            content = hashlib.sha256(repr(graph.labels).encode() + weights).hexdigest()
-            graph_digest = digest(graph.checksum, content)
-        problem = InfluenceMaxEnv(graph, model, **self.settings).problem
-        self.settings |= {"k": problem.k, "rounds": problem.rounds}
-        self.model, model_digest = _code(model, find_model(model))
-        self.digest = digest(simulation_digest(), graph_digest, model_digest)
+            sent = graph, {}, graph_digest(graph)
+        self.setting = Setting(*sent, code, model_options, arguments)
+        shortened = {"rounds": min(tuning_rounds or self.problem.rounds, self.problem.rounds)}
+        self.validation = replace(self.setting, arguments=arguments | shortened)
 
 
 class PreparedAgent:
-    """An agent whose class is found and whose keywords are known."""
+    """An agent whose class is found and whose keywords are known.
 
-    def __init__(self, spec: AgentSpec) -> None:
+    Attributes:
+        candidates: The parameters that tuning chooses among; one set if there is no grid.
+    """
+
+    def __init__(self, spec: AgentSpec, budget: int) -> None:
         self.spec = spec
         agent_class = find_agent(spec.agent)
         self.feedback = checks.choice("feedback level", agent_class.feedback, FEEDBACK_LEVELS)
         _plugins.check_keywords(spec.agent, agent_class, spec.params | spec.grid)
-        self.code, self.digest = _code(spec.agent, agent_class)
-        self.installed = installed_digest(agent_class)
-        parameters = inspect.signature(agent_class).parameters.values()
-        self.defaults = {
-            parameter.name: parameter.default
-            for parameter in parameters
-            if isinstance(parameter.default, bool | int | float | str) and parameter.name != "seed"
-        }
-        values = [*spec.params.values(), *(v for grid in spec.grid.values() for v in grid)]
-        self._files = {
-            value: Files.read(Path(value))
-            for value in values
-            if isinstance(value, str) and os.path.isfile(value)
-        }
+        point = None if ":" in spec.agent else registered_agents()[spec.agent]
+        self.code = Code.of(f"{point.module}:{point.attr}" if point else spec.agent)
+        self.defaults = default_params(agent_class)
+        self.candidates = [Keywords.of(params) for params in spec.candidates(budget)]
 
-    def job(
-        self,
-        task: PreparedTask,
-        params: dict[str, Any],
-        seed: int,
-        rounds: int | None,
-        time_limit: float | None,
-    ) -> Job:
-        """This agent's run on `task`, shortened to `rounds` if that is given."""
-        settings = task.settings | {"rounds": min(rounds or 1 << 62, task.settings["rounds"])}
-        files = {
-            k: self._files[v] for k, v in params.items() if isinstance(v, str) and v in self._files
-        }
-        described = self.defaults | params | {key: file.digest() for key, file in files.items()}
-        campaign = digest(task.digest, settings, seed)
-        return Job(
-            digest(campaign, self.digest, described),
-            campaign,
-            self.installed,
-            task.graph,
-            task.graph_options,
-            task.model,
-            settings,
-            self.code,
-            params,
-            files,
-            seed,
-            time_limit,
+
+class Plan:
+    """Every pair of an experiment's tasks and agents, and the job for any run of theirs."""
+
+    def __init__(self, experiment: Experiment) -> None:
+        agents = [PreparedAgent(spec, experiment.tuning.budget) for spec in experiment.agents]
+        tasks = [PreparedTask(spec, experiment.tuning.rounds) for spec in experiment.tasks]
+        self.pairs = [(task, agent) for task in tasks for agent in agents]
+        self._time_limit, self._occasion = experiment.time_limit, uuid.uuid4().hex
+        self._conditions = conditions()
+        self._check_memory(experiment.repetitions)
+
+    def _check_memory(self, repetitions: int) -> None:
+        stored = 0
+        for task, agent in self.pairs:
+            problem = replace(task.problem, feedback=agent.feedback)  # type: ignore[arg-type]
+            problem.check_memory()
+            size = trace_bytes(problem.rounds, problem.k)
+            checks.memory(f"A run of {problem.rounds:,} rounds", size, "Play fewer rounds")
+            stored += problem.rounds * (_STORED_BYTES_A_ROUND + _STORED_BYTES_A_SEED * problem.k)
+        checks.memory(
+            "The table of all runs' rounds", stored * repetitions, "Play fewer rounds or runs"
         )
+
+    def job(self, setting: Setting, agent: PreparedAgent, params: Keywords, seed: int) -> Job:
+        """The run of `agent` with `params`."""
+        # This process may have imported a user's class before it was edited, with other defaults.
+        defaults = agent.defaults if agent.code.is_built_in else {}
+        shared = self._conditions, self._time_limit, self._occasion
+        return Job(setting, agent.code, params, defaults, seed, *shared)

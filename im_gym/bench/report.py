@@ -38,6 +38,7 @@ def write_report(results_path: str | os.PathLike[str]) -> Path:
     page = environment.from_string(template).render(
         experiment=results.experiment,
         board=board,
+        notes=statistics.score_notes(results),
         sections=sections,
         failures=failures,
         pending=int((results.runs["status"] == "pending").sum()),

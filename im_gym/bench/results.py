@@ -1,6 +1,6 @@
 """The stored format: one Parquet file of rounds, whose metadata describes the runs."""
 
-import json
+import math
 import os
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,24 +9,24 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-from pyarrow import parquet
 
 from .._storage import atomic
-from ..execution.job import Outcome
+from .result_files import DamagedError, read_file, write_file
 
-FORMAT_VERSION = 1
 FILE_NAME = "results.parquet"
 
-_METADATA_KEY = b"PANDAS_ATTRS"  # pandas shows this entry as `DataFrame.attrs`.
 _NAME = pa.dictionary(pa.int32(), pa.string())
 _RUN_COLUMNS = [("task", _NAME), ("agent", _NAME), ("repetition", pa.int32())]
-_ROUND_COLUMNS = [
-    ("round", pa.int32()),
-    ("reward", pa.float64()),
-    ("regret", pa.float64()),
-    ("seconds", pa.float64()),
-    ("seeds", pa.string()),
-]
+ROUND_SCHEMA = pa.schema(
+    [
+        ("round", pa.int32()),
+        ("reward", pa.float64()),
+        ("regret", pa.float64()),
+        ("seconds", pa.float64()),
+        ("seeds", pa.string()),
+    ]
+)
+_SCHEMA = pa.schema([*_RUN_COLUMNS, *ROUND_SCHEMA])
 
 
 @dataclass(frozen=True)
@@ -58,79 +58,46 @@ def load_results(path: str | os.PathLike[str]) -> Results:
         raise FileNotFoundError(
             f"there is no {file}. Give the --out folder of a run or bench command."
         )
-    header = read_header(file)
+    table, header = read_file(file)
     try:
-        rounds = parquet.read_table(file).replace_schema_metadata().to_pandas()
-        return Results(
-            rounds, pd.DataFrame(header["runs"]), header["experiment"], header["versions"]
-        )
-    except (pa.ArrowException, OSError, KeyError) as error:
-        raise _damaged(file, error) from None
+        if header["im_gym_format"] == 1:
+            _check_runs(file, table, header["runs"])
+        runs = pd.DataFrame(header["runs"])
+        return Results(table.to_pandas(), runs, header["experiment"], header["versions"])
+    except KeyError as error:
+        raise DamagedError(file, f"it has no {error}") from None
 
 
-def read_header(file: Path) -> dict[str, Any]:
-    """The metadata of a results file or checkpoint."""
-    try:
-        header: dict[str, Any] = json.loads(parquet.read_schema(file).metadata[_METADATA_KEY])
-        version = int(header["im_gym_format"])
-    except (pa.ArrowException, OSError, KeyError, TypeError, ValueError) as error:
-        raise _damaged(file, error) from None
-    if version > FORMAT_VERSION:
-        raise ValueError(
-            f"{file} has format version {version}, and this im-gym reads up to {FORMAT_VERSION}. "
-            "Upgrade im-gym."
-        )
-    return header
+def summarise(rounds: pa.Table) -> dict[str, Any]:
+    """What a run's record says of its rounds."""
+    return {
+        "reward": float(rounds["reward"].to_numpy().mean()),
+        "regret": float(rounds["regret"].to_numpy().sum()),
+        "seconds": float(rounds["seconds"].to_numpy().sum()),
+        "last_seeds": rounds["seeds"][-1].as_py(),
+    }
 
 
-def _damaged(file: Path, error: Exception) -> ValueError:
-    return ValueError(
-        f"{file} is damaged, or is not im-gym's ({type(error).__name__}). Run the command that "
-        "made it again: finished runs are kept in the folder checkpoints."
-    )
+def check_rounds(file: Path, rounds: pa.Table, record: dict[str, Any]) -> None:
+    """Format 1 has no seal, but a run's rounds must bear out its record."""
+    whole = len(rounds) > 0 and not any(column.null_count for column in rounds.columns)
+    if not whole or not np.array_equal(rounds["round"], np.arange(1, len(rounds) + 1)):
+        raise DamagedError(file, "a run has lost rounds")
+    for key, value in summarise(rounds).items():
+        if value != record[key] and (key == "last_seeds" or not math.isclose(value, record[key])):
+            raise DamagedError(file, f"a run's rounds disagree with its recorded {key}")
 
 
-def _write(file: Path, table: pa.Table, header: dict[str, Any]) -> None:
-    metadata = {_METADATA_KEY: json.dumps({"im_gym_format": FORMAT_VERSION} | header)}
-    try:
-        with atomic(file) as partial:
-            table = table.replace_schema_metadata(metadata)
-            parquet.write_table(table, partial, compression="zstd", write_page_checksum=True)
-    except OSError as error:
-        raise OSError(
-            f"cannot write {file}: {error.strerror or error}. Make room or mend the folder; "
-            "finished runs are kept, and the same command resumes."
-        ) from None
-
-
-class Checkpoints:
-    """Finished runs, each in a file that is named by its job's fingerprint."""
-
-    def __init__(self, folder: Path) -> None:
-        self._folder = folder
-
-    def save(self, job_id: str, outcome: Outcome) -> None:
-        """Store a run, whole or not at all."""
-        trace = outcome.trace
-        rounds = np.arange(1, len(trace.rewards) + 1)
-        columns = [rounds, trace.rewards, trace.regrets, trace.seconds, outcome.seeds]
-        facts = outcome.facts | {
-            "reward": float(trace.rewards.mean()),
-            "regret": float(trace.regrets.sum()),
-            "seconds": float(trace.seconds.sum()),
-            "last_seeds": outcome.seeds[-1],
-        }
-        table = pa.table(columns, schema=pa.schema(_ROUND_COLUMNS))
-        _write(self._folder / f"{job_id}.parquet", table, {"facts": facts})
-
-    def load(self, job_id: str) -> tuple[pa.Table, dict[str, Any]] | None:
-        """A run's rounds and facts, or `None` if they are missing or damaged."""
-        file = self._folder / f"{job_id}.parquet"
-        try:
-            facts = read_header(file)["facts"]
-            return parquet.ParquetFile(file, page_checksum_verification=True).read(), facts
-        except (ValueError, KeyError, OSError, pa.ArrowException):
-            return None
+def _check_runs(file: Path, table: pa.Table, records: list[dict[str, Any]]) -> None:
+    start = 0
+    for record in records:
+        if record["phase"] == "test" and record["status"] == "done":
+            rounds, start = table.slice(start, record["rounds"]), start + record["rounds"]
+            check_rounds(file, rounds, record)
+            if any(rounds[name].unique().to_pylist() != [record[name]] for name, _ in _RUN_COLUMNS):
+                raise DamagedError(file, "a run's rounds are under another's name")
+    if start != len(table):
+        raise DamagedError(file, "its rounds and its records differ in number")
 
 
 def write_results(
@@ -140,17 +107,16 @@ def write_results(
 
     An earlier file with runs that this one lacks moves to the folder `earlier`.
     """
-    schema = pa.schema(_RUN_COLUMNS + _ROUND_COLUMNS)
-    tables = [schema.empty_table()]
+    tables = [_SCHEMA.empty_table()]
     for record, rounds in finished:
         constants = [pa.repeat(pa.scalar(record[n], kind), len(rounds)) for n, kind in _RUN_COLUMNS]
-        tables.append(pa.table([*constants, *rounds.columns], schema=schema))
+        tables.append(pa.table([*constants, *rounds.columns], schema=_SCHEMA))
     file = folder / FILE_NAME
     if file.exists() and not _superseded(file, header):
         earlier = folder / "earlier" / f"results-{file.stat().st_mtime_ns}.parquet"
         with atomic(earlier) as partial:
             partial.write_bytes(file.read_bytes())
-    _write(file, pa.concat_tables(tables).unify_dictionaries(), header)
+    write_file(file, pa.concat_tables(tables).unify_dictionaries(), header)
 
 
 def _superseded(file: Path, header: dict[str, Any]) -> bool:
@@ -158,6 +124,6 @@ def _superseded(file: Path, header: dict[str, Any]) -> bool:
         return {run["id"] for run in runs if run["status"] == "done"}
 
     try:
-        return finished(read_header(file)["runs"]) <= finished(header["runs"])
+        return finished(read_file(file)[1]["runs"]) <= finished(header["runs"])
     except (ValueError, KeyError):
         return False

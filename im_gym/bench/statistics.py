@@ -22,16 +22,21 @@ def interval(samples: ArrayLike) -> tuple[Any, Any]:
     return mean, stats.t.ppf(0.975, len(values) - 1) * error
 
 
-def _mean_of_means(groups: list[Any]) -> tuple[float, float]:
-    """Each group counts equally. The interval is Welch and Satterthwaite's."""
-    mean = float(np.mean([np.mean(group) for group in groups]))
-    if min(map(len, groups)) < 2:
-        return mean, math.nan
-    variances = np.array([np.var(group, ddof=1) / len(group) for group in groups])
-    if not variances.any():
-        return mean, 0.0
-    freedom = variances.sum() ** 2 / (variances**2 / [len(group) - 1 for group in groups]).sum()
-    return mean, float(stats.t.ppf(0.975, freedom) * math.sqrt(variances.sum()) / len(groups))
+def across_tasks(scores: ArrayLike) -> tuple[float, float]:
+    """The mean of `(repetitions, tasks)` scores, each task counting equally, and its interval.
+
+    A repetition has one seed for all tasks, so only the repetitions are independent: the interval
+    is over their means. Where scores are NaN, the others of that task stand in for them.
+    """
+    table = np.asarray(scores, dtype=np.float64)
+    table = table[:, ~np.isnan(table).all(axis=0)]
+    table = table[~np.isnan(table).all(axis=1)]
+    if not table.size:
+        return math.nan, math.nan
+    counts, means = (~np.isnan(table)).sum(axis=0), np.nanmean(table, axis=0)
+    deviations = np.nan_to_num(table - means) * len(table) / counts
+    width = interval(deviations.mean(axis=1))[1] if counts.min() > 1 else math.nan
+    return float(means.mean()), float(width)
 
 
 def finished_runs(results: Results) -> pd.DataFrame:
@@ -78,13 +83,25 @@ def leaderboard(results: Results) -> pd.DataFrame:
             "planned": tasks["planned"].sum(),
         }
         if row["runs"] == row["planned"]:
-            scored = finished[finished["agent"] == agent].dropna(subset="score")
-            if groups := [group["score"] for _, group in scored.groupby("task")]:
-                row["score"], row["score_ci"] = _mean_of_means(groups)
+            runs = finished[finished["agent"] == agent]
+            scores = runs.pivot(index="repetition", columns="task", values="score")
+            row["score"], row["score_ci"] = across_tasks(scores)
         rows.append(row | {"ms_a_round": tasks["ms_a_round"].mean()})
     board = pd.DataFrame(rows).sort_values("score", ascending=False, kind="stable")
     board.insert(0, "rank", board["score"].rank(ascending=False, method="min").astype("Int64"))
     return board.reset_index(drop=True)
+
+
+def score_notes(results: Results) -> list[str]:
+    """A sentence for each task with repetitions that have no score."""
+    runs = finished_runs(results)
+    unscored = runs[runs["score"].isna()] if len(runs) else runs
+    return [
+        f"On {task}, the reference is no better than random seeds in "
+        f"{group['repetition'].nunique()} of {results.experiment['repetitions']} repetitions. "
+        "Those have no score, and the leaderboard leaves them out."
+        for task, group in unscored.groupby("task", sort=False)
+    ]
 
 
 def paired_differences(results: Results) -> pd.DataFrame:

@@ -39,6 +39,8 @@ def play_and_report(experiment: Experiment, out: Path, jobs: int, scheduler: str
         click.echo(tables.as_text(rows.drop(columns=["task", "params", "ms_a_round"])))
     if len(experiment.tasks) > 1:
         click.echo(f"\nLeaderboard\n{tables.as_text(statistics.leaderboard(results))}")
+        for note in statistics.score_notes(results):
+            click.echo(printable(note))
     click.echo(f"\nReport: {page}\nPlots: {out / 'figures'}")
     return results
 

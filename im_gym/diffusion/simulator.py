@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from .._support.plugin_files import CarriedSource
 from .._types import Array
 from .keyed import KeyedModel, KeyedWorld
 from .protocol import Model
@@ -45,7 +46,9 @@ class PluginSimulator:
         self._latest: tuple[int, Any] | None = None
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_latest": None}  # A world may be a closure, and can be redrawn.
+        # The source comes first, as the model needs it. A world may be a closure, and is redrawn.
+        source = CarriedSource(type(self.model).__module__)
+        return {"_source": source} | vars(self) | {"_latest": None}
 
     def world(self, key: int) -> Any:
         """The plug-in's world for `key`."""

@@ -1,18 +1,29 @@
 """The parent's side of a worker process."""
 
 import contextlib
+import math
 import os
 import pickle
-import signal
+import queue
 import subprocess
 import sys
 import tempfile
 import threading
+import time
 from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
-from .job import Job, Outcome
+from .job import Failure, Job, Outcome
+from .output import Tail
+from .processes import kill_group, kill_tree
 
+POLL_SECONDS = 0.1
+"""No wait is longer, since on Windows Ctrl-C does not interrupt one."""
+
+# On macOS, system libraries can crash after a fork, and Windows has none.
+_FORK = sys.platform == "linux"
 # One thread a worker: no oversubscription, and the same rounding however many workers run.
 _THREAD_LIMITS = [
     "OMP_NUM_THREADS",
@@ -23,78 +34,123 @@ _THREAD_LIMITS = [
 ]
 
 
+@dataclass(frozen=True)
+class Answer:
+    """What came of a job, and what it printed."""
+
+    result: Outcome | Failure
+    output: str = ""
+
+
 class Worker:
-    """Plays jobs in a child process, which is replaced if it dies or overruns."""
+    """Plays jobs in a child process, which is replaced whenever it may be unfit for the next."""
 
     def __init__(self) -> None:
-        self._process: subprocess.Popen[bytes] | None = None
-        self._scratch = tempfile.TemporaryDirectory(prefix="im-gym-", ignore_cleanup_errors=True)
+        self._child: _Child | None = None
 
     def play(
-        self, job: Job, progress: Callable[[int], None] = lambda rounds: None
-    ) -> Outcome | str:
-        """The outcome, or a message that says why there is none."""
-        if self._process is None or self._process.poll() is not None:
-            self._process = self._start()
-        process: Any = self._process
-        overrun = threading.Event()
-
-        def interrupt() -> None:
-            overrun.set()
-            _kill(process)
-
-        timer = threading.Timer(job.time_limit or 0, interrupt)
-        try:
-            pickle.dump(job, process.stdin)
-            process.stdin.flush()
-            while (message := pickle.load(process.stdout))[0] == "progress":
-                if message[1] == 0 and job.time_limit:
-                    timer.start()
-                progress(message[1])
-            answer: Outcome | str = message[1]
-        except (EOFError, OSError, pickle.UnpicklingError):
-            self._stop(process)
-            answer = f"its process died with status {process.returncode}"
-            if overrun.is_set():
-                answer = f"it passed the time limit of {job.time_limit:g} s"
-        timer.cancel()
-        if overrun.is_set():
-            self._stop(process)
+        self, job: Job, progress: Callable[[int], None], abandoned: Callable[[], bool]
+    ) -> Answer:
+        """Play `job` until it ends or is `abandoned`, and show what it prints."""
+        if self._child and not self._child.suits(job):
+            self.close()
+        child = self._child = self._child or _Child(job.occasion)
+        printed = Tail(child.log)
+        answer = Answer(child.play(job, progress, abandoned, printed), printed.finish())
+        if not (job.is_built_in or _FORK):
+            self.close()
         return answer
 
-    def _start(self) -> "subprocess.Popen[bytes]":
+    def close(self) -> None:
+        """End the child and all that it started."""
+        if self._child:
+            self._child.stop()
+            self._child.remove_files()
+        self._child = None
+
+
+class _Child:
+    """A process that runs `worker.main`. One occasion's imports are never used for another."""
+
+    def __init__(self, occasion: str) -> None:
+        self._occasion, self._stopped = occasion, False
+        self._scratch = tempfile.TemporaryDirectory(prefix="im-gym-", ignore_cleanup_errors=True)
+        scratch = Path(self._scratch.name).resolve()
+        self.log = scratch / "output"
         environment = os.environ | dict.fromkeys(_THREAD_LIMITS, "1")
+        environment |= {"PYTHONHASHSEED": "0", "PYTHONIOENCODING": "utf-8:backslashreplace"}
         # The child finds just the modules that its parent does.
         environment["PYTHONPATH"] = os.pathsep.join(os.path.abspath(path) for path in sys.path)
-        environment.setdefault("PYTHONHASHSEED", "0")
-        command = [sys.executable, "-P", "-m", f"{__package__}.worker", self._scratch.name]
-        return subprocess.Popen(
-            command,
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=environment,
-            start_new_session=True,
-        )
+        command = [sys.executable, "-u", "-P", "-m", f"{__package__}.worker", str(scratch)]
+        with self.log.open("ab") as log:
+            # In a group of its own, so that Ctrl-C reaches only the parent.
+            self._process: Any = subprocess.Popen(
+                [*command, "fork" if _FORK else "spawn"],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=log,
+                env=environment,
+                start_new_session=True,
+                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+            )
 
-    @staticmethod
-    def _stop(process: Any) -> None:
-        _kill(process)
-        process.wait()
-        for pipe in process.stdin, process.stdout:
+    def suits(self, job: Job) -> bool:
+        return self._process.poll() is None and job.occasion == self._occasion
+
+    def play(
+        self, job: Job, progress: Callable[[int], None], abandoned: Callable[[], bool], tail: Tail
+    ) -> Outcome | Failure:
+        messages: queue.SimpleQueue[int | Outcome | Failure] = queue.SimpleQueue()
+        threading.Thread(target=self._converse, args=(job, messages), daemon=True).start()
+        deadline = math.inf
+        while not abandoned():
+            tail.follow()
+            try:
+                message = messages.get(timeout=POLL_SECONDS)
+            except queue.Empty:
+                if self._process.poll() is not None:
+                    return Failure(f"its process died with status {self.stop()}")
+            else:
+                if not isinstance(message, int):
+                    return message
+                if message == 0:
+                    deadline = time.monotonic() + (job.time_limit or math.inf)
+                elif message == job.rounds and time.monotonic() <= deadline:
+                    deadline = math.inf  # The rest is not the agent's time.
+                progress(message)
+            if time.monotonic() > deadline:
+                self.stop()
+                return Failure(f"it passed the time limit of {job.time_limit:g} s")
+        self.stop()
+        return Failure("it was abandoned")
+
+    def _converse(self, job: Job, messages: "queue.SimpleQueue[Any]") -> None:
+        try:
+            pickle.dump(job, self._process.stdin)
+            self._process.stdin.flush()
+            while isinstance(message := pickle.load(self._process.stdout), int):
+                messages.put(message)
+            messages.put(message)
+        except Exception:  # It has died, or has written garbage, and then it must.
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                self._process.wait(5)
+            self._process.kill()
+
+    def stop(self) -> int:
+        """Kill it and all that it started, and return its exit status."""
+        if not self._stopped:
+            self._stopped = True
+            # Once it has been waited for, its number may go to a stranger.
+            (kill_tree if self._process.poll() is None else kill_group)(self._process.pid)
+            self._process.wait()
+            # A thread that still reads holds the pipe's lock, so another one closes it.
+            threading.Thread(target=self._close_pipes, daemon=True).start()
+        return int(self._process.returncode)
+
+    def _close_pipes(self) -> None:
+        for pipe in self._process.stdin, self._process.stdout:
             with contextlib.suppress(OSError):
                 pipe.close()
 
-    def close(self) -> None:
-        """End the child, even in mid-job."""
-        if self._process is not None:
-            self._stop(self._process)
+    def remove_files(self) -> None:
         self._scratch.cleanup()
-
-
-def _kill(process: Any) -> None:
-    """With any children of the agent's, which would hold the pipes open."""
-    if process.returncode is None:
-        with contextlib.suppress(OSError):
-            if sys.platform != "win32":
-                os.killpg(process.pid, signal.SIGKILL)
-        process.kill()

@@ -1,36 +1,39 @@
-"""One run: all that it needs, and how it is played."""
+"""One run: all that it needs, and what comes of it."""
 
+import hashlib
+import inspect
 import json
-import time
-from collections.abc import Callable
-from dataclasses import dataclass
-from pathlib import Path
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
-import numpy as np
-
-from .._storage import cached_array
-from .._types import Array
-from ..agent import find_agent, make_agent
-from ..env import InfluenceMaxEnv
-from ..graphs import Graph, load_graph
-from ..loop import Trace, run
-from ..oracles import top_k
-from .sources import Files, digest, package_digest, simulation_digest
+from .._support.fingerprint import fingerprint
+from ..graphs import Graph
+from ..loop import Trace
+from .identity import Code, Keywords
 
 
 @dataclass(frozen=True)
-class Code:
-    """A reference to an agent or model, with the user's files if it is not installed."""
+class Setting:
+    """A task. A generated graph goes by its name, since each seed draws its own.
 
-    reference: str
-    files: Files | None = None
+    Attributes:
+        graph_digest: The fingerprint of `graph` and `graph_options`.
+        arguments: The environment's other arguments.
+    """
 
-    def locate(self, scratch: Path) -> str:
-        """A reference that works on this machine."""
-        if self.files is None:
-            return self.reference
-        return f"{self.files.place(scratch)}:{self.reference.rpartition(':')[2]}"
+    graph: Graph | str
+    graph_options: dict[str, Any]
+    graph_digest: str
+    model: Code
+    model_options: Keywords
+    arguments: dict[str, Any]
+
+    @cached_property
+    def digest(self) -> str:
+        """The fingerprint of it all."""
+        options, arguments = self.model_options.digest({}), Keywords(self.arguments, {}).digest({})
+        return fingerprint(self.graph_digest, self.model.digest, options, arguments)
 
 
 @dataclass(frozen=True)
@@ -38,91 +41,85 @@ class Job:
     """A run, complete enough to send to a machine that shares no disk.
 
     Attributes:
-        id: A fingerprint of everything that decides its numbers.
-        campaign: The same without the agent.
-        installed: A fingerprint of the installed code, which the worker must match.
+        defaults: Parameters that mean the same whether they are given or not.
+        conditions: im-gym's source and its libraries' versions, which the worker must match.
+        occasion: Differs each time that an experiment is started.
     """
 
-    id: str
-    campaign: str
-    installed: str
-    graph: Graph | str
-    graph_options: dict[str, Any]
-    model: Code
-    settings: dict[str, Any]
+    setting: Setting
     agent: Code
-    params: dict[str, Any]
-    param_files: dict[str, Files]
+    params: Keywords
+    defaults: dict[str, Any]
     seed: int
+    conditions: dict[str, str]
     time_limit: float | None
+    occasion: str
+
+    @cached_property
+    def campaign(self) -> str:
+        """The fingerprint of the instance and its worlds."""
+        return fingerprint(self.conditions, self.setting.digest, self.seed)
+
+    @cached_property
+    def id(self) -> str:
+        """The fingerprint of all that is known to decide its numbers before it is played."""
+        return fingerprint(self.campaign, self.agent.digest, self.params.digest(self.defaults))
+
+    @property
+    def folders(self) -> list[str]:
+        """Where its code lies. Equal code in two folders may find other files beside it."""
+        return [*self.agent.folders, *self.setting.model.folders]
+
+    @property
+    def key(self) -> tuple[str, ...]:
+        """Jobs with one key need only be played once."""
+        return self.id, *self.folders
+
+    @property
+    def rounds(self) -> int:
+        """The length of its campaign."""
+        return int(self.setting.arguments["rounds"])
+
+    @property
+    def is_built_in(self) -> bool:
+        """Whether it runs no code of a user's. A file that a keyword names may hold some."""
+        model, files = self.setting.model, self.params.files | self.setting.model_options.files
+        return self.agent.is_built_in and model.is_built_in and not files
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """A finished run: its rounds, its seeds as labels, and facts that hold for all rounds."""
+    """A finished run.
+
+    Attributes:
+        seeds: Each round's labels, as a JSON list.
+        facts: What holds for all rounds.
+        files_read: The fingerprint of each file that the run read beyond its job's own.
+    """
 
     trace: Trace
     seeds: list[str]
     facts: dict[str, Any]
+    files_read: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Failure:
+    """Why a run has no outcome."""
+
+    message: str
+    traceback: str = ""
 
 
 def agent_seed(seed: int) -> int:
     """Not the worlds' own seed, from which an agent's generator would foresee them."""
-    return int(digest("agent", seed)[:7], 16)
+    return int(hashlib.sha256(json.dumps(["agent", seed]).encode()).hexdigest()[:7], 16)
 
 
-def installed_digest(agent_class: Any) -> str:
-    """A fingerprint of the installed code that a run of `agent_class` uses."""
-    return digest(simulation_digest(), package_digest(agent_class))
-
-
-def play(job: Job, scratch: Path, progress: Callable[[int], None]) -> Outcome:
-    """Play `job`. `progress` hears 0 when the agent's time begins, and then each round."""
-    agent_class = find_agent(job.agent.locate(scratch))
-    if installed_digest(agent_class) != job.installed:
-        raise ValueError(
-            "the worker has other code for im-gym or the agent than the experiment began with. "
-            "Install the same version everywhere, and run the command again."
-        )
-    settings: dict[str, Any] = job.settings | {
-        "model": job.model.locate(scratch),
-        "instance_seed": job.seed,
+def default_params(agent_class: Any) -> dict[str, Any]:
+    """The defaults of an agent's parameters that are numbers, flags or text."""
+    return {
+        parameter.name: parameter.default
+        for parameter in inspect.signature(agent_class).parameters.values()
+        if isinstance(parameter.default, bool | int | float | str) and parameter.name != "seed"
     }
-    graph = load_graph(job.graph, seed=job.seed, **job.graph_options)
-    env = InfluenceMaxEnv(graph, feedback=agent_class.feedback, **settings)
-    reference = cached_array(f"references/{job.campaign}", env.truth.best_seeds)
-    floors = cached_array(f"references/{job.campaign}-floors", lambda: _floors(env, job.seed))
-    params = job.params | {key: str(files.place(scratch)) for key, files in job.param_files.items()}
-    progress(0)
-    start = time.perf_counter()
-    agent = make_agent(agent_class, env.problem, seed=agent_seed(job.seed), **params)
-    setup = time.perf_counter() - start
-    trace = run(env, agent, job.seed, reference=reference, on_round=progress)
-    facts = {
-        "nodes": graph.n,
-        "arcs": graph.m,
-        "graph_checksum": graph.checksum,
-        "reference_seeds": _as_text(graph, reference[None])[0],
-        "random_reward": float(floors[0]),
-        "degree_reward": float(floors[1]),
-        "setup_seconds": setup,
-    }
-    return Outcome(trace, _as_text(graph, trace.seeds), facts)
-
-
-def _floors(env: InfluenceMaxEnv, seed: int) -> Array:
-    """The mean rewards of random feasible sets and of top degree, in the campaign's worlds."""
-    problem, rng = env.problem, np.random.default_rng([seed, 2])
-    hubs = top_k(problem.graph.out_degree, problem.k, problem.constraint)
-    env.reset(seed=seed)
-    rewards = []
-    for _ in range(problem.rounds):
-        chance = top_k(rng.random(problem.graph.n), problem.k, problem.constraint)
-        rewards.append((env.step(chance)[1], env.truth.replay(hubs)))
-    return np.asarray(np.mean(rewards, axis=0))
-
-
-def _as_text(graph: Graph, seeds: Array) -> list[str]:
-    """Each row's labels, as a JSON list."""
-    encode = json.JSONEncoder(ensure_ascii=False, default=str).encode
-    return [encode([graph.labels[node] for node in row]) for row in seeds.tolist()]

@@ -1,13 +1,12 @@
 """Node features from the bottom of the Laplacian's spectrum."""
 
 import warnings
-from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
 
 from .. import checks
-from .._storage import cached_array, source_digest
+from .._storage import cached_array
 from .._types import Array
 from .graph import Graph
 
@@ -36,8 +35,7 @@ def laplacian_features(graph: Graph, d: int | Literal["eigengap"] = 50) -> Array
     by_gap = isinstance(d, str) and checks.choice("rule for d", d, ["eigengap"])
     count = min(_EIGENGAP_RANGE + 1 if by_gap else checks.integer("d", d), graph.n)
     checks.memory(f"Finding {count} features", 8 * 12 * graph.n * count, "Use a smaller d")
-    name = f"features/{graph.checksum[:32]}-{count}-{source_digest([Path(__file__)])[:8]}"
-    spectrum = cached_array(name, lambda: _spectrum(graph, count))
+    spectrum = cached_array("features", (graph.checksum, count), lambda: _spectrum(graph, count))
     if by_gap and count > 2:
         count = 2 + int(np.diff(spectrum[0])[1:].argmax())
     return np.ascontiguousarray(spectrum[1:, :count])

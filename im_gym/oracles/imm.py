@@ -1,7 +1,8 @@
 """Influence maximization by reverse sampling."""
 
+import contextlib
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -38,36 +39,50 @@ def imm(
     """
     k = checks.integer("k", k, high=n)
     epsilon = checks.number("epsilon", epsilon, positive=True, high=1)
-    rng = np.random.default_rng(seed)
+    return _imm(_Sampler(model, n, np.random.default_rng(seed)), k, epsilon, constraint)
+
+
+def affordable_imm(
+    model: Any, n: int, k: int, constraint: Constraint | None, rng: np.random.Generator
+) -> Array:
+    """IMM's set, at the smallest epsilon from 0.1 whose sample fits in the reference's memory."""
+    for epsilon in 0.1, 0.2, 0.4:
+        with contextlib.suppress(checks.TooLargeError):
+            return _imm(_Sampler(model, n, rng, checks.reference_memory()), k, epsilon, constraint)
+    return _imm(_Sampler(model, n, rng), k, 0.8, constraint)
+
+
+class _Sampler(NamedTuple):
+    model: Any
+    n: int
+    rng: np.random.Generator
+    gigabytes: float | None = None
+
+
+def _imm(sampler: _Sampler, k: int, epsilon: float, constraint: Constraint | None) -> Array:
+    n = sampler.n
     log_sets = math.lgamma(n + 1) - math.lgamma(k + 1) - math.lgamma(n - k + 1)
     log_failure = math.log(2 * n)  # Each of the two phases may fail with probability 1 / 2n.
-    optimum = _bound_optimum(
-        model, n, k, math.sqrt(2) * epsilon, log_sets + log_failure, constraint, rng
-    )
+    optimum = _bound_optimum(sampler, k, math.sqrt(2) * epsilon, log_sets + log_failure, constraint)
     share = 1 - 1 / math.e
     alpha = math.sqrt(log_failure + math.log(2))
     beta = math.sqrt(share * (log_sets + log_failure + math.log(2)))
     count = 2 * n * (share * alpha + beta) ** 2 / (epsilon**2 * optimum)
-    return max_coverage(*_sample(model, n, math.ceil(count), rng), n, k, constraint)[0]
+    return max_coverage(*_sample(sampler, math.ceil(count)), n, k, constraint)[0]
 
 
 def _bound_optimum(
-    model: Any,
-    n: int,
-    k: int,
-    slack: float,
-    log_events: float,
-    constraint: Constraint | None,
-    rng: np.random.Generator,
+    sampler: _Sampler, k: int, slack: float, log_events: float, constraint: Constraint | None
 ) -> float:
     """Halve a guess of the best spread until greedy coverage confirms it."""
+    n = sampler.n
     halvings = math.ceil(math.log2(max(n, 2)))
     per_spread = (2 + 2 * slack / 3) * (log_events + math.log(halvings)) * n / slack**2
     starts: Array = np.zeros(1, np.int64)
     members: Array = np.empty(0, np.uint32)
     for guess in n / 2.0 ** np.arange(1, halvings):
         count = math.ceil(per_spread / guess)
-        more_starts, more = _sample(model, n, count - len(starts) + 1, rng)
+        more_starts, more = _sample(sampler, count - len(starts) + 1)
         starts = np.concatenate([starts, more_starts[1:] + len(members)])
         members = np.concatenate([members, more])
         spread = n * max_coverage(starts, members, n, k, constraint)[1] / count
@@ -76,13 +91,15 @@ def _bound_optimum(
     return float(k) if constraint is None else 1.0
 
 
-def _sample(model: Any, n: int, count: int, rng: np.random.Generator) -> tuple[Array, Array]:
+def _sample(sampler: _Sampler, count: int) -> tuple[Array, Array]:
+    model, n, rng, gigabytes = sampler
     if count > 16 * _PILOT_SETS:
         mean_size = len(model.reverse_sets(_PILOT_SETS, rng)[1]) / _PILOT_SETS
         checks.memory(
             "Reverse sampling",
             count * (8 * mean_size + 24),
             "Use imm with a larger epsilon, and give its seeds to run as reference=",
+            gigabytes,
         )
     starts, members = map(np.asarray, model.reverse_sets(count, rng))
     framed = starts.shape == (count + 1,) and starts[0] == 0 and members.shape == (starts[-1],)

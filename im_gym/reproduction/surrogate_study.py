@@ -2,6 +2,7 @@
 
 import math
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,6 @@ from .._storage import cached_array
 from .._types import Array
 from ..diffusion import IndependentCascade
 from ..env import InfluenceMaxEnv
-from ..execution.sources import digest, simulation_digest
 from ..graphs import kronecker
 from ..oracles import imm, surrogate, surrogate_greedy
 from .experiments import Scale
@@ -20,6 +20,7 @@ INITIATORS = {"core-periphery": ((0.9, 0.5), (0.5, 0.3)), "hierarchical": ((0.9,
 SIZES = np.arange(2, 36)
 
 _RANDOM_SETS, _SAMPLES_A_SET, _SAMPLES_FOR_GREEDY = 100, 500, 20_000
+_SOURCE = Path(__file__).read_bytes()  # What is cached must not outlive a change here.
 _COLUMNS = ["random_spread", "random_surrogate", "greedy_spread", "greedy_surrogate"]
 
 
@@ -29,8 +30,8 @@ def surrogate_study(scale: Scale) -> pd.DataFrame:
     for name in INITIATORS:
         for instance in range(scale.kronecker_instances):
             arguments = name, instance, scale.reachability_samples
-            key = f"references/surrogate-{digest(simulation_digest(), arguments)}"
-            frame = pd.DataFrame(cached_array(key, partial(_measure, *arguments)), columns=_COLUMNS)
+            rows = cached_array("studies", (_SOURCE, arguments), partial(_measure, *arguments))
+            frame = pd.DataFrame(rows, columns=_COLUMNS)
             frames.append(frame.assign(initiator=name, instance=instance, k=SIZES))
     table = pd.concat(frames, ignore_index=True)[["initiator", "instance", "k", *_COLUMNS]]
     return table.assign(rho_bound=(1 - 1 / math.e) * table.greedy_surrogate / table.greedy_spread)

@@ -42,11 +42,33 @@ def test_intervals_scores_and_paired_differences_match_scipy(stored):
     assert board["score"].iloc[[0, 2]].tolist() == pytest.approx([1, 0], abs=0.15)
 
 
-def test_the_leaderboards_interval_is_welchs():
-    a, b = np.array([1.0, 2, 4, 8]), np.array([3.0, 3.5, 5])
-    low, high = stats.ttest_ind(a, -b, equal_var=False).confidence_interval()
-    assert statistics._mean_of_means([a, b]) == pytest.approx(((low + high) / 4, (high - low) / 4))
+@pytest.mark.filterwarnings("ignore:Precision loss")  # Top degree scores 1 each time.
+def test_the_leaderboards_interval_is_over_the_repetitions_means(stored):
+    means = statistics.finished_runs(stored[0]).groupby(["agent", "repetition"])["score"].mean()
+    for row in statistics.leaderboard(stored[0]).itertuples():
+        expected = stats.ttest_1samp(means[row.agent], 0).confidence_interval()
+        assert (row.score - row.score_ci, row.score + row.score_ci) == pytest.approx(expected)
     assert math.isnan(statistics.interval([3.0])[1])
+
+
+@pytest.mark.parametrize("correlation", [0, 0.5, 0.95])
+@pytest.mark.parametrize("repetitions", [3, 10])
+def test_the_leaderboards_intervals_cover_95_percent(correlation, repetitions):
+    rng, trials = np.random.default_rng(repetitions), 2000
+    means, deviations = np.array([0.2, 0.5, 0.9, 0.7]), np.array([0.05, 0.2, 0.1, 0.02])
+    shared, own = (rng.normal(size=(trials, repetitions, tasks)) for tasks in (1, 4))
+    scores = means + deviations * (correlation**0.5 * shared + (1 - correlation) ** 0.5 * own)
+    centres, widths = np.transpose([statistics.across_tasks(table) for table in scores])
+    assert 0.93 <= np.mean(abs(centres - means.mean()) <= widths) <= 0.97
+
+
+def test_a_task_without_a_score_is_named(tmp_path):
+    settings = {"graph": "karate", "k": 2, "rounds": 5}
+    tasks = [TaskSpec("dead", settings | {"weights": 0}), TaskSpec("live", settings)]
+    results = run_experiment(Experiment(tasks, [AgentSpec("degree")], 2), tmp_path)
+    live = statistics.summary(results).set_index("task").loc["live"]
+    assert statistics.leaderboard(results)["score"][0] == pytest.approx(live["score"])
+    assert "On dead, the reference is no better than random" in write_report(tmp_path).read_text()
 
 
 def test_names_stay_text_in_every_table(stored):

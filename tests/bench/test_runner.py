@@ -3,16 +3,14 @@ import json
 import os
 import shutil
 import signal
-import subprocess
 import sys
-import time
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+from processes import start_interruptible, wait_until
 from pyarrow import parquet
 
 import im_gym
@@ -30,13 +28,6 @@ def numbers(folder):
 
 def stamps(folder):
     return {path.name: path.stat().st_mtime_ns for path in Path(folder).glob("checkpoints/[!.]*")}
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 120
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
 
 
 def test_stored_numbers_are_those_of_the_plain_loop():
@@ -129,7 +120,7 @@ def test_after_ctrl_c_kill_and_a_full_disk_the_numbers_are_the_same(cli, monkeyp
     for stop, status in (signal.SIGINT, 130), (signal.SIGKILL, -9):
         done = len(stamps("broken"))
         command = [sys.executable, "-m", "im_gym", *SLOW.split(), "--out=broken"]
-        process = subprocess.Popen(command, stderr=subprocess.PIPE, start_new_session=True)
+        process = start_interruptible(command)
         wait_until(lambda done=done: len(stamps("broken")) > done)
         (os.killpg if stop == signal.SIGINT else os.kill)(process.pid, stop)
         # The pipe closes only when the workers have gone too.
@@ -149,72 +140,3 @@ def test_after_ctrl_c_kill_and_a_full_disk_the_numbers_are_the_same(cli, monkeyp
     assert 2 <= len(kept) < 8
     assert kept.items() <= stamps("broken").items()
     pd.testing.assert_frame_equal(numbers("broken"), numbers("whole"))
-
-
-def test_a_cluster_that_loses_a_worker_gives_the_serial_numbers(folder, tmp_path_factory):
-    from distributed import Client
-
-    (folder / "edges.txt").write_text("".join(f"n{i} n{(i * 7 + 1) % 40}\n" for i in range(40)))
-    task = TaskSpec("own", {"graph": "edges.txt", "weights": 0.6, "k": 2, "rounds": 30})
-    agents = [AgentSpec("mine.py:Mine", {"pause": 0.02}), AgentSpec("dilinucb", {"d": 5})]
-    experiment = Experiment([task], agents, repetitions=5)
-    run_experiment(experiment, "serial")
-    remote = tmp_path_factory.mktemp("remote")
-    shared = [
-        "--scheduler-file",
-        str(remote / "scheduler.json"),
-        "--host",
-        "127.0.0.1",
-        "--no-dashboard",
-        "--dashboard-address",
-        "127.0.0.1:0",
-    ]
-
-    def start(*arguments):
-        environment = os.environ | {"IM_GYM_CACHE": str(remote / "cache")}
-        command = [sys.executable, "-m", "dask", *arguments, *shared]
-        return subprocess.Popen(command, cwd=remote, env=environment, stderr=subprocess.DEVNULL)
-
-    processes = [start("scheduler", "--port", "0")]
-    processes += [start("worker", "--nthreads", "1", "--no-nanny") for _ in range(2)]
-    try:
-        with Client(scheduler_file=shared[1], timeout=120) as client, ThreadPoolExecutor() as pool:
-            client.wait_for_workers(2, timeout=120)
-            run = pool.submit(
-                run_experiment, experiment, "cluster", scheduler=client.scheduler.address
-            )
-            wait_until(Path("cluster/results.parquet").exists)
-            for name in "mine.py", "helper.py", "edges.txt":  # No shared disk.
-                (folder / name).unlink()
-            wait_until(lambda: stamps("cluster"))
-            assert len(stamps("cluster")) < 8
-            processes[1].kill()
-            assert run.result(timeout=120).failures.empty
-    finally:
-        for process in processes:
-            process.kill()
-            process.wait()
-    pd.testing.assert_frame_equal(numbers("cluster"), numbers("serial"))
-
-
-def test_results_stored_in_format_1_still_open(cli):
-    shutil.copytree(Path(__file__).parents[1] / "released" / "7e545df" / "tuned-results", "old")
-    results = load_results("old")
-    assert len(results.rounds) == 80
-    assert results.runs["phase"].value_counts().to_dict() == {"test": 6, "validation": 2}
-    assert results.failures["agent"].tolist() == ["cucb (bonus=-1)"] * 2
-    totals = results.rounds.groupby(["agent", "repetition"], observed=True)["regret"].sum()
-    done = results.runs.query("phase == 'test' and status == 'done'")
-    assert totals.to_dict() == done.set_index(["agent", "repetition"])["regret"].to_dict()
-    cli("report", "old")
-    assert "tabular (tuned)" in Path("old/tables/leaderboard.md").read_text()
-
-
-def test_foreign_and_newer_files_are_explained(cli):
-    assert "--out folder" in cli("report", ".", status=1)
-    table = pd.DataFrame({"a": [1]})
-    table.to_parquet("results.parquet")
-    assert "not im-gym's" in cli("report", ".", status=1)
-    table.attrs = {"im_gym_format": 99}
-    table.to_parquet("results.parquet")
-    assert "Upgrade" in cli("report", ".", status=1)

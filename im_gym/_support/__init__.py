@@ -1,0 +1,1 @@
+"""Storage, plug-in loading and other plumbing that knows nothing of diffusion."""

@@ -1,0 +1,115 @@
+"""Users' files as modules, under names by which any process can import them again.
+
+A file's module is a submodule of this one, and its name spells out its path and fingerprint. So a
+pickle that mentions it opens in a new process too.
+"""
+
+import hashlib
+import os
+import sys
+import types
+import warnings
+from importlib.machinery import ModuleSpec
+from pathlib import Path
+from typing import Any
+
+from .._storage import cache_folder
+from .sources import Files
+
+__path__: list[str] = []  # With this, Python asks `_Finder` for the submodules.
+
+_PREFIX = f"{__name__}."
+
+
+def import_file(path: Path) -> types.ModuleType:
+    """The module in `path`. It is run again if it, or a neighbour that it imports, has changed."""
+    files = Files.read(path)
+    name = f"{_PREFIX}f{bytes(Path(files.folder, files.name)).hex()}_{files.digest}"
+    return sys.modules.get(name) or _execute(name, files)
+
+
+def files_of(module_name: str) -> Files | None:
+    """What the module was made from, if `import_file` made it."""
+    return getattr(sys.modules.get(module_name), "__dict__", {}).get("__im_gym_files__")
+
+
+class CarriedSource:
+    """Pickled ahead of an object from a user's file, it brings that file along."""
+
+    def __init__(self, module_name: str) -> None:
+        self._module_name = module_name
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        files = files_of(self._module_name)
+        return _restore, (self._module_name, files and (files.folder, files.contents))
+
+
+def _restore(name: str, carried: tuple[str, dict[str, bytes]] | None) -> CarriedSource:
+    if carried and name not in sys.modules:
+        _execute(name, Files.read(Files(*carried).place(cache_folder() / "plugins")))
+    return CarriedSource(name)
+
+
+def _execute(name: str, files: Files) -> types.ModuleType:
+    path, source = Path(files.folder, files.name), files.contents[files.name]
+    _forget_other_helpers(files)
+    module = sys.modules[name] = types.ModuleType(name)
+    vars(module).update(__file__=str(path), __im_gym_files__=files)
+    sys.path.insert(0, files.folder)  # As for a script, its neighbours come first.
+    try:
+        exec(compile(source, path, "exec"), vars(module))
+    except BaseException:
+        del sys.modules[name]
+        raise
+    finally:
+        sys.path.remove(files.folder)
+    if files.folder not in sys.path:
+        sys.path.append(files.folder)  # For imports inside its functions.
+    # The name in pickles of version 0.1.0.
+    sys.modules["_im_gym_plugin_" + hashlib.sha256(bytes(path) + source).hexdigest()[:16]] = module
+    return module
+
+
+def _forget_other_helpers(files: Files) -> None:
+    """Drop earlier files' helper modules that would hide those of `files`, or that have changed."""
+    loaded, folder = list(sys.modules.items()), Path(files.folder)
+    earlier = [files_of(name) for name, _ in loaded if name.startswith(_PREFIX)]
+    for other in filter(None, earlier):
+        if other.folder == files.folder and other.lie_in(folder):
+            continue
+        for name, module in loaded:
+            top, file = name.partition(".")[0], getattr(module, "__dict__", {}).get("__file__")
+            start = os.path.join(other.folder, top)
+            theirs = str(file).startswith((f"{start}.py", start + os.sep))
+            if other.folder == files.folder:
+                hidden = any(Path(each).parts[0] in (top, f"{top}.py") for each in other.contents)
+            else:
+                hidden = (folder / f"{top}.py").exists() or (folder / top).is_dir()
+            if theirs and hidden:
+                sys.modules.pop(name, None)
+
+
+class _Finder:
+    def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+        return ModuleSpec(name, self) if name.startswith(f"{_PREFIX}f") else None  # type: ignore[arg-type]
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, module: types.ModuleType) -> None:
+        spelled, _, digest = module.__name__.removeprefix(f"{_PREFIX}f").partition("_")
+        path = Path(os.fsdecode(bytes.fromhex(spelled)))
+        if not path.is_file():
+            raise ImportError(
+                f"the pickle needs the code in {path}, which is missing. Put it back there."
+            )
+        files = Files.read(path)
+        if files.digest != digest:
+            warnings.warn(
+                f"{path} has changed since the pickle was made, and the new code is used",
+                stacklevel=2,
+            )
+        _execute(module.__name__, files)
+
+
+sys.meta_path.append(_Finder())

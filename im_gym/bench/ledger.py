@@ -1,0 +1,142 @@
+"""The list of an experiment's runs, and how each stands."""
+
+import dataclasses
+import json
+import os
+import platform
+from collections.abc import Iterator
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from .._storage import write_text
+from .._support.fingerprint import conditions, fingerprint
+from .._version import __version__
+from ..execution.identity import Keywords
+from ..execution.isolation import Answer
+from ..execution.job import Failure, Job, agent_seed
+from ..execution.output import show
+from .checkpoints import Checkpoints
+from .experiment import VALIDATION_SEEDS, Experiment
+from .prepare import Plan, PreparedAgent, PreparedTask
+from .results import write_results
+
+Run = tuple[dict[str, Any], Job | None]
+"""A run's record, and its job unless that waits on tuning."""
+
+
+class Ledger:
+    """Keeps the folder `out`: its results file, and the log of each run that printed or failed."""
+
+    def __init__(self, experiment: Experiment, out: Path, checkpoints: Path) -> None:
+        self._experiment, self._out, self._plan = experiment, out, Plan(experiment)
+        self._checkpoints = Checkpoints(checkpoints)
+        self._errors: dict[tuple[str, ...], str] = {}
+
+    def is_waiting(self, job: Job) -> bool:
+        """Whether it has neither finished nor failed."""
+        return job.key not in self._errors and self._checkpoints.find(job) is None
+
+    def enter(self, job: Job, answer: Answer) -> None:
+        """Store what came of `job`."""
+        result, log = answer.result, self._out / _log_name(job)
+        text = answer.output
+        if isinstance(result, Failure):
+            text += result.traceback
+            pointer = f"; see {log}" if text else ""
+            self._errors[job.key] = result.message.rstrip("." if text else "") + pointer
+            if os.environ.get("IM_GYM_DEBUG"):
+                show(result.traceback)
+        else:
+            self._checkpoints.save(job, result)
+        if text:
+            write_text(log, text.encode("utf-8", "backslashreplace").decode())
+        else:
+            log.unlink(missing_ok=True)
+
+    def validation_runs(self) -> Iterator[Run]:
+        """The runs that tuning needs."""
+        for task, agent in self._plan.pairs:
+            for trial in self._trials(task, agent):
+                yield from trial
+
+    def test_runs(self) -> Iterator[Run]:
+        """In order of repetition, so that a stopped experiment has whole repetitions."""
+        chosen = [self._choose(task, agent) for task, agent in self._plan.pairs]
+        for repetition in range(self._experiment.repetitions):
+            for (task, agent), params in zip(self._plan.pairs, chosen, strict=True):
+                yield self._run(task, agent, params, repetition, "test")
+
+    def _trials(self, task: PreparedTask, agent: PreparedAgent) -> list[list[Run]]:
+        """The validation runs of each candidate. There are none if there is no choice."""
+        repetitions = range(self._experiment.tuning.repetitions)
+        return [
+            [self._run(task, agent, params, r, "validation") for r in repetitions]
+            for params in (agent.candidates if len(agent.candidates) > 1 else [])
+        ]
+
+    def _choose(self, task: PreparedTask, agent: PreparedAgent) -> Keywords | None:
+        """The candidate of least validation regret, or `None` while that is unknown."""
+        regrets = []
+        for trial in self._trials(task, agent):
+            records = [self._standing(*run)[0] for run in trial]
+            if any(record["status"] == "pending" for record in records):
+                return None
+            regrets.append(sum(record.get("regret", float("inf")) for record in records))
+        return agent.candidates[regrets.index(min(regrets)) if regrets else 0]
+
+    def _run(
+        self,
+        task: PreparedTask,
+        agent: PreparedAgent,
+        params: Keywords | None,
+        repetition: int,
+        phase: str,
+    ) -> Run:
+        tuning = phase == "validation"
+        seed = self._experiment.seed + repetition + (VALIDATION_SEEDS if tuning else 0)
+        setting = task.validation if tuning else task.setting
+        job = self._plan.job(setting, agent, params, seed) if params else None
+        record = {
+            "task": task.name,
+            "agent": agent.spec.label,
+            "repetition": repetition,
+            "phase": phase,
+            "feedback": agent.feedback,
+            "params": json.dumps(agent.defaults | (params.values if params else agent.spec.params)),
+            "rounds": setting.arguments["rounds"],
+            "seed": seed,
+            "agent_seed": agent_seed(seed),
+            "agent_source": agent.code.digest,
+            "id": job and job.id,
+            "log": _log_name(job) if job and (self._out / _log_name(job)).exists() else None,
+        }
+        return record, job
+
+    def _standing(self, record: dict[str, Any], job: Job | None) -> tuple[dict[str, Any], Any]:
+        """The record with its status and facts, and the rounds if the run has finished."""
+        if job and (stored := self._checkpoints.find(job)):
+            # The worker's word on the defaults counts, as it imported the class afresh.
+            params = json.dumps(stored.facts.pop("defaults") | job.params.values)
+            done = {"id": stored.name, "params": params, "status": "done", "error": None}
+            return record | done | stored.facts, stored.rounds
+        error = self._errors.get(job.key) if job else None
+        return record | {"status": "failed" if error else "pending", "error": error}, None
+
+    def write(self) -> None:
+        """Write the results file, with all runs as they stand."""
+        runs = [self._standing(*run) for run in (*self.test_runs(), *self.validation_runs())]
+        packages = "gymnasium", "numba", "numpy", "scipy", "networkx", "pandas", "pyarrow"
+        versions = {"python": platform.python_version(), "im-gym": __version__}
+        versions |= {"im-gym source": conditions()["im-gym source"]}
+        header = {
+            "experiment": dataclasses.asdict(self._experiment),
+            "versions": versions | {name: metadata.version(name) for name in packages},
+            "runs": [record for record, _ in runs],
+        }
+        reported = [run for run in runs if run[0]["phase"] == "test" and run[1] is not None]
+        write_results(self._out, header, reported)
+
+
+def _log_name(job: Job) -> str:
+    return f"logs/{fingerprint(job.key)[:16]}.log"

@@ -1,0 +1,74 @@
+"""How a job is played."""
+
+import json
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._storage import cached_array
+from .._types import Array
+from ..agent import find_agent, make_agent
+from ..env import InfluenceMaxEnv
+from ..graphs import Graph, load_graph
+from ..loop import run
+from ..oracles import top_k
+from .job import Job, Outcome, agent_seed, default_params
+
+
+def play(job: Job, scratch: Path, progress: Callable[[int], None]) -> Outcome:
+    """Play `job`. `progress` hears 0 when the agent's time begins, and then each round."""
+    setting = job.setting
+    agent_class = find_agent(job.agent.locate(scratch))
+    graph = load_graph(setting.graph, seed=job.seed, **setting.graph_options)
+    env = InfluenceMaxEnv(
+        graph,
+        setting.model.locate(scratch),
+        feedback=agent_class.feedback,
+        instance_seed=job.seed,
+        model_options=setting.model_options.locate(scratch),
+        **setting.arguments,
+    )
+    # A plug-in may depend on anything, so its runs share their yardsticks on one occasion only.
+    campaign = job.campaign, None if setting.model.is_built_in else job.occasion
+    reference = cached_array("references", campaign, env.truth.best_seeds)
+    params = job.params.locate(scratch)
+    progress(0)
+    start = time.perf_counter()
+    agent = make_agent(agent_class, env.problem, seed=agent_seed(job.seed), **params)
+    setup = time.perf_counter() - start
+    trace = run(env, agent, job.seed, reference=reference, on_round=progress)
+    # After the agent, so that a campaign too long for the time limit is not played in full first.
+    floors = cached_array("floors", campaign, lambda: _floors(env, job.seed))
+    facts: dict[str, Any] = {
+        "feedback": agent_class.feedback,
+        "defaults": default_params(agent_class),
+        "nodes": graph.n,
+        "arcs": graph.m,
+        "graph_checksum": graph.checksum,
+        "reference_seeds": _as_text(graph, reference[None])[0],
+        "random_reward": float(floors[0]),
+        "degree_reward": float(floors[1]),
+        "setup_seconds": setup,
+    }
+    return Outcome(trace, _as_text(graph, trace.seeds), facts)
+
+
+def _floors(env: InfluenceMaxEnv, seed: int) -> Array:
+    """The mean rewards of random feasible sets and of top degree, in the campaign's worlds."""
+    problem, rng = env.problem, np.random.default_rng([seed, 2])
+    hubs = top_k(problem.graph.out_degree, problem.k, problem.constraint)
+    env.reset(seed=seed)
+    totals = np.zeros(2)
+    for _ in range(problem.rounds):
+        chance = top_k(rng.random(problem.graph.n), problem.k, problem.constraint)
+        totals += env.step(chance)[1], env.truth.replay(hubs)
+    return totals / problem.rounds
+
+
+def _as_text(graph: Graph, seeds: Array) -> list[str]:
+    """Each row's labels, as a JSON list."""
+    encode = json.JSONEncoder(ensure_ascii=False, default=str).encode
+    return [encode([graph.labels[node] for node in row]) for row in seeds.tolist()]
