@@ -39,6 +39,7 @@ def load_policy(model: BaseAlgorithm | File, problem: Problem) -> Any:
             )
         observations = NodeRows(rows, n)
         actions = Box(-1, 1, (n,)) if isinstance(actions, Box) else Discrete(n)
+        vars(actions)["ties"] = getattr(settings["action_space"], "ties", None)
     if isinstance(actions, MultiDiscrete):
         actions = MultiDiscrete(actions.nvec)  # Without the constraint, which may not pickle.
     arguments = dict(settings["policy_kwargs"])

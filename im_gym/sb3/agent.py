@@ -11,11 +11,11 @@ from stable_baselines3.common.base_class import BaseAlgorithm
 from .. import checks
 from .._types import Array, Info, Seeds
 from ..agent import Agent
-from ..oracles import top_k
 from ..problem import Problem
 from ..wrappers._picks import Picks
 from ..wrappers._rows import EIGENVECTOR, layout
 from ..wrappers._statistics import NodeStatistics
+from ..wrappers._ties import Ties, best_scored, checked_ties
 from ._loading import File, load_normalizer, load_policy
 
 
@@ -33,7 +33,11 @@ class SB3Agent(Agent):
         deterministic: Play the policy's most likely action, instead of sampling.
         normalizer: The file that `VecNormalize.save` wrote, if observations were normalised.
             A model object brings its own.
+        ties: As for `ScoreAction`, with `seed` fixing the draws. By default, the rule that the
+            model was trained with.
     """
+
+    _ties: Ties = None  # An agent that was pickled before there was a choice has none.
 
     def __init__(
         self,
@@ -43,6 +47,7 @@ class SB3Agent(Agent):
         model: BaseAlgorithm | File | None = None,
         deterministic: bool = True,
         normalizer: File | None = None,
+        ties: Ties = None,
     ) -> None:
         self.feedback = "node"  # type: ignore[misc]  # Until the model says what it needs.
         super().__init__(problem, seed=seed)
@@ -50,6 +55,7 @@ class SB3Agent(Agent):
             raise ValueError("SB3Agent needs model=, a trained SB3 model or the path of its file")
         self._deterministic = checks.flag("deterministic", deterministic)
         self._policy = load_policy(model, problem)
+        self._ties = checked_ties(ties) or getattr(self._policy.action_space, "ties", None)
         self._normalizer = load_normalizer(model, normalizer)
         if self._normalizer and not self._normalizer.norm_obs:
             self._normalizer = None
@@ -78,7 +84,8 @@ class SB3Agent(Agent):
         if self._statistics:
             seen = np.concatenate([self._statistics.rows(), seen])
         if isinstance(actions, Box):
-            return top_k(self._predict(seen), problem.k, problem.constraint)
+            seeds, self._ties = best_scored(self._predict(seen), problem, self._ties, self.rng)
+            return seeds
         picks = Picks(problem)
         if isinstance(actions, Discrete):
             masked = isinstance(self._policy, MaskableActorCriticPolicy)

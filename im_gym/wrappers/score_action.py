@@ -5,21 +5,44 @@ from typing import Any
 import numpy as np
 from gymnasium.spaces import Box
 
-from ..oracles import top_k
+from .._types import Info
 from ..spaces import padded
 from ._base import Env, Step, Wrapper
+from ._ties import Ties, best_scored, checked_ties
 
 
 class ScoreAction(Wrapper):
     """The action is a score for each node, and the best feasible k are played.
 
-    For SAC, TD3 and PPO. Only the order of the scores counts, and ties go to the lower index.
+    For SAC, TD3 and PPO. Only the order of the scores counts.
+
+    Args:
+        env: An im-gym environment.
+        ties: `"random"` draws among equal scores, which clipping makes common. `reset(seed=)` fixes
+            the draws, and the worlds stay the same. `"lowest"` takes the lower index. So does the
+            default, with one warning when a tie decides the seeds.
     """
 
-    def __init__(self, env: Env) -> None:
-        super().__init__(env)
+    # An environment that was pickled before there was a choice has neither.
+    _ties: Ties = None
+    _rng: Any = None
+
+    def __init__(self, env: Env, ties: Ties = None) -> None:
+        super().__init__(env, ties=ties)
         self._require_seed_actions()
+        self._ties, self._rng = checked_ties(ties), np.random.default_rng()
         self.action_space = Box(-1, 1, (self._problem.graph.n,), np.float32)
+        # SB3 saves the space with a model, so `SB3Agent` can later follow the same rule.
+        vars(self.action_space)["ties"] = ties
+
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Any, Info]:
+        """Start a campaign."""
+        observation, info = self.env.reset(seed=seed, options=options)
+        if seed is not None:
+            self._rng = np.random.default_rng([seed, 3])  # The worlds have the plain seed.
+        return observation, info
 
     def step(self, action: Any) -> Step:
         """Play the best-scoring nodes that the constraint allows."""
@@ -31,4 +54,5 @@ class ScoreAction(Wrapper):
             )
         if np.isnan(scores).any():
             raise ValueError("a score is NaN. If training has diverged, lower the learning rate.")
-        return self.env.step(padded(top_k(scores, problem.k, problem.constraint), problem.k))
+        seeds, self._ties = best_scored(scores, problem, self._ties, self._rng)
+        return self.env.step(padded(seeds, problem.k))

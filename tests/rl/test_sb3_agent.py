@@ -13,7 +13,10 @@ import im_gym
 from im_gym.sb3 import NodeDQNPolicy, SB3Agent
 from im_gym.wrappers import FeedbackObservation, ScoreAction, SequentialAction
 
-pytestmark = pytest.mark.usefixtures("_one_thread")
+pytestmark = [
+    pytest.mark.usefixtures("_one_thread"),
+    pytest.mark.filterwarnings("ignore:tied scores"),
+]
 
 SMALL = {"buffer_size": 1}
 

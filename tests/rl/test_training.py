@@ -1,3 +1,5 @@
+from functools import partial
+
 import gymnasium as gym
 import numpy as np
 import pytest
@@ -22,8 +24,9 @@ pytestmark = pytest.mark.usefixtures("_one_thread")
 
 PPO_SETTINGS = {"n_steps": 24, "batch_size": 96, "n_epochs": 4, "learning_rate": 3e-3}
 DQN_SETTINGS = {"learning_rate": 2e-3, "target_update_interval": 100, "train_freq": 1}
+FAIR_SCORES = partial(ScoreAction, ties="random")
 NODE_WISE = [
-    (PPO, NodePolicy, ScoreAction),
+    (PPO, NodePolicy, FAIR_SCORES),
     (A2C, NodePolicy, SequentialAction),
     (MaskablePPO, MaskableNodePolicy, SequentialAction),
     (DQN, NodeDQNPolicy, SequentialAction),
@@ -41,7 +44,7 @@ def mean_reward(env, agent, **params):
         (PPO, gym.Wrapper, PPO_SETTINGS | {"gamma": 0}, 3000),
         (
             PPO,
-            ScoreAction,
+            FAIR_SCORES,
             PPO_SETTINGS | {"gamma": 0, "policy_kwargs": {"log_std_init": -1}},
             3000,
         ),
@@ -89,7 +92,7 @@ def test_a_node_wise_policy_learns_to_search_unseen_instances(algorithm, policy,
 
 @pytest.mark.parametrize(
     ("algorithm", "policy", "wrapper"),
-    [*((each, "MlpPolicy", ScoreAction) for each in (A2C, SAC, TD3)), *NODE_WISE],
+    [*((each, "MlpPolicy", FAIR_SCORES) for each in (A2C, SAC, TD3)), *NODE_WISE],
 )
 def test_trains_saves_loads_and_predicts(planted, tmp_path, algorithm, policy, wrapper):
     env = wrapper(FeedbackObservation(planted(constraint={"blocks": 3, "caps": 1})))

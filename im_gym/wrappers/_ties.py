@@ -1,0 +1,54 @@
+"""From scores to seeds, for `ScoreAction` and `SB3Agent`."""
+
+import warnings
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from .. import checks
+from .._types import Array
+from ..oracles.constraints import first_feasible, top_k
+from ..problem import Problem
+
+Ties: TypeAlias = Literal["lowest", "random"] | None
+
+
+def checked_ties(ties: Ties) -> Ties:
+    """`ties`, or an error unless it is a rule or `None`."""
+    if ties is not None:
+        checks.choice("rule for ties", ties, ["lowest", "random"])
+    return ties
+
+
+def best_scored(
+    scores: Array, problem: Problem, ties: Ties, rng: np.random.Generator
+) -> tuple[Array, Ties]:
+    """The best feasible seeds, and the rule for the next round.
+
+    With no rule, ties go to the lowest index. The first tie that decides the seeds gets a
+    warning, and the rule becomes `"lowest"`, which gives none.
+    """
+    k, constraint = problem.k, problem.constraint
+    if ties == "random":
+        order = rng.permutation(len(scores))
+        shuffled = constraint and (lambda chosen: constraint(order[chosen].tolist()))
+        return order[top_k(scores[order], k, shuffled)], ties
+    seeds = top_k(scores, k, constraint)
+    if ties is None and _tie_decides(scores, seeds, problem):
+        warnings.warn(
+            "tied scores decided the seeds, and ties go to the lowest indices. Those are the hubs "
+            "of some graphs, which flatters a policy whose scores are clipped. Pass "
+            'ties="random", or ties="lowest" to keep this rule without the warning.',
+            stacklevel=3,
+        )
+        return seeds, "lowest"
+    return seeds, ties
+
+
+def _tie_decides(scores: Array, seeds: Array, problem: Problem) -> bool:
+    """Whether giving ties to the highest indices would choose other seeds."""
+    rivals = np.flatnonzero(scores >= scores[seeds].min())
+    if len(rivals) == len(seeds):
+        return False
+    order = rivals[np.argsort(scores[rivals], kind="stable")[::-1]]
+    return set(first_feasible(order, problem.k, problem.constraint)) != set(seeds)
