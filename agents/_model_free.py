@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from im_gym import Problem
+from im_gym import Problem, checks
 from im_gym._types import Array, Info
 from im_gym.oracles import top_k
 from im_gym.oracles.constraints import best_addition
@@ -20,6 +20,9 @@ class EmpiricalRows:
         n = problem.graph.n
         self._problem = problem
         self._capacity = max(min(int(_ROW_BYTES / (4 * n)), _MOST_ROWS), 2 * problem.k)
+        checks.memory(
+            f"Keeping {self._capacity:,} rows", 12 * self._capacity * n, "Use a smaller k"
+        )
         self._hits: dict[int, Array] = {}
         self._counted = np.zeros(n)
         self._plays, self._total, self._squares = np.zeros((3, n))

@@ -86,8 +86,9 @@ class InfluenceMaxEnv(gym.Env[Array, Any]):
         model, weights, options, rescale = self._recipe
         # A stream of its own: the graph, and maybe an agent, are drawn from the plain seed.
         rng = np.random.default_rng([instance_seed, 1])
-        self._simulator, drawn = build_model(self._graph, model, weights, rng, options, rescale)
         self.problem = Problem(self._graph.without_weights(), *self._rules)
+        self.problem.check_memory()
+        self._simulator, drawn = build_model(self._graph, model, weights, rng, options, rescale)
         self.truth = Truth(self.problem, self._simulator, drawn)
         if self.problem.feedback == "edge":
             self._simulator.live_arcs(0)  # Fail now if the model cannot give this feedback.

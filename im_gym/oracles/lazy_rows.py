@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from .. import checks
 from .._jit import kernel, summing_kernel
 from .._types import Array
 from .constraints import Constraint, GroupCaps
@@ -29,6 +30,7 @@ class LazyGreedy:
     """
 
     def __init__(self, n: int, k: int, constraint: Constraint | None, cache_bytes: float) -> None:
+        checks.memory(f"Greedy for k = {k:,} among {n:,} nodes", 12 * k * n, "Use a smaller k")
         self._n, self._k, self._constraint = n, k, constraint
         self._capacity = int(np.clip(cache_bytes // (6 * n), 1, n))
         self._bounds = np.full((k, n), np.inf)

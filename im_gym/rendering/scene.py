@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
+from .. import checks
 from .._types import Array
 from ..diffusion.keyed import LiveArcModel
 from ..diffusion.simulator import KeyedSimulator, Simulator
@@ -53,6 +54,7 @@ def replay(
         nobody = np.zeros(graph.n, bool)
         return Scene(title, nodes[:0], nobody, nobody[None][:0], np.full(graph.n, -1), routes)
     distinct = np.array(list(dict.fromkeys(seeds)), np.int64)
+    checks.memory("A frame of so many seeds", 3 * len(distinct) * graph.n, "Play fewer seeds")
     _, influenced, rows = simulator.cascade(world, distinct, True)
     usable = influenced[graph.sources] & influenced[graph.targets]
     routed = isinstance(simulator, KeyedSimulator) and isinstance(simulator.model, LiveArcModel)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .. import graphs
+from .. import checks, graphs
 from .._types import Array, Info
 from ..problem import Problem
 from ._rows import EIGENVECTOR
@@ -21,6 +21,8 @@ class NodeStatistics:
     def __init__(self, problem: Problem, pairwise: bool, eigenvectors: int) -> None:
         self.problem, self._pairwise = problem, pairwise
         graph = problem.graph
+        size = 10 * problem.k * graph.n * pairwise
+        checks.memory("Sharing out the pairwise rows", size, 'Use a smaller k, or feedback="node"')
         degrees = np.log1p([graph.out_degree, graph.in_degree])
         vectors = graphs.laplacian_features(graph, eigenvectors).T if eigenvectors else degrees[:0]
         features = np.concatenate([degrees, vectors])

@@ -52,7 +52,7 @@ def unpack(path: Path, part: str | None) -> Content:
     packed = path.stat().st_size
     limits.check_size(packed, packed)
     with path.open("rb") as file:
-        content = Content(_drain(file, packed or limits.MOST_BYTES), path.name, b"", [], part)
+        content = Content(_drain(file), path.name, b"", [], part)
     if path.with_name(SIDECAR).is_file():
         with path.with_name(SIDECAR).open("rb") as file:
             content.sidecar = file.read(1000)
@@ -82,6 +82,11 @@ def _packing(data: bytes) -> str | None:
 
 def _open_layer(content: Content, kind: str, packed: int) -> None:
     source = io.BytesIO(content.data)
+    scale = packed / len(content.data)
+
+    def drain(stream: IO[bytes]) -> bytes:
+        return _drain(stream, limits.Expansion(packed, lambda: source.tell() * scale))
+
     if kind == "zip":
         with zipfile.ZipFile(source) as archive:
             sizes = {item.filename: item.file_size for item in archive.infolist()}
@@ -92,22 +97,25 @@ def _open_layer(content: Content, kind: str, packed: int) -> None:
                 content.is_workbook = True
                 return
             names = [name for name in sizes if not name.endswith("/")]
-            _take_member(content, names, archive.open, packed)
+            _take_member(content, names, archive.open, drain)
     elif kind == "tar":
         with tarfile.open(fileobj=source, mode="r:") as bundle:
             names = [member.name for member in bundle if member.isfile()]
-            _take_member(content, names, bundle.extractfile, packed)
+            _take_member(content, names, bundle.extractfile, drain)
     else:
         with _STREAMS[kind][1](source) as stream:
-            content.data = _drain(stream, packed)
+            content.data = drain(stream)
     content.packing.append(kind)
 
 
 def _take_member(
-    content: Content, names: list[str], open_member: Callable[[str], Any], packed: int
+    content: Content,
+    names: list[str],
+    open_member: Callable[[str], Any],
+    drain: Callable[[IO[bytes]], bytes],
 ) -> None:
     content.name, content.part = _choose("archive", names, content.part), None
-    content.data = _drain(open_member(content.name), packed)
+    content.data = drain(open_member(content.name))
     beside = PurePosixPath(content.name).with_name(SIDECAR)
     for name in names:
         if PurePosixPath(name) == beside:
@@ -129,10 +137,12 @@ def _choose(holder: str, names: list[str], part: str | None) -> str:
     )
 
 
-def _drain(stream: IO[bytes], packed: int) -> bytes:
+def _drain(stream: IO[bytes], expansion: limits.Expansion | None = None) -> bytes:
     """Read in steps, so that a stream past the limit is refused before it is all in memory."""
     collected = io.BytesIO()
     while chunk := stream.read(2**22):
         collected.write(chunk)
-        limits.check_size(collected.tell(), packed)
+        limits.check_size(collected.tell(), collected.tell())
+        if expansion:
+            expansion.count(len(chunk))
     return collected.getvalue()

@@ -1,5 +1,7 @@
 """Bounds on what a file may ask of the machine. The graphs page of the manual states them."""
 
+from collections.abc import Callable
+
 MOST_BYTES = 2 * 10**9
 MOST_EXPANSION = 200  # Real graph files shrink 3 to 30 times.
 FREE_EXPANSION_BYTES = 32 * 10**6
@@ -17,10 +19,36 @@ def check_size(size: int, packed: int) -> None:
             "Read it by other means, and pass the arcs to im_gym.Graph."
         )
     if size > max(FREE_EXPANSION_BYTES, MOST_EXPANSION * packed):
-        raise ValueError(
-            f"it unpacks to more than the limit of {MOST_EXPANSION} times its size. "
-            "If it really is a graph, unpack it first."
-        )
+        raise _expands()
+
+
+class Expansion:
+    """Judges a stream as it is unpacked, so that no stretch of it expands past the limit.
+
+    Args:
+        packed: The size of the whole file.
+        position: Says how far into the file the stream has read.
+    """
+
+    def __init__(self, packed: int, position: Callable[[], float]) -> None:
+        self._packed, self._position = packed, position
+        self._size, self._read, self._allowance = 0, 0.0, float(FREE_EXPANSION_BYTES)
+
+    def count(self, size: int) -> None:
+        """Note `size` more bytes of content."""
+        earned = MOST_EXPANSION * abs(self._position() - self._read)
+        self._size, self._read = self._size + size, self._position()
+        self._allowance = min(self._allowance + earned - size, FREE_EXPANSION_BYTES)
+        check_size(self._size, self._packed)
+        if self._allowance < 0:
+            raise _expands()
+
+
+def _expands() -> ValueError:
+    return ValueError(
+        f"it unpacks to more than the limit of {MOST_EXPANSION} times its size. "
+        "If it really is a graph, unpack it first."
+    )
 
 
 def check_lines(text: bytes) -> None:
