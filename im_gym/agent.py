@@ -45,16 +45,20 @@ def registered_agents() -> dict[str, EntryPoint]:
     return {point.name: point for point in sorted(entry_points(group="im_gym.agents"))}
 
 
+def entry_point(name: str) -> EntryPoint:
+    """That of the agent `name`, whatever its case."""
+    points = registered_agents()
+    return points[checks.name("agent", name, points, "Your own is given as file.py:Class.")]
+
+
 def find_agent(name: str | Callable[..., Any]) -> Any:
     """The class that a registered name, `module:Class` or `file.py:Class` stands for."""
     if not isinstance(name, str):
         found: Any = name
     elif ":" in name:
         found = _plugins.resolve(name)
-    elif name in (points := registered_agents()):
-        found = points[name].load()
     else:
-        raise checks.unknown("agent", name, points, "Your own is given as file.py:Class.")
+        found = entry_point(name).load()
     if not callable(found) or not hasattr(found, "feedback"):
         raise ValueError(
             f"{name} is not an agent class. It needs the methods act and observe, and a class "

@@ -58,6 +58,20 @@ def choice(kind: str, name: object, known: Iterable[str]) -> str:
     return name
 
 
+def spelling(name: object, known: Iterable[str]) -> str | None:
+    """The one of `known` that `name` is, whatever its case. The very same spelling comes first."""
+    alike = [each for each in known if isinstance(name, str) and each.lower() == name.lower()]
+    return min(alike, key=lambda each: each != name, default=None)
+
+
+def name(kind: str, given: object, known: Iterable[str], hint: str = "") -> str:
+    """Return the `spelling` of `given`, or raise if it has none."""
+    names = list(known)
+    if (found := spelling(given, names)) is None:
+        raise unknown(kind, given, names, hint)
+    return found
+
+
 def memory(what: str, size: float, alternative: str, limit: float | None = None) -> None:
     """Raise `TooLargeError` if `size` bytes pass the limit, which `IM_GYM_MEMORY_GB` sets."""
     limit = _memory_limit() if limit is None else limit

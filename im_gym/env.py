@@ -1,5 +1,6 @@
 """The Gymnasium environment."""
 
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -13,8 +14,8 @@ from .actions import node_indices
 from .diffusion.hashing import draw_keys, round_key
 from .diffusion.protocol import ModelFactory
 from .diffusion.registry import build_model
-from .graphs import load_graph
-from .graphs.load import GENERATED
+from .graphs import Graph, load_graph
+from .graphs.load import GENERATED, graph_name
 from .oracles.constraints import as_constraint
 from .problem import FEEDBACK_LEVELS, Problem
 from .rendering import RENDER_FPS, RENDER_MODES, Renderer
@@ -22,11 +23,19 @@ from .spaces import ConstrainedSeeds, padded
 from .truth import Truth
 
 
+class _LeftOut(str):
+    """A default that can be told from the same text given on purpose."""
+
+
+_UNIFORM = _LeftOut("uniform")
+_RESET_OPTIONS = ("instance_seed",)
+
+
 class InfluenceMaxEnv(gym.Env[Array, Any]):
     """Choose seeds each round, and see whom a hidden diffusion model lets them influence.
 
     Args:
-        graph: A name, a path, a NetworkX graph, a SciPy sparse matrix or a `Graph`.
+        graph: A name, a path, or any object that `load_graph` takes.
         model: `"ic"`, `"lt"`, `"timed"`, `"threshold"`, a plug-in factory or `"module:name"`.
         weights: A scheme's name, a number, an `(m,)` array or a function of `(graph, rng)`.
         k: The most seeds a round.
@@ -49,7 +58,7 @@ class InfluenceMaxEnv(gym.Env[Array, Any]):
         self,
         graph: Any = "kronecker",
         model: str | ModelFactory = "ic",
-        weights: Any = "uniform",
+        weights: Any = _UNIFORM,
         k: int = 10,
         rounds: int = 5000,
         feedback: Feedback = "pairwise",
@@ -67,8 +76,11 @@ class InfluenceMaxEnv(gym.Env[Array, Any]):
         self._renderer = Renderer(render_mode) if render_mode else None
         self._last_seeds: list[int] = []
         instance_seed = checks.integer("instance_seed", instance_seed, 0)
-        self._generator = graph if isinstance(graph, str) and graph in GENERATED else None
+        self._generator = name if (name := graph_name(graph)) in GENERATED else None
         self._graph = load_graph(graph, seed=instance_seed)
+        if weights is _UNIFORM:
+            weights = "uniform"
+            _warn_of_unused_weights(self._graph)
         n = self._graph.n
         k = checks.integer(f"k, on a graph of {n} nodes,", k, high=n)
         constraint = as_constraint(constraint, n)
@@ -101,6 +113,10 @@ class InfluenceMaxEnv(gym.Env[Array, Any]):
         The instance stays, unless `options={"instance_seed": ...}` asks for another. That
         replaces `problem` and `truth`.
         """
+        for key in options or ():
+            if key not in _RESET_OPTIONS:
+                problem = checks.unknown("option of reset:", key, _RESET_OPTIONS, "It is ignored.")
+                warnings.warn(str(problem), stacklevel=2)
         if options and "instance_seed" in options:
             instance_seed = checks.integer("instance_seed", options["instance_seed"], 0)
             if self._generator:
@@ -167,6 +183,15 @@ class InfluenceMaxEnv(gym.Env[Array, Any]):
                 "problem.constraint(seeds), or choose it with im_gym.oracles.top_k."
             )
         return padded(seeds, k)
+
+
+def _warn_of_unused_weights(graph: Graph) -> None:
+    if graph.weights is not None and (graph.weights != 1).any():  # Ones only mark the arcs.
+        warnings.warn(
+            "the graph's own weights are not used: by default each arc gets U(0, 0.1). Pass "
+            'weights="graph" to use them, or weights="uniform" to confirm the default.',
+            stacklevel=3,
+        )
 
 
 @kernel

@@ -11,8 +11,8 @@ from typing import Any
 
 from .. import checks
 from ..execution.identity import map_text, named_file
-from ..graphs.datasets import DATASETS
-from ..graphs.load import GENERATED
+from ..graphs.load import graph_name
+from ..graphs.own_weights import own_weights
 from .experiment import SETTINGS, AgentSpec, Experiment, TaskSpec, Tuning, named_tasks
 
 _KINDS: dict[type, str] = {str: "text", dict: "a table", list: "a list"}
@@ -54,8 +54,9 @@ def _tasks(item: Any, shared: dict[str, Any], folder: Path) -> list[TaskSpec]:
         return [replace(task, settings=task.settings | shared) for task in named_tasks(item)]
     _check_keys(" in [[tasks]]", item, ["name", "base", *SETTINGS])
     settings = shared | {key: item[key] for key in SETTINGS if key in item}
-    if "graph" in item and _get(item, "graph", "") not in {*GENERATED, *DATASETS}:
-        settings["graph"] = str(folder / Path(item["graph"]).expanduser())
+    if "graph" in item:
+        file = str(folder / Path(_get(item, "graph", "")).expanduser())
+        settings["graph"] = graph_name(item["graph"], folder) or file
     if "model" in item:
         settings["model"] = _beside(_get(item, "model", ""), folder)
     if "model_options" in item:
@@ -63,10 +64,28 @@ def _tasks(item: Any, shared: dict[str, Any], folder: Path) -> list[TaskSpec]:
     name = _get(item, "name", "")
     if "base" in item:
         bases = named_tasks(_get(item, "base", ""))
-        return [TaskSpec(name or base.name, base.settings | settings) for base in bases]
+        # A base names weights, but for its own graph.
+        own = task_with_own_weights("", settings) if "graph" in item else TaskSpec("", settings)
+        return [
+            TaskSpec(name or base.name, base.settings | own.settings, note=own.note)
+            for base in bases
+        ]
     if "graph" not in item:
         raise ValueError('each [[tasks]] needs a graph, or a named task as base = "..."')
-    return [TaskSpec(name or Path(item["graph"]).name, settings)]
+    return [task_with_own_weights(name or Path(item["graph"]).name, settings)]
+
+
+def task_with_own_weights(name: str, settings: dict[str, Any]) -> TaskSpec:
+    """The task, with its file's probabilities if `settings` name no weights, and a note of that."""
+    if "weights" in settings:
+        return TaskSpec(name, settings)
+    options = _get(settings, "graph_options", {})
+    own = own_weights(settings["graph"], options)
+    if own.used:
+        settings = settings | {"weights": "graph"}
+    if own.options != options:
+        settings = settings | {"graph_options": own.options}
+    return TaskSpec(name, settings, note=own.note)
 
 
 def _agent(item: Any, folder: Path) -> AgentSpec:

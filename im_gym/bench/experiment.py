@@ -32,11 +32,13 @@ def _check_plain(what: str, value: Any) -> None:
 class TaskSpec:
     """A task's name, and the environment's arguments.
 
-    `settings` may also hold `graph_options`, the keywords for `load_graph`.
+    `settings` may also hold `graph_options`, the keywords for `load_graph`. `note` is shown when
+    the experiment starts, and in its report.
     """
 
     name: str
     settings: dict[str, Any]
+    note: str = field(default="", compare=False, kw_only=True)
 
     def __post_init__(self) -> None:
         for key in self.settings:
@@ -46,9 +48,7 @@ class TaskSpec:
 
 def named_tasks(name: str) -> list[TaskSpec]:
     """The tasks of a suite, or the one task of that name."""
-    name = name.removeprefix("im_gym/")
-    if name not in SUITES and name not in TASKS:
-        raise checks.unknown("suite or task", name, [*SUITES, *TASKS])
+    name = checks.name("suite or task", name.lower().removeprefix("im_gym/"), [*SUITES, *TASKS])
     return [TaskSpec(task, dict(TASKS[task].settings)) for task in SUITES.get(name, [name])]
 
 

@@ -6,13 +6,13 @@ from typing import Any
 
 from .. import _plugins, checks
 from .._support.fingerprint import conditions, fingerprint
-from ..agent import find_agent, registered_agents
+from ..agent import entry_point, find_agent
 from ..diffusion.registry import find_model
 from ..env import InfluenceMaxEnv
 from ..execution.identity import Code, Keywords, graph_digest
 from ..execution.job import Job, Setting, default_params
 from ..graphs import load_graph
-from ..graphs.load import GENERATED
+from ..graphs.load import GENERATED, graph_name
 from ..loop import trace_bytes
 from ..problem import FEEDBACK_LEVELS
 from .experiment import AgentSpec, Experiment, TaskSpec
@@ -27,16 +27,19 @@ class PreparedTask:
         self.name = spec.name
         arguments = dict(spec.settings)
         source, model = arguments.pop("graph", "kronecker"), arguments.pop("model", "ic")
-        options = arguments.pop("graph_options", {})
+        source, options = graph_name(source) or source, arguments.pop("graph_options", {})
         _plugins.check_keywords("graph_options", load_graph, options)
         graph = load_graph(source, **options)
         factory = find_model(model)
         code = Code.of(model if ":" in model else f"{factory.__module__}:{factory.__qualname__}")
+        if spec.note:  # It says which weights are played, so the environment need not warn.
+            arguments.setdefault("weights", "uniform")
         self.problem = InfluenceMaxEnv(graph, model, feedback="node", **arguments).problem
         model_options = Keywords.of(dict(arguments.pop("model_options", None) or {}))
+        arguments.setdefault("weights", "uniform")  # Any warning has been given, once.
         arguments |= {"k": self.problem.k, "rounds": self.problem.rounds}
         sent: tuple[Any, dict[str, Any], str] = source, options, fingerprint(source, options)
-        if source not in GENERATED:
+        if not isinstance(source, str) or source not in GENERATED:
             sent = graph, {}, graph_digest(graph)
         self.setting = Setting(*sent, code, model_options, arguments)
         shortened = {"rounds": min(tuning_rounds or self.problem.rounds, self.problem.rounds)}
@@ -55,7 +58,7 @@ class PreparedAgent:
         agent_class = find_agent(spec.agent)
         self.feedback = checks.choice("feedback level", agent_class.feedback, FEEDBACK_LEVELS)
         _plugins.check_keywords(spec.agent, agent_class, spec.params | spec.grid)
-        point = None if ":" in spec.agent else registered_agents()[spec.agent]
+        point = None if ":" in spec.agent else entry_point(spec.agent)
         self.code = Code.of(f"{point.module}:{point.attr}" if point else spec.agent)
         self.defaults = default_params(agent_class)
         self.candidates = [Keywords.of(params) for params in spec.candidates(budget)]

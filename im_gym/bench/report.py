@@ -78,6 +78,7 @@ def _section(
     section = {
         "name": name,
         "description": TASKS[name].description if name in TASKS else "",
+        "note": task.get("note", ""),
         "settings": ", ".join(f"{key} = {value}" for key, value in task["settings"].items()),
         "summary": rows.drop(columns=["task", "params", "seconds"]),
         "paired": against_best.drop(columns="task"),

@@ -8,9 +8,11 @@ from pathlib import Path
 from tqdm import tqdm
 
 from .. import _plugins
+from .._text import printable
 from ..execution.cluster import DaskExecutor
 from ..execution.job import Job
 from ..execution.local import LocalExecutor
+from ..execution.output import show
 from .experiment import Experiment
 from .ledger import Ledger
 from .results import Results, load_results
@@ -39,6 +41,9 @@ def run_experiment(
     """
     _plugins.refuse_while_importing()
     ledger = Ledger(experiment, Path(out), Path(checkpoints or Path(out, "checkpoints")))
+    for task in experiment.tasks:
+        if task.note:
+            show(f"{printable(task.note)}\n")
     executor = DaskExecutor(scheduler) if scheduler else LocalExecutor(jobs)
     try:
         with contextlib.closing(executor):

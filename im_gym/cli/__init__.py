@@ -3,6 +3,7 @@
 import importlib
 import os
 import sys
+import warnings
 
 import click
 
@@ -12,6 +13,10 @@ __all__ = ["main"]
 
 # Each is the function `command` in the module of its name, imported only when it is needed.
 _COMMANDS = ["demo", "list", "run", "bench", "report", "reproduce", "check-agent", "graph", "play"]
+
+
+def _show_warning(message: Warning | str, *place: object, **more: object) -> None:
+    click.echo(f"Warning: {message}", err=True)
 
 
 class _Commands(click.Group):
@@ -27,7 +32,9 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> object:
         try:
-            return super().invoke(ctx)
+            with warnings.catch_warnings():
+                warnings.showwarning = _show_warning
+                return super().invoke(ctx)
         except (ValueError, OSError, MemoryError, ImportError) as error:
             if os.environ.get("IM_GYM_DEBUG") or isinstance(error, BrokenPipeError):
                 raise

@@ -24,6 +24,11 @@ _OPTIONS = {
         metavar="SOURCE TARGET",
         help="The columns of an arc's two ends, by name or by number from 1.",
     ),
+    "layout": click.option(
+        "--layout",
+        metavar="NAME",
+        help="How a table holds the graph: edges, matrix, edge-index or adjacency-list.",
+    ),
     "header": click.option(
         "--header/--no-header", default=None, help="Whether the table's first row is a header."
     ),
@@ -47,7 +52,7 @@ _OPTIONS = {
         "--encoding", metavar="NAME", help="The file's text encoding, such as cp1252."
     ),
     "part": click.option(
-        "--part", metavar="NAME", help="Which file of a zip archive, or sheet of a workbook."
+        "--part", metavar="NAME", help="Which file of an archive, sheet or array."
     ),
 }
 

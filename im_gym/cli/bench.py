@@ -59,7 +59,7 @@ def command(
         experiment = load_experiment(suite)
         experiment = replace(experiment, agents=[*entrants, *experiment.agents])
     else:
-        taken = {entrant.label for entrant in entrants}
+        taken = {entrant.label.lower() for entrant in entrants}
         entrants += [agent for agent in _BASELINES if baselines and agent.label not in taken]
         experiment = Experiment(named_tasks(suite), entrants, name=suite)
     changes = {key: value for key, value in overrides.items() if value is not None}

@@ -7,7 +7,9 @@ from typing import Any
 import click
 
 from .._storage import write_text
+from .._text import printable
 from ..graphs import load_graph
+from ..graphs.own_weights import own_weights
 from ._graph_options import graph_options
 
 
@@ -17,7 +19,7 @@ from ._graph_options import graph_options
 @click.option(
     "--weights",
     metavar="SCHEME",
-    help="A scheme or a number. Default: the graph's own, or else a persuasive random fifth.",
+    help="A scheme or a number. Default: the file's probabilities, or a persuasive random fifth.",
 )
 @click.option("--rescale", is_flag=True, help="Scale down in-weights that sum past 1, for LT.")
 @click.option("-k", "--k", default=3, help="Seeds a round.")
@@ -46,13 +48,20 @@ def command(
     graph_options: dict[str, Any],
 ) -> None:
     """Write a game for a class: one HTML page on which students play against the agents."""
-    from ..play import game_page, record_game  # Here, so that --help stays quick.
+    from ..bench.config import parse_value  # Here, so that --help stays quick.
+    from ..play import game_page, record_game
 
     if out.suffix.lower() not in (".html", ".htm"):
         raise ValueError(f"--out must end in .html for a browser to open it, but it is {out}")
-    network = load_graph(graph, **graph_options)
+    own = own_weights(graph, graph_options) if weights is None else None
+    network = load_graph(graph, **own.options if own else graph_options)
+    if own and own.note:
+        click.echo(printable(own.note), err=True)
+        network = network if own.used else network.without_weights()
     click.echo("Playing the agents. The first run also compiles them.", err=True)
-    game = record_game(network, model, _number_or_name(weights), k, rounds, seed, rescale=rescale)
+    game = record_game(
+        network, model, weights and parse_value(weights), k, rounds, seed, rescale=rescale
+    )
     write_text(out, game_page(game, title))
     click.echo(f"Wrote {out}. This one file is the whole game, and it works offline.")
     if k * rounds <= network.n:
@@ -63,10 +72,3 @@ def command(
         )
     if show and not webbrowser.open(out.resolve().as_uri()):
         click.echo("No browser was found. Open the file in one.", err=True)
-
-
-def _number_or_name(text: str | None) -> float | str | None:
-    try:
-        return None if text is None else float(text)
-    except ValueError:
-        return text

@@ -6,8 +6,8 @@ from typing import Any
 import click
 
 from .._storage import write_text
-from ..bench import Experiment, TaskSpec, tables
-from ..bench.config import parse_agent, parse_keywords, parse_value
+from ..bench import Experiment, tables
+from ..bench.config import parse_agent, parse_keywords, parse_value, task_with_own_weights
 from ._experiments import (
     AGENT_HELP,
     execution_options,
@@ -22,7 +22,10 @@ from ._graph_options import graph_options
 @click.option("--graph", default="kronecker", help="A name from `im-gym list`, or a file.")
 @click.option("--model", default="ic", help="A name from `im-gym list`, or file.py:factory.")
 @click.option("--model-options", metavar="KEY=VALUE,...", help="Such as deadline=3.")
-@click.option("--weights", default="uniform", help="A scheme from `im-gym list`, or a number.")
+@click.option(
+    "--weights",
+    help="A scheme from `im-gym list`, or a number. Default: the file's probabilities, or uniform.",
+)
 @click.option("--rescale", is_flag=True, help="Scale down in-weights that sum past 1, for LT.")
 @click.option("-k", "--k", default=10, help="Seeds a round.")
 @click.option("--rounds", default=5000, help="The length of a campaign.")
@@ -46,17 +49,15 @@ def command(
     **settings: Any,
 ) -> None:
     """Play agents on one task. Each gets the feedback level that it needs."""
-    source = click.get_current_context().get_parameter_source("weights")
-    if settings["graph_options"].get("weight") and source is click.core.ParameterSource.DEFAULT:
-        settings["weights"] = "graph"  # Why else would the column be named?
-    settings["weights"] = parse_value(settings["weights"])
+    weights = settings.pop("weights")
     settings["model_options"] = settings["model_options"] and parse_keywords(
         settings["model_options"]
     )
-    given = {
-        key: value for key, value in settings.items() if value or key in ("weights", "k", "rounds")
-    }
-    task = TaskSpec(f"{Path(settings['graph']).name}, {Path(settings['model']).name}", given)
+    given = {key: value for key, value in settings.items() if value or key in ("k", "rounds")}
+    given |= {} if weights is None else {"weights": parse_value(weights)}
+    name = f"{Path(settings['graph']).name}, {Path(settings['model']).name}"
+    task = task_with_own_weights(name, given)
+    task.settings.setdefault("weights", "uniform")
     entrants = [parse_agent(agent) for agent in agents]
     experiment = Experiment(
         [task], entrants, repetitions, seed, time_limit=time_limit, name=task.name

@@ -32,10 +32,8 @@ def find_model(model: str | ModelFactory) -> ModelFactory:
         factory = model
     elif ":" in model:
         factory = _plugins.resolve(model)
-    elif model in MODELS:
-        factory = MODELS[model]
     else:
-        raise checks.unknown("model", model, MODELS, "A plug-in is given as module:name.")
+        factory = MODELS[checks.name("model", model, MODELS, "A plug-in is given as module:name.")]
     if not callable(factory):
         raise ValueError(f"model must be a name or a factory of (graph, weights), not {model!r}")
     return factory
@@ -54,7 +52,7 @@ def build_model(
     _plugins.check_keywords("the model", factory, options, positional=2)
     values = draw_weights(graph, weights, rng)
     if rescale or getattr(factory, "in_weights_sum_to_one", False):
-        drawn = isinstance(weights, str) and weights != "graph"
+        drawn = isinstance(weights, str) and weights.lower() != "graph"
         values = in_weights_within_one(graph, values, rescale=rescale or drawn)
     values = read_only(values)
     return simulator_for(factory(graph, values, **options), graph.n, graph.m), values

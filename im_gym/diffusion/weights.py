@@ -57,7 +57,7 @@ SCHEMES: dict[str, Callable[[Graph, np.random.Generator], Array]] = {
 def draw_weights(graph: Graph, weights: Any, rng: np.random.Generator) -> Array:
     """The `(m,)` probabilities that a scheme's name, a number, an array or a callable means."""
     if isinstance(weights, str):
-        weights = SCHEMES[checks.choice("weight scheme", weights, SCHEMES)]
+        weights = SCHEMES[checks.name("weight scheme", weights, SCHEMES)]
     if callable(weights):
         try:
             inspect.signature(weights).bind(graph, rng)

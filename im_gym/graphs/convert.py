@@ -1,24 +1,44 @@
-"""Graphs from NetworkX and SciPy objects."""
+"""Graphs from other libraries' objects, which are known by their methods and never imported."""
 
+from collections.abc import Hashable
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 
+from .._types import Array
 from .graph import Graph
 
 
 def from_networkx(source: Any, directed: bool | None, weight: str | None) -> Graph:
     """Integer labels go in ascending order; others keep NetworkX's order."""
-    labels = list(source)
+    edges = list(source.edges(data=weight or "weight"))
+    return _labelled(list(source), edges, source.is_directed() and directed is not False, weight)
+
+
+def from_igraph(source: Any, directed: bool | None, weight: str | None) -> Graph:
+    """Vertices are labelled by their attribute `name`, if that tells them apart."""
+    labels = list(range(source.vcount()))
+    if "name" in source.vs.attributes():
+        names = source.vs["name"]
+        labels = names if None not in names and len(set(names)) == len(names) else labels
+    pairs, key = source.get_edgelist(), weight or "weight"
+    values = source.es[key] if key in source.es.attributes() else [None] * len(pairs)
+    edges = [(labels[u], labels[v], value) for (u, v), value in zip(pairs, values, strict=True)]
+    return _labelled(labels, edges, source.is_directed() and directed is not False, weight)
+
+
+def _labelled(
+    labels: list[Any], edges: list[tuple[Hashable, Hashable, Any]], directed: bool, key: str | None
+) -> Graph:
     if all(isinstance(label, Integral) for label in labels):
         labels = sorted(map(int, labels))
     index = {label: position for position, label in enumerate(labels)}
-    edges = [edge for edge in source.edges(data=weight or "weight") if edge[0] != edge[1]]
+    edges = [edge for edge in edges if edge[0] != edge[1]]
     missing = [(u, v) for u, v, value in edges if value is None]
-    if weight is not None and missing:
+    if key is not None and missing:
         raise ValueError(
-            f"the edge {missing[0]!r} has no attribute {weight!r}. "
+            f"the edge {missing[0]!r} has no attribute {key!r}. "
             "Give it to every edge, or leave `weight` out."
         )
     weights = None
@@ -26,10 +46,41 @@ def from_networkx(source: Any, directed: bool | None, weight: str | None) -> Gra
         try:
             weights = np.array([value for _, _, value in edges], dtype=np.float64)
         except (TypeError, ValueError) as error:
-            name = weight or "weight"
+            name = key or "weight"
             raise ValueError(f"the edge attribute {name!r} must hold numbers: {error}") from None
-    arcs = [(index[u], index[v]) for u, v, _ in edges]
-    return Graph(labels, arcs, weights, directed=source.is_directed() and directed is not False)
+    return Graph(labels, [(index[u], index[v]) for u, v, _ in edges], weights, directed=directed)
+
+
+def from_geometric(data: Any, directed: bool | None, weight: str | None) -> Graph:
+    """PyTorch Geometric's `Data`: `edge_index`, `num_nodes` and any `edge_weight`."""
+    ends = _array(data.edge_index)
+    if ends.ndim != 2 or len(ends) != 2:
+        raise ValueError(f"edge_index must have the shape (2, m), not {ends.shape}")
+    values = getattr(data, str(weight or "edge_weight"), None)
+    if values is None and weight is not None:
+        raise ValueError(
+            f"the graph has no attribute {weight!r}. Try 'edge_attr' or 'edge_weight'."
+        )
+    weights = None if values is None else _array(values)
+    if weights is not None and weights.shape == (ends.shape[1], 1):
+        weights = weights[:, 0]
+    n = getattr(data, "num_nodes", None) or ends.max(initial=-1) + 1
+    return Graph(int(n), ends.T, weights, directed=directed is not False)
+
+
+def as_table(source: Any) -> Any:
+    """`source` as a DataFrame or a NumPy array, or `None` if it is neither that nor a tensor."""
+    if hasattr(source, "columns") and (hasattr(source, "iloc") or hasattr(source, "to_pandas")):
+        return source
+    return _array(source) if isinstance(source, np.ndarray) or hasattr(source, "detach") else None
+
+
+def _array(values: Any) -> Array:
+    if hasattr(values, "detach"):
+        if "sparse" in str(getattr(values, "layout", "")):
+            raise ValueError("give a sparse tensor's indices() or to_dense(), not the tensor")
+        values = values.detach().cpu().numpy()
+    return np.asarray(np.ma.filled(values, 0) if np.ma.isMaskedArray(values) else values)
 
 
 def from_sparse(matrix: Any, directed: bool | None) -> Graph:

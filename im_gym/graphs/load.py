@@ -7,8 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import checks
-from . import generators
-from .convert import from_networkx, from_sparse
+from . import convert, generators
 from .datasets import DATASETS, load_dataset
 from .graph import Graph
 
@@ -33,14 +32,15 @@ def load_graph(
     labels: str | None = None,
     encoding: str | None = None,
     part: str | None = None,
+    layout: str | None = None,
 ) -> Graph:
     """Return the `Graph` that `source` stands for.
 
-    The options from `columns` on are for files. Where one is needed, the error names it.
+    The options from `columns` on are for files and tables. Where one is needed, the error names it.
 
     Args:
-        source: A name from `im-gym list`, a path, a NetworkX graph, a SciPy sparse matrix or a
-            `Graph`.
+        source: A name from `im-gym list`, a path, a `Graph`, a graph of NetworkX, igraph or
+            PyTorch Geometric, a SciPy sparse matrix, a DataFrame or an array.
         directed: `False` adds the reverse of each arc. `True` reads a file's rows as written.
             `None` follows the file where it says, and else reads rows as written.
         weight: The column (a name, or a number from 1) or edge attribute that holds the weights.
@@ -54,7 +54,9 @@ def load_graph(
         labels: `"text"` keeps numbers as text. In formats that declare their nodes, `"id"` or a
             node attribute gives the labels.
         encoding: The text encoding, such as `"cp1251"`.
-        part: Which file of an archive or folder, or which sheet of a workbook.
+        part: Which file of an archive or folder, sheet of a workbook, or array of several.
+        layout: How a table holds the graph: `"edges"`, `"matrix"`, `"edge-index"` or
+            `"adjacency-list"`.
     """
     if directed is not None:
         checks.flag("directed", directed)
@@ -67,26 +69,36 @@ def load_graph(
         "labels": labels,
         "encoding": encoding,
         "part": part,
+        "layout": layout,
     }
-    if is_file_source(source):
-        from .readers import read_graph
+    is_file, table = is_file_source(source), convert.as_table(source)
+    if is_file or table is not None:
+        from .readers import read
 
-        reading = read_graph(source, directed=directed, weight=weight, **options)
+        reader, where = (read.read_graph, f"{source}: ") if is_file else (read.read_table, "")
+        reading = reader(source if is_file else table, directed=directed, weight=weight, **options)
         for warning in reading.warnings:
-            warnings.warn(f"{source}: {warning}", stacklevel=2)
+            warnings.warn(where + warning, stacklevel=2)
         return reading.graph
+    source = graph_name(source) or source
     for name, value in options.items():
         if value is not None:
-            raise ValueError(f"the option `{name}` applies to files only; leave it out")
+            raise ValueError(f"the option `{name}` applies to tables and files only; leave it out")
     if weight is False:
         source = source.without_weights() if isinstance(source, Graph) else source
         return _from_object(source, directed, None, seed).without_weights()
     return _from_object(source, directed, weight, seed)
 
 
+def graph_name(source: Any, folder: Path = Path()) -> str | None:
+    """The built-in graph that `source` names. In another case, a file in `folder` comes first."""
+    name = checks.spelling(source, [*GENERATED, *DATASETS])
+    return name if name is None or name == source or not (folder / source).exists() else None
+
+
 def is_file_source(source: Any) -> bool:
     """Whether `source` is a path and not a graph's name. Raises if it is text but neither."""
-    if not isinstance(source, str | os.PathLike) or source in (*GENERATED, *DATASETS):
+    if not isinstance(source, str | os.PathLike) or graph_name(source):
         return False
     path = Path(source).expanduser()
     if source != "" and path.exists():
@@ -97,20 +109,25 @@ def is_file_source(source: Any) -> bool:
 
 
 def _from_object(source: Any, directed: bool | None, weight: Any, seed: int) -> Graph:
+    if hasattr(source, "edge_index"):
+        return convert.from_geometric(source, directed, weight)
+    if hasattr(source, "get_edgelist") and hasattr(source, "vcount"):
+        return convert.from_igraph(source, directed, weight)
     if hasattr(source, "is_directed") and hasattr(source, "edges"):
-        return from_networkx(source, directed, weight)
+        return convert.from_networkx(source, directed, weight)
     named = isinstance(source, str)
     if weight is not None:
-        raise ValueError("`weight` names a column or attribute of a file or a NetworkX graph only")
+        raise ValueError("`weight` names a column or an edge attribute, and this graph has none")
     if hasattr(source, "tocoo"):
-        return from_sparse(source, directed)
+        return convert.from_sparse(source, directed)
     if named and source in DATASETS:
         return load_dataset(source, directed)
     graph = GENERATED[source][0](seed) if named else source
     if not isinstance(graph, Graph):
         raise ValueError(
-            f"cannot make a graph from a {type(source).__name__}. Give a name, a path, "
-            "a NetworkX graph, a SciPy sparse matrix or an im_gym.Graph."
+            f"cannot make a graph from a {type(source).__name__}. Give a name, a path, an "
+            "im_gym.Graph, a graph of NetworkX, igraph or PyTorch Geometric, a SciPy sparse "
+            "matrix, a DataFrame or a NumPy array."
         )
     if directed is False:
         return Graph(graph.labels, graph.arcs, graph.weights, directed=False)

@@ -53,7 +53,7 @@ def record_game(
         rescale: As for the environment.
     """
     _check_playable(graph)
-    checks.choice("model for the game", model, _MODELS)
+    model = checks.name("model for the game", model, _MODELS)
     checks.integer("k", k, high=min(len(SEED_COLOURS), graph.n))
     checks.integer("rounds", rounds, high=_MOST_ROUNDS)
     checks.integer("seed", seed, 0)

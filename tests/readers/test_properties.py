@@ -14,7 +14,8 @@ from hypothesis import strategies as st
 from scipy import sparse
 from scipy.io import mmwrite
 
-from im_gym.graphs.readers import cells, distinct
+from im_gym.graphs.readers.formats.delimited import splitting
+from im_gym.graphs.readers.roles import distinct
 
 
 def examples(count):
@@ -116,13 +117,13 @@ def test_workbooks(arcs, graph):
 def test_fast_and_slow_splitting_agree(text, delimiter):
     def rows():
         try:
-            blocks = cells.split(text.encode() + b"\n", delimiter, lambda line, content: True)
+            blocks = splitting.split(text.encode() + b"\n", delimiter, lambda line, content: True)
             return [block.row(at) for block in blocks for at in range(len(block))]
         except ValueError as error:
             return str(error)
 
     fast = rows()
-    with mock.patch.object(cells, "_split_at_once", return_value=None):
+    with mock.patch.object(splitting, "_split_at_once", return_value=None):
         assert rows() == fast
 
 

@@ -8,6 +8,7 @@ FREE_EXPANSION_BYTES = 32 * 10**6
 MOST_LINE_BYTES = 10**6
 MOST_XML_DEPTH = 100
 MOST_UNLISTED_NODES = 10**6
+MOST_DOT_BYTES, MOST_DOT_DEPTH = 2 * 10**6, 4  # pydot's time doubles with each level.
 MOST_SHEET_ROWS = 2**20  # Excel's own limit.
 
 

@@ -1,4 +1,4 @@
-"""What people call the columns of an edge table, and what a number looks like."""
+"""What people call the columns of an edge table."""
 
 import re
 import unicodedata
@@ -14,22 +14,29 @@ _ENDS = """
     userid/friendid 1/2 a/b u/v one/two 0/1
 """
 _PAIRS = [pair.split("/") for pair in _ENDS.split()]
+# Such an arc points against the flow of influence, so only the columns' order can say which way.
+_UPSTREAM = {"citing", "follower", "truster"}
 _GENERIC = re.compile(r"node|vertex|user|person|name|id$|^id")
 _WEIGHTS = ("weight", "weights", "edgeweight", "probability", "prob", "p", "w")
 _NEVER_AN_END = re.compile(
     r"|id|edgeid|index|idx|row|no|key|unnamed\d*|label|type|kind|relation(ship)?|interaction"
     r"|rating|score|sign|value|count|strength|amount|year|ts|time(stamp|set)?|date(time)?"
 )
-_NUMBER = re.compile(r"[-+]?([0-9]+([.,][0-9]*)?|[.,][0-9]+)([eE][-+]?[0-9]+)?")
+_BOOKKEEPING = re.compile(r"|.*id|index|idx|row|no|key|unnamed\d*|year|ts?|time.*|date.*")
+_NODE_ATTRIBUTE = re.compile(
+    r".*(degree|centrality|pageranks?|betweenness|closeness|modularity.*|clustering)|eccentricity"
+    r"|authority|triangles|class|category|group|club|cluster|community|component.*|faction|role"
+    r"|department|age|gender|sex|country|city|size|colou?r|lat(itude)?|lon(gitude)?|followers"
+)
+_DIRECTED = re.compile(
+    r"(un|on|non|nao|no|nie|ne|не)?(directed|dirig(e|id[ao])|direcc?ionad[ao]|gericht(et)?"
+    r"|orient(e|at[ao]?|ad[ao]|ovan[ay])|skierowan[ay]|(ориентирован|направлен)\w*|有向的?)"
+)
 
 
 def plain(name: str) -> str:
     """`name` without case, spaces or punctuation."""
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name).casefold())
-
-
-def is_number(cell: str) -> bool:
-    return len(cell) < 200 and _NUMBER.fullmatch(cell) is not None
 
 
 def named_ends(cells: Sequence[str]) -> tuple[int, int] | None:
@@ -39,14 +46,21 @@ def named_ends(cells: Sequence[str]) -> tuple[int, int] | None:
     for pair in _PAIRS:
         # A lone "a" or "1" is a node more often than a column, unlike "node_a" or "id1".
         if len(pair[0]) > 1 and all(word in names for word in pair):
-            return names.index(pair[0]), names.index(pair[1])
-        found = [
-            [at for at, stem in enumerate(stems) if stem == word and names[at] != word]
-            for word in pair
-        ]
+            found = [[names.index(word)] for word in pair]
+        else:
+            found = [
+                [at for at, stem in enumerate(stems) if stem == word and names[at] != word]
+                for word in pair
+            ]
         if all(found):
-            return found[0][0], found[1][0]
+            ends = found[0][0], found[1][0]
+            return (min(ends), max(ends)) if pair[0] in _UPSTREAM else ends
     return None
+
+
+def is_upstream(name: str) -> bool:
+    """Whether the nodes in a column of this name are influenced by those beside them."""
+    return _GENERIC.sub("", plain(name)) in _UPSTREAM
 
 
 def weight_column(cells: Sequence[str]) -> int | None:
@@ -71,3 +85,27 @@ def is_column_word(name: str) -> bool:
     return len(word) > 1 and (
         is_attribute(word) or side(word) is not None or not _GENERIC.sub("", word)
     )
+
+
+def is_node_key(name: str) -> bool:
+    """Whether a column of this name can say which node a row describes."""
+    return not _GENERIC.sub("", plain(name)) or plain(name) in ("label", "screenname")
+
+
+def is_node_attribute(name: str) -> bool:
+    """Whether a column of this name describes a single node."""
+    return _NODE_ATTRIBUTE.fullmatch(plain(name)) is not None
+
+
+def is_bookkeeping(name: str) -> bool:
+    """Whether a column of this name numbers or dates the rows."""
+    return _BOOKKEEPING.fullmatch(plain(name)) is not None
+
+
+def undirected(kind: str) -> bool | None:
+    """What Gephi's word for a type of edge says, in any of several languages."""
+    word = "".join(c for c in unicodedata.normalize("NFKD", plain(kind)) if c.isalnum())
+    if word in ("mutual", "无向", "無向", "无向的"):
+        return True
+    match = _DIRECTED.fullmatch(word)
+    return bool(match[1]) if match else None

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from ... import checks
 
 WHITESPACE = " "
+LAYOUTS = "edges", "matrix", "edge-index", "adjacency-list"
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": WHITESPACE}
 
 
@@ -23,6 +24,7 @@ class Options:
     labels: str | None = None
     encoding: str | None = None
     part: str | None = None
+    layout: str | None = None
 
     def __post_init__(self) -> None:
         for name in ("directed", "header", "comments"):
@@ -33,6 +35,10 @@ class Options:
                 raise ValueError(f"{name} must be text, not {getattr(self, name)!r}")
         if self.weight is True or not isinstance(self.weight, str | int | None):
             raise ValueError(f"weight must be a name, a number or False, not {self.weight!r}")
+        if self.layout is not None:
+            self.layout = checks.name("layout", self.layout, LAYOUTS)
+        if self.layout not in (None, "edges"):
+            self.refuse(f"the layout {self.layout!r}", "columns")
         if self.skip is not None:
             self.skip = checks.integer("skip", self.skip, low=0)
         if self.columns is not None and (
@@ -44,33 +50,12 @@ class Options:
             if len(mark) != 1 or not mark.isascii() or mark in '"\r\n':
                 raise ValueError(f"delimiter must be one character, 'tab' or 'space', not {mark!r}")
 
+    def refuse_table_options(self, form: str) -> None:
+        """For a format that says by itself what its parts are."""
+        self.refuse(form, "columns", "header", "skip", "delimiter", "comments", "layout")
+
     def refuse(self, form: str, *names: str) -> None:
         """Raise if any of `names` was given, so that no option is ignored in silence."""
         for name in names:
             if getattr(self, name) is not None:
                 raise ValueError(f"the option `{name}` does not apply to {form}; leave it out")
-
-
-def option(name: str, value: object) -> str:
-    """An option as a remedy, spelled for Python and for the command line."""
-    if value is False:
-        flag = f"--no-{name}"
-    elif value is True:
-        flag = f"--{name}"
-    else:
-        flag = f"--{name} " + " ".join(map(str, value if isinstance(value, tuple) else [value]))
-    return f"{name}={value!r} ({flag})"
-
-
-def shown(value: str | Sequence[str]) -> str:
-    """A piece of the file for a message: short, with control characters escaped."""
-    text = value if isinstance(value, str) else " ".join(value[:20]).strip()
-    return repr(text if len(text) <= 60 else text[:57] + "...")
-
-
-def listed(names: Sequence[str]) -> str:
-    """Some of `names`, for a message."""
-    return ", ".join(map(shown, names[:12])) + (", ..." if len(names) > 12 else "")
-
-
-KEEP_OR_SKIP = f"Pass {option('header', True)} to skip it, or {option('header', False)} to keep it."

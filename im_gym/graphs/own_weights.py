@@ -1,0 +1,81 @@
+"""Whether a file's own numbers are played, where a command or TOML file names no weights."""
+
+import contextlib
+import re
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from .graph import Graph
+from .load import is_file_source
+
+_PROBABILITY = re.compile(r"(?i)prob(?!lem)|chance|likelihood|^p$|^p_")
+_COUNTS = "it looks like counts and not probabilities"
+
+
+class OwnWeights(NamedTuple):
+    """The keywords to load the graph with, whether its weights are played, and a line to say so."""
+
+    options: dict[str, Any]
+    used: bool = False
+    note: str = ""
+
+
+def own_weights(source: str, options: dict[str, Any]) -> OwnWeights:
+    """Use the column that the user has named, or one of probabilities."""
+    name = Path(source).name
+    if options.get("weight"):  # Why else would the column be named?
+        return OwnWeights(options, True, _using(name, options["weight"]))
+    reading = _read(source, options) if options.get("weight") is None else None
+    if reading is None:
+        return OwnWeights(options)
+    fractions = [spare.key for spare in reading.spares if spare.within_one]
+    candidates = [key for key in fractions if _PROBABILITY.search(str(key))]
+    if not candidates and _are_probabilities(reading.graph, reading.weight):
+        return OwnWeights(options, True, _using(name, reading.weight))
+    for key in candidates or [key for key in fractions if isinstance(key, int)]:
+        other = _read(source, options | {"weight": key})
+        if other and _are_probabilities(other.graph, key):
+            return OwnWeights(options | {"weight": key}, True, _using(name, key))
+    if reading.graph.weights is not None and reading.graph.m and not fractions:
+        return OwnWeights(options, False, _not_using(name, reading.weight, _COUNTS))
+    if fractions:
+        reason = "it may hold something other than probabilities"
+        return OwnWeights(options, False, _not_using(name, fractions[0], reason))
+    if reading.spares:
+        return OwnWeights(options, False, _not_using(name, reading.spares[0].key, _COUNTS))
+    return OwnWeights(options)
+
+
+def _read(source: str, options: dict[str, Any]) -> Any:
+    """`None` for a named graph, and for any error, which shows when the graph is loaded."""
+    with contextlib.suppress(ValueError, OSError, TypeError):
+        if is_file_source(source):
+            from .readers import read_graph
+
+            return read_graph(source, **{k: v for k, v in options.items() if k != "seed"})
+    return None
+
+
+def _are_probabilities(graph: Graph, column: str | int | None) -> bool:
+    weights = graph.weights
+    if weights is None or not graph.m or weights.min() < 0 or weights.max() > 1:
+        return False
+    # Gephi and others give every edge the weight 1.
+    return bool((weights % 1).any() or _PROBABILITY.search(str(column)))
+
+
+def _column(column: str | int | None) -> str:
+    return "column of weights" if column is None else f"column {column!r}"
+
+
+def _using(file: str, column: str | int | None) -> str:
+    return f"Using the {_column(column)} of {file} as the probabilities. --weights chooses others."
+
+
+def _not_using(file: str, column: str | int | None, reason: str) -> str:
+    key = column or "weight"
+    return (
+        f"The {_column(column)} of {file} is not used, as {reason}. To use it, give it as "
+        f"probabilities from 0 to 1 and pass --weight {key} --weights graph "
+        f'(in TOML: weights = "graph" and graph_options = {{ weight = {key!r} }}).'
+    )

@@ -1,0 +1,89 @@
+"""Cells that would pass for nodes and are none: missing values, rounded ids and lists."""
+
+import re
+
+import numpy as np
+
+from ..messages import AS_TEXT, OR_NEIGHBOURS, Notes, option, shown
+from ..numbers import has_lost_digits, is_number
+from ..options import Options
+from ..parsed import Table
+from .body import Body
+from .heading import Heading
+from .neighbours import holds_lists
+
+_NEVER_A_NAME = {"NaN", "N/A", "n/a", "#N/A", "<NA>", "NaT", "\\N", "(null)", "[NULL]", "#REF!"}
+_SELDOM_A_NAME = {"NA", "nan", "null", "NULL", "None", "undefined", "missing", "?", "-", "."}
+_SPREADSHEET_DIGITS = 15
+
+
+def check_ids(
+    table: Table,
+    heading: Heading,
+    ends: tuple[int, int],
+    body: Body,
+    options: Options,
+    notes: Notes,
+) -> None:
+    """Raise unless the names in `body` are nodes, or the user has said that they are."""
+    if options.labels is not None:
+        return
+    if not table.rounded_columns.isdisjoint(ends):
+        raise ValueError(
+            "its ids are stored as floats too short for their digits, so they have been rounded "
+            "and several may have merged. Load them from their source as integers or text."
+        )
+    if not table.text_columns.issuperset(ends):
+        _check_rounding(body)
+    if isinstance(body.names, list):
+        _check_missing(table, body.names, body, notes)
+        if options.layout is None and (row := holds_lists(heading.body, ends, body.names)):
+            remedy = f"{OR_NEIGHBOURS} If each cell is one name, pass {option('layout', 'edges')}."
+            raise row.error("has a list of nodes in one cell", remedy)
+
+
+def _check_rounding(body: Body) -> None:
+    if isinstance(body.names, np.ndarray):
+        long = [str(each) for each in body.names[body.names >= 10**16][:200]]
+        rounded = []
+    else:
+        # One search of all names is much faster than a look at each.
+        joined = "\n" + "\n".join(body.names) + "\n"
+        numbers = re.findall(r"\n(-?\d[\d.,eE+]{4,}+)(?=\n)", joined)
+        long = [name for name in numbers if len(name) > 16 and name.isdecimal()][:200]
+        rounded = [name for name in numbers if not name.isdecimal() and has_lost_digits(name)]
+    digits = [len(name.rstrip("0")) for name in long]
+    if len(long) > 2 and max(digits) == _SPREADSHEET_DIGITS:
+        rounded += long
+    if rounded:
+        line = body.line_of([*map(str, body.names)].index(rounded[0]))
+        raise ValueError(
+            f"line {line} has the id {shown(rounded[0])}, which has been rounded, as a spreadsheet "
+            "does to long numbers, so several nodes may have merged. Export the ids again as "
+            f"text, or pass {AS_TEXT} if they are whole."
+        )
+
+
+def _check_missing(table: Table, spelled: list[str], body: Body, notes: Notes) -> None:
+    marks = sorted((_NEVER_A_NAME | _SELDOM_A_NAME).intersection(spelled))
+    others = [name for name in spelled[:200] if name not in marks]
+    for mark in marks if others else ():
+        if mark == "NA" and table.quotes(mark):
+            continue  # R quotes a name, and never a missing value.
+        node = spelled.index(mark)
+        codes = mark == "NA" and all(re.fullmatch("[A-Z]{2,4}", name) for name in others)
+        # A writer has one mark for what is missing, and it is mostly missing at one end.
+        like_a_node = codes or len(marks) > 1 or (body.pairs == node).any(axis=0).all()
+        stands_out = all(map(is_number, others)) or (
+            not table.quotes(mark) and all(map(table.quotes, others[:5]))
+        )
+        where = f"{body.line_of(node)} has {shown(mark)}"
+        if not like_a_node or stands_out or (mark in _NEVER_A_NAME and len(marks) == 1):
+            raise ValueError(
+                f"line {where}, which may be a missing value or a node's name. Remove such rows, "
+                f"or pass {AS_TEXT} if it is a name."
+            )
+        notes.warn(
+            f"Line {where}, which is read as a node. If it is a missing value, remove such rows; "
+            f"if not, {AS_TEXT} confirms it."
+        )
