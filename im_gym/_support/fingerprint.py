@@ -66,6 +66,14 @@ def file_digest(path: str | os.PathLike[str]) -> str | None:
         return None
 
 
+def path_digest(path: str) -> str | None:
+    """The fingerprint of a file, or of the names in a folder. `None` if there is neither."""
+    try:
+        return fingerprint(sorted(set(os.listdir(path)) - {"__pycache__"}))
+    except OSError:
+        return file_digest(path)
+
+
 def tree_digest(root: Path, paths: Iterable[Path]) -> str:
     """The fingerprint of the contents of `paths`, and of their places below `root`."""
     return fingerprint({path.relative_to(root).as_posix(): file_digest(path) for path in paths})

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from .._support.fingerprint import file_digest, fingerprint
+from .._support.fingerprint import fingerprint, path_digest
 from ..execution.job import Job, Outcome
 from .result_files import DamagedError, read_file, write_file
 from .results import ROUND_SCHEMA, check_rounds, summarise
@@ -30,7 +30,7 @@ class Checkpoints:
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
-        self._digest = cache(file_digest)
+        self._digest = cache(path_digest)
         self._played: dict[tuple[str, ...], str] = {}
         self._versions: dict[str, str] = {}
         self._variants: dict[str, list[str]] = defaultdict(list)
@@ -47,7 +47,7 @@ class Checkpoints:
         write_file(self._folder / f"{name}.parquet", table, header | {"read": outcome.files_read})
         self._played[job.key] = name
         for path, digest in outcome.files_read.items():
-            if self._versions.setdefault(path, digest) != digest:
+            if digest and self._versions.setdefault(path, digest) != digest:
                 warnings.warn(
                     f"runs of this experiment read different versions of {path}. Leave it alone, "
                     "and run the experiment again to replay the older ones.",

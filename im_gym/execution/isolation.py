@@ -17,13 +17,14 @@ from typing import Any
 
 from .job import Failure, Job, Outcome
 from .output import Tail
-from .processes import kill_group, kill_tree
+from .processes import kill_group, kill_marked, kill_tree
 
 POLL_SECONDS = 0.1
 """No wait is longer, since on Windows Ctrl-C does not interrupt one."""
 
 # On macOS, system libraries can crash after a fork, and Windows has none.
 _FORK = sys.platform == "linux"
+_MARK = "IM_GYM_WORKER"
 # One thread a worker: no oversubscription, and the same rounding however many workers run.
 _THREAD_LIMITS = [
     "OMP_NUM_THREADS",
@@ -79,6 +80,7 @@ class _Child:
         self.log = scratch / "output"
         environment = os.environ | dict.fromkeys(_THREAD_LIMITS, "1")
         environment |= {"PYTHONHASHSEED": "0", "PYTHONIOENCODING": "utf-8:backslashreplace"}
+        environment[_MARK] = self._scratch.name
         # The child finds just the modules that its parent does.
         environment["PYTHONPATH"] = os.pathsep.join(os.path.abspath(path) for path in sys.path)
         command = [sys.executable, "-u", "-P", "-m", f"{__package__}.worker", str(scratch)]
@@ -140,8 +142,11 @@ class _Child:
         """Kill it and all that it started, and return its exit status."""
         if not self._stopped:
             self._stopped = True
-            # Once it has been waited for, its number may go to a stranger.
-            (kill_tree if self._process.poll() is None else kill_group)(self._process.pid)
+            if self._process.poll() is None:
+                kill_tree(self._process.pid)
+            else:  # Its children have another parent now, and its number may go to a stranger.
+                kill_group(self._process.pid)
+                kill_marked(_MARK, self._scratch.name)
             self._process.wait()
             # A thread that still reads holds the pipe's lock, so another one closes it.
             threading.Thread(target=self._close_pipes, daemon=True).start()

@@ -94,13 +94,14 @@ class Outcome:
     Attributes:
         seeds: Each round's labels, as a JSON list.
         facts: What holds for all rounds.
-        files_read: The fingerprint of each file that the run read beyond its job's own.
+        files_read: The fingerprint of each file that the run read beyond its job's own, or
+            `None` for one that it looked for in vain.
     """
 
     trace: Trace
     seeds: list[str]
     facts: dict[str, Any]
-    files_read: dict[str, str] = field(default_factory=dict)
+    files_read: dict[str, str | None] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

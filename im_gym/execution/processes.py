@@ -31,6 +31,12 @@ def kill_tree(pid: int) -> None:
         os._exit(0)
 
 
+def kill_marked(variable: str, value: str) -> None:
+    """Kill the processes that have inherited this environment variable, as orphans have."""
+    everyone = psutil.process_iter(["environ"])
+    _kill([each for each in everyone if (each.info["environ"] or {}).get(variable) == value])
+
+
 def _descendants(pid: int) -> list[psutil.Process]:
     try:
         return list(psutil.Process(pid).children(recursive=True))

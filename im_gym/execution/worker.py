@@ -25,10 +25,13 @@ import warnings
 from pathlib import Path
 from typing import Any, BinaryIO
 
+import numba
 import numpy as np
 
 from .._jit import kernel
-from .._support.fingerprint import PACKAGE
+from .._storage import cache_folder
+from .._support.fingerprint import PACKAGE, fingerprint
+from .._support.sources import OWN_PACKAGES
 from .job import Failure, Job, agent_seed
 from .playing import play
 from .processes import kill_descendants, kill_tree
@@ -68,8 +71,10 @@ def _listen(incoming: BinaryIO, jobs: "queue.SimpleQueue[Job]") -> None:
 
 def _load_libraries(job: Job) -> None:
     _start_numba()
-    for name in _SLOW_IMPORTS:
-        if name in job.agent.libraries | job.setting.model.libraries:
+    codes = job.agent, job.setting.model
+    # Our own kernels are then bound to their usual cache, before a user's get another.
+    for name in *_SLOW_IMPORTS, *OWN_PACKAGES:
+        if any(name in code.libraries | code.packages for code in codes):
             with contextlib.suppress(Exception):  # If the run needs it, the run will say so.
                 importlib.import_module(name)
 
@@ -129,6 +134,10 @@ def _make_room_for_users_code(job: Job, scratch: Path) -> None:
     importlib.invalidate_caches()
     for files in filter(None, (job.setting.model.files, job.agent.files)):
         sys.path.insert(0, str(files.place(scratch).parent))
+    # Numba's cache does not see a change in a callee's file.
+    code = fingerprint(job.agent.digest, job.setting.model.digest, job.folders)
+    os.environ["NUMBA_CACHE_DIR"] = str(cache_folder() / "kernels" / code)
+    numba.core.config.reload_config()
     # Code that draws from these would else get the same draws in every fork, and others each time.
     seed = agent_seed(job.seed)
     random.seed(seed)

@@ -94,6 +94,30 @@ def test_a_file_that_an_agent_opens_by_itself_counts(folder):
     assert len(list(folder.glob("out/checkpoints/*"))) == 2
 
 
+@pytest.mark.parametrize(
+    "choice",
+    [
+        "5 if os.path.exists('new/weights') else 3",
+        "5 if pathlib.Path('new/weights').is_file() else 3",
+        "3 + 2 * len(glob.glob('new/w*'))",
+    ],
+)
+def test_a_file_that_appears_later_counts(choice):
+    write({"new/other": "", "seeker.py": "import glob, os, pathlib" + FIXED.format(choice)})
+    assert seeds_played([AgentSpec("seeker.py:Mine")]) == [3]
+    write({"new/weights": ""})
+    assert seeds_played([AgentSpec("seeker.py:Mine")]) == [5]
+
+
+def test_a_users_cached_kernel_follows_its_callee_from_a_folder_on_the_path(folder):
+    head = "import numba\n@numba.njit(cache=True)\ndef "
+    path = f"import sys\nsys.path.append({str(folder / 'lib')!r})\nimport callee\nsys.path.pop()\n"
+    write({"fast.py": f"{path}{head}pick(): return callee.node()\n{FIXED.format('pick()')}"})
+    for node in 3, 5:
+        write({"lib/callee.py": f"{head}node(): return {node}"})
+        assert seeds_played([AgentSpec("fast.py:Mine")]) == [node]
+
+
 def test_a_retrained_policy_is_another_run():
     from stable_baselines3 import PPO
 

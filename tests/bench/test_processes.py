@@ -135,6 +135,14 @@ def interrupt_an_endless_run(folder, *options, before=lambda process: None):
 
 
 @posix
+def test_a_crash_leaves_no_process(folder):
+    source = ENDLESS.format(pids="pids").replace("        time.sleep(600)", "        os._exit(3)")
+    (folder / "crash.py").write_text(source)
+    run_experiment(Experiment([KARATE], [AgentSpec("crash.py:Endless")], 1), "out")
+    wait_until(lambda: not is_alive(int(Path("pids").read_text()[:-1].split()[-1])), 30)
+
+
+@posix
 def test_ctrl_c_leaves_no_process(folder):
     interrupt_an_endless_run(folder)
 
