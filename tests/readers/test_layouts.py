@@ -91,6 +91,15 @@ def test_a_matrix_keeps_its_values_and_isolated_nodes(read, arcs):
     assert read("7\n" + lines("{u} {v}")).graph.n == 7
 
 
+def test_a_column_may_say_whether_each_edge_is_directed(arcs):
+    assert set(arcs("from,to,directed\n1,2,False\n2,3,True\n")) == {(1, 2), (2, 1), (2, 3)}
+
+
+def test_a_line_of_blanks_in_an_adjacency_list_is_no_node(read):
+    stamp = "# script.py\n# GMT Mon Jan  5 10:00:00 2026\n# \n"
+    assert read(stamp + "a b c\n   \nb c\nc\n").graph.labels == ("a", "b", "c")
+
+
 def test_metis(arcs):
     both = {(1, 2): 7, (2, 3): 1, (1, 3): 2, (3, 5): 4}
     expected = both | {(v, u): w for (u, v), w in both.items()}
@@ -106,6 +115,7 @@ def test_gephis_directions_in_other_languages(read, kind, count):
 
 
 NEIGHBOURS = {name: sorted(v for u, v in NAMED if u == name) for name in NAMES}
+PADDED = pd.DataFrame({name: pd.Series(each) for name, each in NEIGHBOURS.items()}).T
 
 
 def neighbours(pattern, between):
@@ -124,8 +134,8 @@ def neighbours(pattern, between):
         ("from,to\n" + neighbours('{u},"{v}"', ", "), "adjacency-list", NAMED),
         ("from,to\n" + neighbours("{u},{v}", " "), "adjacency-list", NAMED),
         (pd.Series(NEIGHBOURS, name="to").to_csv(index_label="from"), "adjacency-list", NAMED),
-        (pd.DataFrame.from_dict(NEIGHBOURS, "index").to_csv(), "adjacency-list", NAMED),
-        (pd.DataFrame.from_dict(NEIGHBOURS, "index").to_csv(header=False), "adjacency-list", NAMED),
+        (PADDED.to_csv(), "adjacency-list", NAMED),
+        (PADDED.to_csv(header=False), "adjacency-list", NAMED),
         (
             "0 1 2\n1 2 3\n2 3 0\n3 0 1\n",
             "adjacency-list",
@@ -162,6 +172,10 @@ def test_a_missing_value_is_no_node(read, mark, rows):
         (lines("11637411792763{row}000,10411792763147{row}000"), "rounded"),
         ("id,name,age\n1,oak,30\n2,ash,41\n3,yew,30\n", "table of nodes"),
         ("node,degree,pagerank\n1,2,0.1\n2,3,0.2\n3,1,0.7\n", "table of nodes"),
+        ("node,x,y\n0,0.1,0.7\n1,0.3,0.2\n2,1.5,3\n", "table of nodes"),
+        ("{'a': ['b', 'c'], 'b': ['c']}", "Python"),
+        ("a;b;c\nb;c\nc;a;d\n", "adjacency-list"),
+        ("from,to\na,b\nnan,b\nb,nan\n", "missing"),
         (",club\n0,north\n1,south\n2,north\n", "table of nodes"),
         ("Id,Label,X,Y\n0,oak,1,2\n1,ash,2,1\n2,yew,1,1\n", "table of nodes"),
         ("0 oak\n1 ash\n2 yew\n3 box\n", "table of nodes"),

@@ -203,7 +203,7 @@ def test_a_sparse_matrix_with_indices_out_of_range_is_refused(read):
             'subgraph s { "node" -> {a "x \\"y\\""} [weight="0.25"] } }',
             {("a", "b:c"): 0.5, ("b:c", "-1"): 0.5, ("node", "a"): 0.25, ("node", 'x "y"'): 0.25},
         ),
-        ("graph { 0 [label=a]; 1 [label=b]; 0 -- 1 }", {("a", "b"): None, ("b", "a"): None}),
+        ("graph { 0 [name=a]; 1 [name=b]; 0 -- 1 }", {("a", "b"): None, ("b", "a"): None}),
         ('digraph { a [label="A"]; a -> b }', {("a", "b"): None}),
         (
             '{"nodes": [{"name": "a"}, {"name": "b"}], "links": [{"source": 1, "target": 0}]}',

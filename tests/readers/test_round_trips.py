@@ -84,6 +84,7 @@ WRITERS = {
     **of_frame(nx.to_pandas_adjacency),
 }
 NEVER_READ = "html", "latex", "json", "pickle", "feather", "cytoscape", "6", "network text"
+NEVER_READ += ("edgelist, csv, no header",)  # Its index may be the sources.
 
 
 @pytest.mark.parametrize("writer", WRITERS)

@@ -19,7 +19,7 @@ _UPSTREAM = {"citing", "follower", "truster"}
 _GENERIC = re.compile(r"node|vertex|user|person|name|id$|^id")
 _WEIGHTS = ("weight", "weights", "edgeweight", "probability", "prob", "p", "w")
 _NEVER_AN_END = re.compile(
-    r"|id|edgeid|index|idx|row|no|key|unnamed\d*|label|type|kind|relation(ship)?|interaction"
+    r"|id|edgeid|index|idx|row|no|key|unnamed\d*|label|type|kind|relation(ship)?|interaction|directed"
     r"|rating|score|sign|value|count|strength|amount|year|ts|time(stamp|set)?|date(time)?"
 )
 _BOOKKEEPING = re.compile(r"|.*id|index|idx|row|no|key|unnamed\d*|year|ts?|time.*|date.*")
@@ -28,6 +28,7 @@ _NODE_ATTRIBUTE = re.compile(
     r"|authority|triangles|class|category|group|club|cluster|community|component.*|faction|role"
     r"|department|age|gender|sex|country|city|size|colou?r|lat(itude)?|lon(gitude)?|followers"
 )
+IS_UNDIRECTED = {"true": False, "false": True}  # By the cell of a column named `directed`.
 _DIRECTED = re.compile(
     r"(un|on|non|nao|no|nie|ne|не)?(directed|dirig(e|id[ao])|direcc?ionad[ao]|gericht(et)?"
     r"|orient(e|at[ao]?|ad[ao]|ovan[ay])|skierowan[ay]|(ориентирован|направлен)\w*|有向的?)"

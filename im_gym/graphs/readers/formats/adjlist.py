@@ -21,7 +21,7 @@ def is_this(text: bytes) -> bool:
 
 
 def parse(content: Content, options: Options, notes: Notes) -> Network:
-    lines = list(filter(None, content.data.decode().split("\n")[3:]))
+    lines = list(filter(str.strip, content.data.decode().split("\n")[3:]))
     for delimiter in options.delimiter or " \t,;|":
         for entries in _multiline, _plain:
             try:

@@ -12,7 +12,9 @@ from ..options import Options
 from ..parsed import Link, Network
 
 _QUOTED = r'"(?:[^"\\]|\\.)*+"'
-_TOKEN = re.compile(rf"(?s){_QUOTED}|//[^\n]*|/\*.*?\*/|[{{}}]|(?<![-\w.])-\d[\d.]*+")
+# pydot takes a negative number for no id, and these attributes for arguments of its own.
+_TO_QUOTE = r"(?<![-\w.])-\d[\d.]*+|\b(?:name|src|dst|obj_dict)(?=\s*=)"
+_TOKEN = re.compile(rf"(?s){_QUOTED}|//[^\n]*|/\*.*?\*/|[{{}}]|{_TO_QUOTE}")
 _CONVERT = "Convert it with Graphviz's gv2gml."
 
 
@@ -38,11 +40,11 @@ def parse(content: Content, options: Options, notes: Notes) -> Network:
 
 
 def _prepared(text: str) -> str:
-    """Quote negative numbers, which pydot takes for no id, and check the nesting."""
+    """Check the nesting, and quote what pydot would trip over."""
     steps = ({"{": 1, "}": -1}.get(token, 0) for token in _TOKEN.findall(text))
     if max(itertools.accumulate(steps), default=0) > limits.MOST_DOT_DEPTH:
         raise ValueError(f"it nests past the limit of {limits.MOST_DOT_DEPTH} levels. {_CONVERT}")
-    return _TOKEN.sub(lambda token: f'"{token[0]}"' if token[0][0] == "-" else token[0], text)
+    return _TOKEN.sub(lambda token: token[0] if token[0][0] in '"/{}' else f'"{token[0]}"', text)
 
 
 def _gather(graph: Any, network: Network, undirected: bool, defaults: dict[str, Any]) -> list[str]:
@@ -59,7 +61,9 @@ def _gather(graph: Any, network: Network, undirected: bool, defaults: dict[str, 
     kinds = "nodes", "edges", "subgraphs"
     statements = [each for kind in kinds for group in graph[kind].values() for each in group]
     for statement in sorted(statements, key=lambda each: each["sequence"]):
-        attributes = {key: _unquoted(str(v)) for key, v in statement["attributes"].items()}
+        attributes = {
+            _unquoted(key): _unquoted(str(v)) for key, v in statement["attributes"].items()
+        }
         if "points" in statement:
             tails, heads = map(nodes_at, statement["points"])
             if len(network.links) + len(tails) * len(heads) > limits.MOST_DOT_BYTES:

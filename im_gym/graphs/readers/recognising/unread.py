@@ -47,6 +47,7 @@ _TEXT = {
     rb">>graph6<<": f"in the graph6 format. {_through('networkx.read_graph6')}",
     rb">>sparse6<<": f"in the sparse6 format. {_through('networkx.read_sparse6')}",
     rb"(%YAML |(---\s*)?!!python/)": f"YAML. {_CSV}",
+    rb"\{('[^'\n]*'|\d+): |\[\(.*\)\]\s*$": f"a printed Python dict or list. {_CSV}",
     rb"<table\b": f"an HTML table. {_through('pandas.read_html')}",
     rb"\\(begin|documentclass)\b": f"LaTeX. {_CSV}",
     "(╙|╟)── |\\+-- .*\n.*[L|]-[->] ".encode(): "a drawing by NetworkX. Use write_graphml instead",

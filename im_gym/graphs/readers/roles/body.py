@@ -122,7 +122,10 @@ def _weights(block: Block, column: int, columns: Columns) -> Array:
 
 def _undirected(block: Block, column: int) -> Array:
     kinds = block.take(column).dictionary_encode()
-    meanings = [names.undirected(kind) if kind else False for kind in kinds.dictionary.to_pylist()]
+    meanings = [
+        names.IS_UNDIRECTED.get(kind.lower(), names.undirected(kind)) if kind else False
+        for kind in kinds.dictionary.to_pylist()
+    ]
     codes = kinds.indices.to_numpy()
     if None in meanings:
         row = block.row(int((codes == meanings.index(None)).argmax()))

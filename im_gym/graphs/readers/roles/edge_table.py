@@ -75,8 +75,12 @@ def _columns(table: Table, heading: Heading, options: Options, notes: Notes) -> 
 def _direction(heading: Heading, notes: Notes) -> int | None:
     """The column that says, as Gephi's Type does, whether an edge is directed."""
     words = [names.plain(name) for name in heading.names]
-    for at in (at for at, word in enumerate(words) if word in _TYPE_COLUMNS):
+    for at, word in enumerate(words):
         kinds = {row.cell(at) for row in heading.body}
+        if word == "directed" and all(kind.lower() in names.IS_UNDIRECTED for kind in kinds):
+            return at
+        if word not in _TYPE_COLUMNS:
+            continue
         if any(names.undirected(kind) is not None for kind in kinds if kind.lower() != "mutual"):
             return at
         if words[:4] == ["source", "target", "type", "id"] and any(kinds):

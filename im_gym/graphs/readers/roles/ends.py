@@ -4,7 +4,7 @@ import re
 
 from .. import names
 from ..messages import COLUMNS, OR_NEIGHBOURS, Notes, listed, option, shown
-from ..numbers import is_number
+from ..numbers import is_fraction, is_number, to_float
 from ..options import WHITESPACE, Options
 from ..parsed import Row
 from .heading import Heading, is_numbering
@@ -24,7 +24,7 @@ def find_ends(
         return source, target
     if options.layout == "edges" and not labelled:
         return 0, 1
-    source, target = names.named_ends(labelled) or _likely_ends(heading, delimiter, notes)
+    source, target = names.named_ends(labelled) or _likely_ends(heading, delimiter)
     if max(source, target) < len(labelled) and names.is_upstream(labelled[source]):
         notes.warn(
             f"Arcs run as written, from {shown(labelled[source])} to {shown(labelled[target])}, "
@@ -48,7 +48,7 @@ def find_column(wanted: str | int, labelled: list[str], first: Row) -> int:
     raise ValueError(f"it has no column {wanted!r}. Give {choices}a number from 1 to {width}.")
 
 
-def _likely_ends(heading: Heading, delimiter: str | None, notes: Notes) -> tuple[int, int]:
+def _likely_ends(heading: Heading, delimiter: str | None) -> tuple[int, int]:
     """The first two columns that can hold nodes, unless something speaks against them."""
     labelled, body = heading.names, heading.body
     width = len(labelled) or body[-1].width
@@ -79,9 +79,7 @@ def _likely_ends(heading: Heading, delimiter: str | None, notes: Notes) -> tuple
         others = [values for values in others if not all(map(is_number, values))]
         unclear = (
             (between and not source & target)
-            or any(
-                values and all(map(_NOT_A_NAME.fullmatch, values)) for values in (source, target)
-            )
+            or any(map(_are_no_names, (source, target)))
             or (not source & target and any(values & (source | target) for values in others))
             # Names with spaces fall apart into columns.
             or (
@@ -90,7 +88,7 @@ def _likely_ends(heading: Heading, delimiter: str | None, notes: Notes) -> tuple
                 and not numbered
                 and any(not cell.startswith("{") for values in others[:1] for cell in values)
             )
-            or (len(free) > 2 and _numbers_the_rows(free[:3], body, notes))
+            or (len(free) > 2 and _numbers_the_rows(free[:3], body))
         )
     if unclear:
         example = Row(0, labelled) if labelled else body[-1]
@@ -102,7 +100,7 @@ def _likely_ends(heading: Heading, delimiter: str | None, notes: Notes) -> tuple
     return free[0], free[1]
 
 
-def _numbers_the_rows(columns: list[int], body: list[Row], notes: Notes) -> bool:
+def _numbers_the_rows(columns: list[int], body: list[Row]) -> bool:
     """Whether the first of three columns is an index, and the others are the ends of edges."""
     index, first, second = ([row.cell(at) for row in body] for at in columns)
     walk = set(first) & set(second) and all(map(str.isdecimal, second))
@@ -110,8 +108,11 @@ def _numbers_the_rows(columns: list[int], body: list[Row], notes: Notes) -> bool
         return False
     if len(body) >= 20 and len(set(second)) > 10:
         return True
-    is_path = index[1:] == first[:-1]
-    return not (is_path or any(map(str.__eq__, first, second))) and len(set(second)) > 2
+    if index[1:] == first[:-1] or any(map(str.__eq__, first, second)) or len(set(second)) < 3:
+        return False
+    # Each node may have one arc, and a count beside it.
+    one_each = set(first) <= set(index) and not any(map(str.__eq__, index, first))
+    return not one_each or 2 * len(set(first) & set(second)) >= len(set(second))
 
 
 def _are_no_names(values: set[str]) -> bool:

@@ -32,8 +32,6 @@ def find_heading(head: list[Row], commented_names: list[str], options: Options) 
     start = _table_start(head, options)
     titles, (top, *below) = head[:start], head[start:]
     has_header = _is_header(top, below) if options.header is None else options.header
-    if has_header and below and all(re.fullmatch(r"(:?-{2,}:?)?", c) for c in below[0].cells):
-        titles, below = [*titles, below[0]], below[1:]  # The rule of a Markdown table.
     if has_header and not below:
         raise ValueError(f"it has a header, {shown(top.cells)}, and no edges. Export it again.")
     header, body = (top, below) if has_header else (None, [top, *below])

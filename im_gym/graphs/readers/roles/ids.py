@@ -12,8 +12,9 @@ from .body import Body
 from .heading import Heading
 from .neighbours import holds_lists
 
-_NEVER_A_NAME = {"NaN", "N/A", "n/a", "#N/A", "<NA>", "NaT", "\\N", "(null)", "[NULL]", "#REF!"}
-_SELDOM_A_NAME = {"NA", "nan", "null", "NULL", "None", "undefined", "missing", "?", "-", "."}
+_NEVER_A_NAME = {"NaN", "nan", "N/A", "n/a", "#N/A", "<NA>", "NaT", "#REF!"}
+_NEVER_A_NAME |= {"\\N", "NULL", "(null)", "[NULL]"}
+_SELDOM_A_NAME = {"NA", "null", "None", "undefined", "missing", "?", "-", "."}
 _SPREADSHEET_DIGITS = 15
 
 

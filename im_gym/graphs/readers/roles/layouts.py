@@ -48,13 +48,15 @@ def _layout(table: Table, options: Options, notes: Notes) -> str:
     if told or table.lists_edges or table.commented_names:
         return "edges"
     margins = matrix.find_margins(table, options)
-    if not (margins and margins.has_matching_labels) and _names_its_ends(head):
+    if margins and margins.has_matching_labels:
+        return "matrix"
+    if _names_its_ends(head):
         return "edges"
+    refuse_node_table(head)
     if margins and matrix.is_matrix(margins, options):
         return "matrix"
     if sideways.is_sideways(head, notes):
         return "edge-index"
-    refuse_node_table(head)
     matrix.refuse_oblong(head)
     if neighbours.may_list_neighbours(head):
         raise two_readings("an adjacency list, with a node and its neighbours", "adjacency-list")

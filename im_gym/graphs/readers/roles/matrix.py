@@ -38,7 +38,8 @@ class Margins:
         """pandas gives two or three edges the same numbers on both margins by chance."""
         if not self.top or not self.has_side or self.n < (4 if is_numbering(self.top) else 2):
             return False
-        return set(self.side) <= set(self.top)
+        cells = [cell for row in self.rows[:3] for cell in row.cells[self.start :]]
+        return set(self.side) <= set(self.top) and 2 * np.isnan(_values(cells)).sum() <= len(cells)
 
 
 def find_margins(table: Table, options: Options) -> Margins | None:
@@ -87,15 +88,14 @@ def _values(cells: object) -> Array:
 def is_matrix(margins: Margins, options: Options) -> bool:
     """Whether a square table is a matrix, and not a few edges. Raises if that is unclear."""
     n, rows = margins.n, margins.rows
-    if margins.has_matching_labels:
-        return True
     size = min(n, len(rows))
     cells = [row.cell(margins.start + at) for row in rows for at in range(size)]
     values = _values(cells).reshape(len(rows), size)
     if n < 2 or 2 * np.isnan(values).sum() > size or not values.any():
         return False
-    fractional = np.asarray((values % 1 > 0).any(axis=0))
+    fractional = np.asarray((values > np.floor(values)).any(axis=0))
     ends = fractional[: 1 if margins.has_side else 2].any() and fractional.sum() > 1
+    ends &= margins.top is None or is_series(margins.top) or np.nanmax(values) <= 1
     hollow, binary = not values.diagonal().any(), np.isin(values, (0, 1)).all()
     if n == 2:
         return bool(hollow and fractional.any() and (margins.top or not margins.has_side))

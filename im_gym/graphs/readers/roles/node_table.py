@@ -2,7 +2,7 @@
 
 from .. import names
 from ..messages import COLUMNS, listed
-from ..numbers import is_number
+from ..numbers import is_fraction, is_number
 from ..parsed import Row
 from .heading import is_numbering
 
@@ -28,7 +28,10 @@ def _has_node_columns(header: list[str], body: list[Row]) -> bool:
     others = [each for each in columns if each not in keys and any(each[1])]
     # An index or an id may number edges, whose ends then follow it.
     free = [(name, set(cells)) for name, cells in others if not names.is_attribute(name)]
+    measured = [bool(header[0]) and any(map(is_fraction, cells)) for _, cells in free[:2]]
     described = [names.is_node_attribute(name) for name, _ in free[:2]]
+    if measured and all(measured):
+        return True
     if len(free) > 1 and free[0][1] & free[1][1] and not any(described):
         placed = [names.plain(name) for name, _ in free[:2]] == ["x", "y"]
         return placed and sum(bool(name) for name, _ in keys) > 1

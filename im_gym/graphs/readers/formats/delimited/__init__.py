@@ -1,5 +1,8 @@
 """Edge lists and tables in text: CSV, TSV, SNAP, KONECT, NetHEPT and IMM."""
 
+import re
+from dataclasses import replace
+
 from ...messages import Notes
 from ...opening import Content
 from ...options import WHITESPACE, Options
@@ -28,6 +31,11 @@ def parse(content: Content, options: Options, notes: Notes) -> Table:
         delimiter=dialect.delimiter,
         finish=[count_comments],
     )
+    rule = table.head[1:2] if dialect.delimiter == "|" else []
+    if rule and all(re.fullmatch(r"(:?-{2,}:?)?", cell) for cell in rule[0].cells):
+        notes.add(f"Line {rule[0].line} is the rule of a Markdown table.")
+        blocks = (block.select(block.lines != rule[0].line) for block in table.blocks)
+        table = replace(table, blocks=blocks)
     table.commented_names = dialect.commented_names(table.head[-1].width)
     follow_conventions(table, dialect.preamble, content.sidecar, notes)
     return table
