@@ -7,6 +7,8 @@ from .degree import DegreeAgent
 from .degree_discount import DegreeDiscountAgent
 from .dilints import DILinTS
 from .dilinucb import DILinUCB
+from .dilinucb_family import theory as theory
+from .dilinucb_family.theory import regret_bound, scaled_regret, theoretical_c
 from .epsilon_greedy import EpsilonGreedy
 from .etcg import ETCG
 from .imfb import IMFB
@@ -16,7 +18,6 @@ from .node_credit import NodeCredit
 from .pagerank import PageRankAgent
 from .random_agent import RandomAgent
 from .tabular import TabularDILinUCB
-from .theory import regret_bound, scaled_regret, theoretical_c
 
 __all__ = [
     "CTS",

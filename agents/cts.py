@@ -1,9 +1,7 @@
 """Combinatorial Thompson sampling."""
 
-from im_gym import Problem, checks
-from im_gym._types import Array
-
-from ._planning import ArcAgent, Interval
+from im_gym import Problem
+from im_gym.toolkit import ArcAgent, Array, Interval, checks
 
 
 class CTS(ArcAgent):

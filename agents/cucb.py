@@ -2,10 +2,8 @@
 
 import numpy as np
 
-from im_gym import Problem, checks
-from im_gym._types import Array
-
-from ._planning import ArcAgent, Interval
+from im_gym import Problem
+from im_gym.toolkit import ArcAgent, Array, Interval, checks
 
 
 class CUCB(ArcAgent):

@@ -1,8 +1,8 @@
 """The heuristic to beat."""
 
 from im_gym import Agent, Problem
-from im_gym._types import Seeds
 from im_gym.oracles import top_k
+from im_gym.toolkit import Seeds
 
 
 class DegreeAgent(Agent):

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from im_gym import Agent, Problem, checks
-from im_gym._types import Seeds
-from im_gym.oracles.constraints import best_addition
+from im_gym import Agent, Problem
+from im_gym.toolkit import Seeds, best_addition, checks
 
 
 class DegreeDiscountAgent(Agent):

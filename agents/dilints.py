@@ -4,11 +4,9 @@ from typing import Any, Literal
 
 import numpy as np
 
-from im_gym import Problem, checks
-from im_gym._types import Array
-from im_gym.oracles.surrogate import SurrogateOracle
+from im_gym import Problem
+from im_gym.toolkit import Array, Interval, Schedule, SurrogateOracle, checks
 
-from ._planning import Interval, Schedule
 from .dilinucb import DILinUCB
 
 

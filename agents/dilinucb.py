@@ -4,13 +4,12 @@ from typing import Any, Literal
 
 import numpy as np
 
-from im_gym import Problem, checks
-from im_gym._types import Array
-from im_gym.oracles.surrogate import SurrogateOracle
+from im_gym import Problem
+from im_gym.toolkit import Array, SurrogateOracle
 
-from ._linear import Basis, node_features
-from ._surrogate_agent import SurrogateAgent
-from .theory import confidence_scale
+from .dilinucb_family.linear import Basis
+from .dilinucb_family.surrogate_agent import SurrogateAgent
+from .dilinucb_family.theory import confidence_scale, ridge_and_noise
 
 
 class DILinUCB(SurrogateAgent):
@@ -51,9 +50,8 @@ class DILinUCB(SurrogateAgent):
         cache_mb: float = 256,
     ) -> None:
         super().__init__(problem, seed, oracle, cache_mb)
-        self.lam = checks.number("lam", lam, positive=True)
-        self.sigma = checks.number("sigma", sigma, positive=True)
-        self._basis = Basis(node_features(problem.graph, d, features))
+        self.lam, self.sigma = ridge_and_noise(lam, sigma)
+        self._basis = Basis.of(problem.graph, d, features)
         self.d = self._basis.d
         self.c = confidence_scale(c, problem.graph.n, self.d, problem.rounds, lam, sigma)
         self._b = np.zeros((problem.graph.n, self.d))

@@ -2,11 +2,9 @@
 
 import numpy as np
 
-from im_gym import Problem, checks
-from im_gym._types import Array, Seeds
+from im_gym import Problem
 from im_gym.oracles import top_k
-
-from ._planning import ArcAgent, Interval
+from im_gym.toolkit import ArcAgent, Array, Interval, Seeds, checks
 
 
 class EpsilonGreedy(ArcAgent):

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from im_gym import Agent, Problem, checks
-from im_gym._types import Info, Seeds
+from im_gym import Agent, Problem
 from im_gym.oracles import top_k
+from im_gym.toolkit import Info, Seeds, checks
 
 
 class ETCG(Agent):

@@ -4,16 +4,14 @@ from typing import Any, Literal
 
 import numpy as np
 
-from im_gym import Problem, checks
-from im_gym._types import Array
-from im_gym.graphs.features import laplacian
-from im_gym.oracles.surrogate import SurrogateOracle
+from im_gym import Problem
+from im_gym.toolkit import Array, SurrogateOracle, checks, laplacian
 
-from ._inverse import ExactInverse, dense_inverse, inverse_diagonal
-from ._linear import Basis, node_features
-from ._smoothing import SmoothedSystems
-from ._surrogate_agent import SurrogateAgent
-from .theory import confidence_scale
+from .dilinucb_family.inverse import ExactInverse, dense_inverse, inverse_diagonal
+from .dilinucb_family.linear import Basis
+from .dilinucb_family.smoothing import SmoothedSystems
+from .dilinucb_family.surrogate_agent import SurrogateAgent
+from .dilinucb_family.theory import confidence_scale, ridge_and_noise
 
 
 class LaplacianDILinUCB(SurrogateAgent):
@@ -56,15 +54,14 @@ class LaplacianDILinUCB(SurrogateAgent):
     ) -> None:
         super().__init__(problem, seed, oracle, cache_mb)
         graph, n = problem.graph, problem.graph.n
-        lam = checks.number("lam", lam, positive=True)
+        lam, self.sigma = ridge_and_noise(lam, sigma)
         self.lam2 = checks.number("lam2", lam2)
-        self.sigma = checks.number("sigma", sigma, positive=True)
         self.iterations = checks.integer("iterations", iterations)
         self.sweep = checks.flag("sweep", sweep)
         exact = checks.choice("rule", rule, ["paper", "exact"]) == "exact"
         if exact:
             checks.memory('rule="exact"', 24 * n * n, 'Use rule="paper"')
-        self._basis = Basis(node_features(graph, d, features))
+        self._basis = Basis.of(graph, d, features)
         self.d = self._basis.d
         self.c = confidence_scale(c, n, self.d, problem.rounds, lam, sigma)
         self._gain = self._basis.energy / sigma**2

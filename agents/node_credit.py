@@ -3,10 +3,8 @@
 import numpy as np
 
 from im_gym import Problem
-from im_gym._jit import kernel
-from im_gym._types import Array, Info
+from im_gym.toolkit import Array, Info, Interval, kernel
 
-from ._planning import Interval
 from .cucb import CUCB
 
 
@@ -32,7 +30,7 @@ class NodeCredit(CUCB):
     ) -> None:
         super().__init__(problem, seed=seed, bonus=bonus, interval=interval, worlds=worlds)
 
-    def _count(self, info: Info) -> None:
+    def count_arcs(self, info: Info) -> None:
         graph = self.problem.graph
         seeded = np.zeros(graph.n, dtype=bool)
         seeded[info["seeds"]] = True

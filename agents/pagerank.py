@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from im_gym import Agent, Problem, checks
-from im_gym._types import Seeds
+from im_gym import Agent, Problem
 from im_gym.oracles import top_k
+from im_gym.toolkit import Seeds, checks
 
 
 class PageRankAgent(Agent):

@@ -1,8 +1,8 @@
 """The floor of the benchmark."""
 
 from im_gym import Agent
-from im_gym._types import Seeds
 from im_gym.oracles import top_k
+from im_gym.toolkit import Seeds
 
 
 class RandomAgent(Agent):

@@ -4,12 +4,11 @@ from typing import Literal
 
 import numpy as np
 
-from im_gym import Problem, checks
-from im_gym._types import Array
-from im_gym.oracles.surrogate import SurrogateOracle
+from im_gym import Problem
+from im_gym.toolkit import Array, SurrogateOracle, checks
 
-from ._surrogate_agent import SurrogateAgent
-from .theory import confidence_scale
+from .dilinucb_family.surrogate_agent import SurrogateAgent
+from .dilinucb_family.theory import confidence_scale, ridge_and_noise
 
 
 class TabularDILinUCB(SurrogateAgent):
@@ -37,8 +36,7 @@ class TabularDILinUCB(SurrogateAgent):
         checks.memory(
             "The tabular agent's n x n table", 4 * n * n, "Use dilinucb, which keeps d x n"
         )
-        self.lam = checks.number("lam", lam, positive=True)
-        self.sigma = checks.number("sigma", sigma, positive=True)
+        self.lam, self.sigma = ridge_and_noise(lam, sigma)
         self.c = confidence_scale(c, n, n, problem.rounds, lam, sigma)
         self._hits = np.zeros((n, n), dtype=np.float32)
 

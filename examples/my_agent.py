@@ -10,6 +10,7 @@ import numpy as np
 
 import im_gym
 from im_gym.oracles import top_k
+from im_gym.toolkit import seed_rows
 
 
 class MyAgent(im_gym.Agent):
@@ -29,9 +30,9 @@ class MyAgent(im_gym.Agent):
         return top_k(index + tie_breaks, self.problem.k, self.problem.constraint)
 
     def observe(self, reward: float, info: dict[str, Any]) -> None:
-        seeds, slots = np.unique(info["seeds"], return_index=True)
+        seeds, rows = seed_rows(info)
         self.plays[seeds] += 1
-        self.total[seeds] += info["pairwise"][slots].sum(axis=1)
+        self.total[seeds] += rows.sum(axis=1)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,10 @@
 """A Gymnasium environment, agents and benchmark for online influence maximization."""
 
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
 from . import wrappers as wrappers
-from ._version import __version__
+from ._compat.moved import moved_submodule as _moved_submodule
+from ._support.version import __version__
 from .agent import Agent, make_agent
 from .env import InfluenceMaxEnv
 from .graphs import Graph, load_graph
@@ -26,3 +29,8 @@ __all__ = [
 ]
 
 _register_ids()
+
+if not _TYPE_CHECKING:  # A type checker would accept any misspelt name.
+
+    def __getattr__(name: str) -> object:
+        return _moved_submodule(__name__, name)

@@ -7,8 +7,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from . import _plugins, checks
-from ._types import Feedback, Info, Seeds
+from ._support import checks, plugins
+from ._support.types import Feedback, Info, Seeds
 from .problem import Problem
 
 
@@ -56,7 +56,7 @@ def find_agent(name: str | Callable[..., Any]) -> Any:
     if not isinstance(name, str):
         found: Any = name
     elif ":" in name:
-        found = _plugins.resolve(name)
+        found = plugins.resolve(name)
     else:
         found = entry_point(name).load()
     if not callable(found) or not hasattr(found, "feedback"):
@@ -73,6 +73,6 @@ def make_agent(
     """Build the agent `name`: a registered name, `"module:Class"` or `"file.py:Class"`."""
     agent_class = find_agent(name)
     problem.require(agent_class.feedback, str(name))
-    _plugins.check_keywords(str(name), agent_class, params)
+    plugins.check_keywords(str(name), agent_class, params)
     agent: Agent = agent_class(problem, seed=seed, **params)
     return agent

@@ -2,24 +2,23 @@
 
 import warnings
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import gymnasium as gym
 import numpy as np
 
-from . import checks
-from ._jit import kernel
-from ._types import Array, Feedback, Info
-from .actions import node_indices
-from .diffusion.hashing import draw_keys, round_key
+from ._compat.pickles import Versioned
+from ._support import checks
+from ._support.types import Array, Feedback, Info
+from .campaign import Campaign, Recipe, legal_seeds, seed_space
+from .diffusion.hashing import draw_keys
 from .diffusion.protocol import ModelFactory
-from .diffusion.registry import build_model
 from .graphs import Graph, load_graph
 from .graphs.load import GENERATED, graph_name
 from .oracles.constraints import as_constraint
 from .problem import FEEDBACK_LEVELS, Problem
 from .rendering import RENDER_FPS, RENDER_MODES, Renderer
-from .spaces import ConstrainedSeeds, padded
 from .truth import Truth
 
 
@@ -31,7 +30,7 @@ _UNIFORM = _LeftOut("uniform")
 _RESET_OPTIONS = ("instance_seed",)
 
 
-class InfluenceMaxEnv(gym.Env[Array, Any]):
+class InfluenceMaxEnv(Versioned, gym.Env[Array, Any]):
     """Choose seeds each round, and see whom a hidden diffusion model lets them influence.
 
     Args:
@@ -50,6 +49,7 @@ class InfluenceMaxEnv(gym.Env[Array, Any]):
     Attributes:
         problem: All that an agent may know.
         truth: The hidden instance, for evaluation.
+        campaign: The rounds so far and the last of them, for evaluation and display.
     """
 
     metadata = {"render_modes": list(RENDER_MODES), "render_fps": RENDER_FPS}  # noqa: RUF012
@@ -74,36 +74,32 @@ class InfluenceMaxEnv(gym.Env[Array, Any]):
             checks.choice("render mode", render_mode, self.metadata["render_modes"])
         self.render_mode = render_mode
         self._renderer = Renderer(render_mode) if render_mode else None
-        self._last_seeds: list[int] = []
         instance_seed = checks.integer("instance_seed", instance_seed, 0)
-        self._generator = name if (name := graph_name(graph)) in GENERATED else None
-        self._graph = load_graph(graph, seed=instance_seed)
+        generator = name if (name := graph_name(graph)) in GENERATED else None
+        graph = load_graph(graph, seed=instance_seed)
         if weights is _UNIFORM:
             weights = "uniform"
-            _warn_of_unused_weights(self._graph)
-        n = self._graph.n
-        k = checks.integer(f"k, on a graph of {n} nodes,", k, high=n)
-        constraint = as_constraint(constraint, n)
-        self._rules = k, checks.integer("rounds", rounds), constraint, feedback
-        self._recipe = model, weights, dict(model_options or {}), checks.flag("rescale", rescale)
-        self._draw_instance(instance_seed)
-        self.observation_space = gym.spaces.MultiBinary(n)
-        self.action_space = (
-            ConstrainedSeeds(n, k, constraint) if constraint else gym.spaces.MultiDiscrete([n] * k)
+            _warn_of_unused_weights(graph)
+        problem = Problem(
+            graph=graph.without_weights(),
+            k=checks.integer(f"k, on a graph of {graph.n} nodes,", k, high=graph.n),
+            constraint=as_constraint(constraint, graph.n),
+            rounds=checks.integer("rounds", rounds),
+            feedback=feedback,
         )
-        self._campaign: int | None = None
-        self._round = 0
+        options, rescale = dict(model_options or {}), checks.flag("rescale", rescale)
+        self._recipe = Recipe(graph, generator, model, weights, options, rescale)
+        self._draw_instance(problem, instance_seed)
+        self.observation_space = gym.spaces.MultiBinary(graph.n)
+        self.action_space = seed_space(problem)
 
-    def _draw_instance(self, instance_seed: int) -> None:
-        model, weights, options, rescale = self._recipe
-        # A stream of its own: the graph, and maybe an agent, are drawn from the plain seed.
-        rng = np.random.default_rng([instance_seed, 1])
-        self.problem = Problem(self._graph.without_weights(), *self._rules)
-        self.problem.check_memory()
-        self._simulator, drawn = build_model(self._graph, model, weights, rng, options, rescale)
-        self.truth = Truth(self.problem, self._simulator, drawn)
-        if self.problem.feedback == "edge":
-            self._simulator.live_arcs(0)  # Fail now if the model cannot give this feedback.
+    def _draw_instance(self, problem: Problem, instance_seed: int) -> None:
+        problem.check_memory()
+        instance = self._recipe.draw(instance_seed)
+        if problem.feedback == "edge":
+            instance.simulator.live_arcs(0)  # Fail now if the model cannot give this feedback.
+        self.problem, self.campaign = problem, Campaign(problem, instance)
+        self.truth = Truth.of(self.campaign)
 
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
@@ -111,50 +107,35 @@ class InfluenceMaxEnv(gym.Env[Array, Any]):
         """Start a campaign, whose worlds `seed` fixes.
 
         The instance stays, unless `options={"instance_seed": ...}` asks for another. That
-        replaces `problem` and `truth`.
+        replaces `problem`, `truth` and `campaign`.
         """
         for key in options or ():
             if key not in _RESET_OPTIONS:
-                problem = checks.unknown("option of reset:", key, _RESET_OPTIONS, "It is ignored.")
-                warnings.warn(str(problem), stacklevel=2)
+                mistake = checks.unknown("option of reset:", key, _RESET_OPTIONS, "It is ignored.")
+                warnings.warn(str(mistake), stacklevel=2)
         if options and "instance_seed" in options:
             instance_seed = checks.integer("instance_seed", options["instance_seed"], 0)
-            if self._generator:
-                self._graph = load_graph(self._generator, seed=instance_seed)
-            self._draw_instance(instance_seed)
+            self._recipe = self._recipe.regenerated(instance_seed)
+            graph = self._recipe.graph.without_weights()
+            self._draw_instance(replace(self.problem, graph=graph), instance_seed)
         super().reset(seed=int(seed) if isinstance(seed, np.integer) else seed)
-        self._campaign = int(draw_keys(self.np_random, 1)[0])
-        self._round = 0
-        self.truth._last_world = None
+        self.campaign.start(int(draw_keys(self.np_random, 1)[0]))
         if self.render_mode == "human":
             self.render()
-        return np.zeros(self._graph.n, dtype=np.int8), {}
+        return np.zeros(self.problem.graph.n, dtype=np.int8), {}
 
     def step(self, action: Any) -> tuple[Array, float, bool, bool, Info]:
         """Play 1 to k seeds. An illegal action raises `ValueError` and changes nothing."""
-        if self._campaign is None:
+        campaign, problem = self.campaign, self.problem
+        if campaign.key is None:
             raise gym.error.ResetNeeded("call reset before step")
-        problem = self.problem
-        seeds = self._legal_seeds(action)
-        if self._round == problem.rounds:
+        seeds = legal_seeds(action, problem)
+        if campaign.played == problem.rounds:
             gym.logger.warn(f"the campaign ended after {problem.rounds} rounds; call reset")
-        world = round_key(self._campaign, self._round)
-        pairwise = problem.feedback != "node"
-        reward, influenced, rows = self._simulator.cascade(world, seeds, pairwise)
-        info = {"seeds": seeds, "influenced": influenced}
-        if pairwise:
-            info["pairwise"] = rows
-        if problem.feedback == "edge":
-            info["edge_observed"] = _arcs_out_of(influenced, self._graph.offsets)
-            info["edge_live"] = self._simulator.live_arcs(world) & info["edge_observed"]
-        self._round += 1
-        self.truth._last_world = world
-        if self._renderer:
-            self._last_seeds = seeds.tolist()
-            if self.render_mode == "human":
-                self.render()
-        observation = influenced.view(np.int8).copy()
-        return observation, float(reward), False, self._round >= problem.rounds, info
+        observation, reward, info = campaign.play(seeds)
+        if self.render_mode == "human":
+            self.render()
+        return observation, reward, False, campaign.played >= problem.rounds, info
 
     def render(self) -> Any:
         """The last round as text (`"ansi"`), as pixels (`"rgb_array"`) or on screen (`"human"`).
@@ -164,25 +145,12 @@ class InfluenceMaxEnv(gym.Env[Array, Any]):
         if self._renderer is None:
             gym.logger.warn("there is nothing to render: make the environment with a render_mode")
             return None
-        world, seeds = self.truth._last_world, self._last_seeds
-        return self._renderer.render(self.problem, self._simulator, self._round, world, seeds)
+        return self._renderer.render(self.campaign)
 
     def close(self) -> None:
         """Close the window of the human mode."""
         if self._renderer:
             self._renderer.close()
-
-    def _legal_seeds(self, action: Any) -> Array:
-        k, constraint = self.problem.k, self.problem.constraint
-        seeds = node_indices(action, self._graph.n)
-        if not 1 <= len(seeds) <= k:
-            raise ValueError(f"an action has 1 to k = {k} seeds, not {len(seeds)}")
-        if constraint and not constraint(list(dict.fromkeys(seeds.tolist()))):
-            raise ValueError(
-                f"the seeds {seeds.tolist()} break the constraint. Test a set with "
-                "problem.constraint(seeds), or choose it with im_gym.oracles.top_k."
-            )
-        return padded(seeds, k)
 
 
 def _warn_of_unused_weights(graph: Graph) -> None:
@@ -192,12 +160,3 @@ def _warn_of_unused_weights(graph: Graph) -> None:
             'weights="graph" to use them, or weights="uniform" to confirm the default.',
             stacklevel=3,
         )
-
-
-@kernel
-def _arcs_out_of(nodes: Array, offsets: Array) -> Array:
-    arcs = np.zeros(offsets[-1], np.bool_)
-    for node in range(len(nodes)):
-        if nodes[node]:
-            arcs[offsets[node] : offsets[node + 1]] = True
-    return arcs

@@ -8,8 +8,8 @@ from typing import Any
 import gymnasium as gym
 import numpy as np
 
-from . import checks
-from ._types import Array, Seeds
+from ._support import checks
+from ._support.types import Array, Seeds
 from .agent import Agent
 
 _INFO_KEYS = {
@@ -71,7 +71,7 @@ def run(
         action = agent.act()
         seconds = time.perf_counter() - start
         _, _, terminated, truncated, info = env.step(action)
-        reward, seeds = float(np.count_nonzero(info["influenced"])), info["seeds"].copy()
+        reward, seeds = core.campaign.last_reward, info["seeds"].copy()
         start = time.perf_counter()
         agent.observe(reward, {key: info[key] for key in _INFO_KEYS[level]})
         seconds += time.perf_counter() - start

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from . import checks
-from ._types import Feedback
+from ._support import checks
+from ._support.types import Feedback
 from .graphs import Graph
 from .oracles.constraints import Constraint
 

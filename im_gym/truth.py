@@ -6,13 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from . import checks
-from ._storage import cached_array
-from ._types import Array, Seeds
-from .actions import node_indices
+from ._compat.pickles import Versioned
+from ._support import checks
+from ._support.storage import cached_array
+from ._support.types import Array, Seeds
+from .campaign import Campaign, Instance
 from .diffusion.hashing import draw_keys
 from .diffusion.keyed import LiveArcModel
 from .diffusion.simulator import KeyedSimulator, Simulator
+from .graphs.indices import node_indices
 from .oracles import GroupCaps, monte_carlo_greedy
 from .oracles.imm import affordable_imm
 from .oracles.sampled_worlds import plan
@@ -22,18 +24,32 @@ _REFERENCE_SEED = 20170806
 _LARGEST_POLISHED = 20_000
 
 
-class Truth:
-    """The hidden instance, for evaluation. It never disturbs the campaign's worlds.
-
-    Attributes:
-        weights: `(m,)`, read-only, in arc order, after any scaling for LT.
-    """
+class Truth(Versioned):
+    """The hidden instance, for evaluation. It never disturbs the campaign's worlds."""
 
     def __init__(self, problem: Problem, simulator: Simulator, weights: Array) -> None:
-        self.weights = weights
-        self._problem, self._simulator = problem, simulator
+        self._campaign = Campaign(problem, Instance(simulator, weights))
         self._best: Array | None = None
-        self._last_world: int | None = None
+
+    @classmethod
+    def of(cls, campaign: Campaign) -> "Truth":
+        """The truth of `campaign`'s instance, which replays its rounds."""
+        truth = cls(campaign.problem, campaign.instance.simulator, campaign.instance.weights)
+        truth._campaign = campaign
+        return truth
+
+    @property
+    def weights(self) -> Array:
+        """`(m,)`, read-only, in arc order, after any scaling for LT."""
+        return self._campaign.instance.weights
+
+    @property
+    def _problem(self) -> Problem:
+        return self._campaign.problem
+
+    @property
+    def _simulator(self) -> Simulator:
+        return self._campaign.instance.simulator
 
     def spread(
         self, seeds: Seeds, samples: int = 1000, seed: int | None = 0, *, threads: int = 1
@@ -57,10 +73,7 @@ class Truth:
 
     def replay(self, seeds: Seeds) -> float:
         """The reward that `seeds` would have had in the last round's world."""
-        if self._last_world is None:
-            raise ValueError("no round has been played since reset; call step before replay")
-        nodes = node_indices(seeds, self._problem.graph.n)
-        return float(self._simulator.cascade(self._last_world, nodes, False)[0])
+        return self._campaign.replay(node_indices(seeds, self._problem.graph.n))
 
     def reachability(self, samples: int = 1000, seed: int | None = 0) -> Array:
         """`(n, n)`: entry (u, v) estimates the probability that u alone influences v."""

@@ -1,1 +1,1 @@
-"""Storage, plug-in loading and other plumbing that knows nothing of diffusion."""
+"""Plumbing that knows nothing of diffusion: checks, compiling, storage and plug-in loading."""

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import checks
+from . import checks
 
 PACKAGE = Path(__file__).resolve().parents[1]
 

@@ -4,7 +4,6 @@ A file's module is a submodule of this one, and its name spells out its path and
 pickle that mentions it opens in a new process too.
 """
 
-import hashlib
 import os
 import sys
 import types
@@ -13,8 +12,9 @@ from importlib.machinery import ModuleSpec
 from pathlib import Path
 from typing import Any
 
-from .._storage import cache_folder
+from .._compat.moved import earlier_plugin_name
 from .sources import Files
+from .storage import cache_folder
 
 __path__: list[str] = []  # With this, Python asks `_Finder` for the submodules.
 
@@ -65,8 +65,7 @@ def _execute(name: str, files: Files) -> types.ModuleType:
         sys.path.remove(files.folder)
     if files.folder not in sys.path:
         sys.path.append(files.folder)  # For imports inside its functions.
-    # The name in pickles of version 0.1.0.
-    sys.modules["_im_gym_plugin_" + hashlib.sha256(bytes(path) + source).hexdigest()[:16]] = module
+    sys.modules[earlier_plugin_name(path, source)] = module
     return module
 
 

@@ -9,8 +9,8 @@ from functools import cache, cached_property
 from importlib import metadata
 from pathlib import Path
 
-from .._storage import atomic
 from .fingerprint import content_digest, fingerprint, tree_digest
+from .storage import atomic
 
 OWN_PACKAGES = frozenset({"im_gym", "im_agents"})
 _CODE_SUFFIXES = ".py", ".so", ".pyd"

@@ -11,9 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from .. import _plugins
+from .._support import plugins
 from .._support.fingerprint import PACKAGE
 from ..agent import find_agent, make_agent
+from ..campaign import legal_seeds
 from ..env import InfluenceMaxEnv
 from ..loop import run
 from ..oracles import GroupCaps
@@ -37,7 +38,7 @@ def check_agent(agent: str | Callable[..., Any], **params: Any) -> list[str]:
         **params: The agent's keywords.
     """
     agent_class = find_agent(agent)
-    _plugins.check_keywords(str(agent), agent_class, params)
+    plugins.check_keywords(str(agent), agent_class, params)
     if agent_class.feedback not in FEEDBACK_LEVELS:
         return [f"Its feedback must be one of {FEEDBACK_LEVELS}, not {agent_class.feedback!r}."]
     build = partial(_build, agent_class, params)
@@ -66,7 +67,7 @@ def _reporting(context: str) -> Iterator[None]:
         frames = traceback.extract_tb(error.__traceback__)
         theirs = [f for f in frames[1:] if not Path(f.filename).resolve().is_relative_to(PACKAGE)]
         where = f" ({Path(theirs[-1].filename).name}, line {theirs[-1].lineno})" if theirs else ""
-        if any(frame.name == "_legal_seeds" for frame in frames):
+        if any(frame.name == legal_seeds.__name__ for frame in frames):
             raise _Finding(f"{context}, it played an illegal action: {error}") from None
         hint = ""
         if isinstance(error, KeyError) and error.args[:1] in [

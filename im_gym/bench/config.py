@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from .. import checks
+from .._support import checks
 from ..execution.identity import map_text, named_file
 from ..graphs.load import graph_name
 from ..graphs.own_weights import own_weights

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import checks
+from .._support import checks
 from ..tasks import SUITES, TASKS
 
 VALIDATION_SEEDS = 1_000_000

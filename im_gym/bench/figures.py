@@ -9,9 +9,9 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter
 
-from .._storage import atomic
-from .._text import printable
-from .._types import Array
+from .._support.storage import atomic
+from .._support.text import printable
+from .._support.types import Array
 from .statistics import interval
 
 # Okabe and Ito's colours, then Tol's. Dashes and markers tell the rest, and survive grey print.

@@ -9,9 +9,9 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from .._storage import write_text
 from .._support.fingerprint import conditions, fingerprint
-from .._version import __version__
+from .._support.storage import write_text
+from .._support.version import __version__
 from ..execution.identity import Keywords
 from ..execution.isolation import Answer
 from ..execution.job import Failure, Job, agent_seed

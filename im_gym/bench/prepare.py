@@ -4,7 +4,7 @@ import uuid
 from dataclasses import replace
 from typing import Any
 
-from .. import _plugins, checks
+from .._support import checks, plugins
 from .._support.fingerprint import conditions, fingerprint
 from ..agent import entry_point, find_agent
 from ..diffusion.registry import find_model
@@ -28,7 +28,7 @@ class PreparedTask:
         arguments = dict(spec.settings)
         source, model = arguments.pop("graph", "kronecker"), arguments.pop("model", "ic")
         source, options = graph_name(source) or source, arguments.pop("graph_options", {})
-        _plugins.check_keywords("graph_options", load_graph, options)
+        plugins.check_keywords("graph_options", load_graph, options)
         graph = load_graph(source, **options)
         factory = find_model(model)
         code = Code.of(model if ":" in model else f"{factory.__module__}:{factory.__qualname__}")
@@ -57,7 +57,7 @@ class PreparedAgent:
         self.spec = spec
         agent_class = find_agent(spec.agent)
         self.feedback = checks.choice("feedback level", agent_class.feedback, FEEDBACK_LEVELS)
-        _plugins.check_keywords(spec.agent, agent_class, spec.params | spec.grid)
+        plugins.check_keywords(spec.agent, agent_class, spec.params | spec.grid)
         point = None if ":" in spec.agent else entry_point(spec.agent)
         self.code = Code.of(f"{point.module}:{point.attr}" if point else spec.agent)
         self.defaults = default_params(agent_class)

@@ -11,8 +11,8 @@ from typing import Any
 import jinja2
 import pandas as pd
 
-from .._storage import write_text
-from .._text import printable
+from .._support.storage import write_text
+from .._support.text import printable
 from ..tasks import TASKS
 from . import figures, statistics, tables
 from .results import Results, load_results

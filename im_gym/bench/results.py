@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from .._storage import atomic
+from .._support.storage import atomic
 from .result_files import DamagedError, read_file, write_file
 
 FILE_NAME = "results.parquet"

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from .. import _plugins
-from .._text import printable
+from .._support import plugins
+from .._support.text import printable
 from ..execution.cluster import DaskExecutor
 from ..execution.job import Job
 from ..execution.local import LocalExecutor
@@ -39,7 +39,7 @@ def run_experiment(
         progress: Whether to show a progress bar.
         checkpoints: A folder of finished runs, if it is shared with other experiments.
     """
-    _plugins.refuse_while_importing()
+    plugins.refuse_while_importing()
     ledger = Ledger(experiment, Path(out), Path(checkpoints or Path(out, "checkpoints")))
     for task in experiment.tasks:
         if task.note:

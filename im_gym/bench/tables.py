@@ -8,8 +8,8 @@ from typing import Any
 import pandas as pd
 from tabulate import tabulate
 
-from .._storage import write_text
-from .._text import printable
+from .._support.storage import write_text
+from .._support.text import printable
 
 _HEADINGS = {
     "reward": "reward a round",

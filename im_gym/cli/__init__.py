@@ -7,7 +7,7 @@ import warnings
 
 import click
 
-from .._version import __version__
+from .._support.version import __version__
 
 __all__ = ["main"]
 

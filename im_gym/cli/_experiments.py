@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from .._text import printable
+from .._support.text import printable
 from ..bench import Experiment, Results, run_experiment, statistics, tables, write_report
 
 AGENT_HELP = (

@@ -2,7 +2,7 @@
 
 import click
 
-from .._text import printable
+from .._support.text import printable
 from ..bench import check_agent
 from ..bench.config import parse_agent
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import click
 
-from .._storage import write_text
-from .._text import printable
+from .._support.storage import write_text
+from .._support.text import printable
 from ..graphs import load_graph
 from ..graphs.own_weights import own_weights
 from ._graph_options import graph_options

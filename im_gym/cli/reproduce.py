@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from .._storage import write_text
+from .._support.storage import write_text
 from ..bench import Experiment, Results, run_experiment, tables, write_report
 from ..reproduction.claims import judge
 from ..reproduction.experiments import FULL, QUICK, regret_experiment, sweeps

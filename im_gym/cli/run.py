@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from .._storage import write_text
+from .._support.storage import write_text
 from ..bench import Experiment, tables
 from ..bench.config import parse_agent, parse_keywords, parse_value, task_with_own_weights
 from ._experiments import (

@@ -4,8 +4,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from .._jit import kernel
-from .._types import Array
+from .._support.jit import kernel
+from .._support.types import Array
 from ..graphs import Graph
 from .hashing import HASH_RANGE, LANES
 

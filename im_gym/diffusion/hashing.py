@@ -10,7 +10,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from .._types import Array
+from .._support.types import Array
 
 LANES = 16
 """How many arcs `live_lanes` tests at once."""

@@ -4,8 +4,8 @@ from functools import cached_property
 
 import numpy as np
 
-from .._jit import kernel
-from .._types import Array
+from .._support.jit import kernel
+from .._support.types import Array
 from ..graphs import Graph
 from .arc_table import ArcTable, coin_table
 from .hashing import draw_keys

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._types import Array, Seeds
-from ..actions import node_indices
+from .._support.types import Array, Seeds
 from ..graphs import Graph
+from ..graphs.indices import node_indices
 from . import traversal
 from .arc_table import ArcTable
 from .hashing import draw_keys

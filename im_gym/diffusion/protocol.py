@@ -5,7 +5,7 @@ from typing import Protocol, TypeAlias
 
 import numpy as np
 
-from .._types import Array
+from .._support.types import Array
 
 
 class World(Protocol):

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .. import _plugins, checks
-from .._types import Array
+from .._support import checks, plugins
+from .._support.types import Array
 from ..graphs import Graph
 from ..graphs.graph import read_only
 from .ic import IndependentCascade
@@ -31,7 +31,7 @@ def find_model(model: str | ModelFactory) -> ModelFactory:
     if not isinstance(model, str):
         factory = model
     elif ":" in model:
-        factory = _plugins.resolve(model)
+        factory = plugins.resolve(model)
     else:
         factory = MODELS[checks.name("model", model, MODELS, "A plug-in is given as module:name.")]
     if not callable(factory):
@@ -49,7 +49,7 @@ def build_model(
 ) -> tuple[Simulator, Array]:
     """Draw the weights, and return the model's simulator with the weights that it uses."""
     factory = find_model(model)
-    _plugins.check_keywords("the model", factory, options, positional=2)
+    plugins.check_keywords("the model", factory, options, positional=2)
     values = draw_weights(graph, weights, rng)
     if rescale or getattr(factory, "in_weights_sum_to_one", False):
         drawn = isinstance(weights, str) and weights.lower() != "graph"

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from .._support.plugin_files import CarriedSource
-from .._types import Array
+from .._support.types import Array
 from .keyed import KeyedModel, KeyedWorld
 from .protocol import Model
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from .. import checks
-from .._bits import lowest_bit
-from .._jit import kernel
-from .._types import Array
+from .._support import checks
+from .._support.bits import lowest_bit
+from .._support.jit import kernel
+from .._support.types import Array
 from ..graphs import Graph
 from .arc_table import ArcTable, coin_table
 from .hashing import HASH_RANGE, LANES, hash31, live_lanes

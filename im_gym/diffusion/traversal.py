@@ -6,9 +6,9 @@ cascade touches, whatever the size of the graph.
 
 import numpy as np
 
-from .._bits import lowest_bit
-from .._jit import kernel
-from .._types import Array
+from .._support.bits import lowest_bit
+from .._support.jit import kernel
+from .._support.types import Array
 from .arc_table import ArcTable
 from .hashing import LANES, live_lanes
 

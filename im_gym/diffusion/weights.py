@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .. import checks
-from .._types import Array
+from .._support import checks
+from .._support.types import Array
 from ..graphs import Graph
 
 _ROUNDING = 1e-3

@@ -10,9 +10,9 @@ from pathlib import Path
 from types import FrameType
 from typing import Any
 
-from .._storage import ARRAY_SUFFIX
 from .._support import sources
 from .._support.fingerprint import PACKAGE, path_digest
+from .._support.storage import ARRAY_SUFFIX
 
 _SYSTEM_FOLDERS = "/dev", "/etc", "/proc", "/sys", "/usr/lib", "/usr/share"
 _CACHE_SUFFIXES = ".pyc", ".nbi", ".nbc", ARRAY_SUFFIX

@@ -9,8 +9,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from .. import _plugins
-from .._support import sources
+from .._support import plugins, sources
 from .._support.fingerprint import fingerprint
 from .._support.plugin_files import files_of
 from .._support.sources import Files
@@ -41,7 +40,7 @@ class Code:
     def of(cls, reference: str) -> "Code":
         """Describe `module:name` or `file.py:name`."""
         location, _, name = _importable(reference).rpartition(":")
-        target = _plugins.resolve(f"{location}:{name}")
+        target = plugins.resolve(f"{location}:{name}")
         files = _loose_files(location)
         top = location.partition(".")[0]
         imported = _imports(map(Path.read_bytes, _own_modules(target)))

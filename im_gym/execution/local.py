@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 
-from .. import checks
+from .._support import checks
 from .isolation import POLL_SECONDS, Answer, Worker
 from .job import Job
 

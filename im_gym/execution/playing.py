@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from .._storage import cached_array
-from .._types import Array
+from .._support.storage import cached_array
+from .._support.types import Array
 from ..agent import find_agent, make_agent
 from ..env import InfluenceMaxEnv
 from ..graphs import Graph, load_graph

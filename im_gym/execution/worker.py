@@ -28,10 +28,10 @@ from typing import Any, BinaryIO
 import numba
 import numpy as np
 
-from .._jit import kernel
-from .._storage import cache_folder
 from .._support.fingerprint import PACKAGE, fingerprint
+from .._support.jit import kernel
 from .._support.sources import OWN_PACKAGES
+from .._support.storage import cache_folder
 from .job import Failure, Job, agent_seed
 from .playing import play
 from .processes import kill_descendants, kill_tree

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from .._storage import atomic, cache_folder
+from .._support.storage import atomic, cache_folder
 from .graph import Graph
 
 BASE_URL = "https://snap.stanford.edu/data/"

@@ -5,9 +5,9 @@ from typing import Any, Literal
 
 import numpy as np
 
-from .. import checks
-from .._storage import cached_array
-from .._types import Array
+from .._support import checks
+from .._support.storage import cached_array
+from .._support.types import Array
 from .graph import Graph
 
 _LARGEST_DENSE = 1200

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._types import Array, Seeds
+from .._support.types import Array, Seeds
 
 
 def read_only(array: Array) -> Array:

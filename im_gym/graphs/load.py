@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-from .. import checks
+from .._support import checks
 from . import convert, generators
 from .datasets import DATASETS, load_dataset
 from .graph import Graph

@@ -5,8 +5,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from .. import checks
-from .._types import Array
+from .._support import checks
+from .._support.types import Array
 from ..graphs.graph import read_only
 
 Constraint: TypeAlias = Callable[[list[int]], bool]

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import checks
-from .._jit import kernel
-from .._types import Array
+from .._support import checks
+from .._support.jit import kernel
+from .._support.types import Array
 from .constraints import Constraint, best_addition
 
 _PILOT_SETS = 256

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from .. import checks
-from .._jit import kernel, summing_kernel
-from .._types import Array
+from .._support import checks
+from .._support.jit import kernel, summing_kernel
+from .._support.types import Array
 from .constraints import Constraint, GroupCaps
 
 _CLOSED = -1.0  # The bound of a node that cannot be chosen.

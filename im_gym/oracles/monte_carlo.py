@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from .. import checks
-from .._types import Array
+from .._support import checks
+from .._support.types import Array
 from ..diffusion.hashing import draw_keys
 from ..diffusion.protocol import Model
 from ..diffusion.simulator import KeyedSimulator, Simulator, simulator_for

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._types import Array, Seeds
+from .._support.types import Array, Seeds
 from ..diffusion.arc_table import ArcTable
 from ..diffusion.hashing import draw_keys
 from .constraints import Constraint, GroupCaps, best_addition

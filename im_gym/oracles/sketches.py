@@ -7,9 +7,9 @@ live arcs however far cascades run.
 
 import numpy as np
 
-from .._bits import count_bits
-from .._jit import kernel, summing_kernel
-from .._types import Array
+from .._support.bits import count_bits
+from .._support.jit import kernel, summing_kernel
+from .._support.types import Array
 from ..diffusion.arc_table import ArcTable
 from ..diffusion.hashing import HASH_RANGE, hash31
 from ..diffusion.traversal import live_subgraph

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .. import checks
-from .._types import Array
+from .._support import checks
+from .._support.types import Array
 from ..agent import make_agent
 from ..env import InfluenceMaxEnv
 from ..graphs import Graph

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csgraph
 from scipy.spatial import KDTree
 
-from .._types import Array
+from .._support.types import Array
 from ..graphs import Graph
 
 SMALL = 150

@@ -15,7 +15,7 @@ from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 from PIL import Image, ImageDraw, ImageFont
 
-from .._types import Array
+from .._support.types import Array
 from ..graphs import Graph
 from .layout import SMALL, closest_pair, layout
 from .scene import Scene

@@ -2,10 +2,9 @@
 
 from typing import TYPE_CHECKING, Any
 
-from .._types import Array
-from ..diffusion.simulator import Simulator
+from .._support.types import Array
+from ..campaign import Campaign
 from ..graphs import Graph
-from ..problem import Problem
 
 if TYPE_CHECKING:
     from .picture import Picture
@@ -28,15 +27,8 @@ class Renderer:
     def __reduce__(self) -> tuple[Any, ...]:
         return Renderer, (self._mode,)  # A window cannot be pickled, and the rest is redrawn.
 
-    def render(
-        self,
-        problem: Problem,
-        simulator: Simulator,
-        played: int,
-        world: int | None,
-        seeds: list[int],
-    ) -> str | Array | None:
-        """Draw what `seeds` did in `world`, after `played` rounds. `None` draws the bare graph."""
+    def render(self, campaign: Campaign) -> str | Array | None:
+        """Draw the last round, or the bare graph before the first."""
         from .scene import replay
 
         if self._mode == "human":
@@ -45,9 +37,7 @@ class Renderer:
             self._screen = self._screen or open_screen(RENDER_FPS)
             if not self._screen.visible:
                 return None
-        frame = self._picture_of(problem.graph).draw(
-            replay(problem, simulator, played, world, seeds)
-        )
+        frame = self._picture_of(campaign.problem.graph).draw(replay(campaign))
         if self._screen is None or isinstance(frame, str):
             return frame
         self._screen.show(frame)

@@ -6,11 +6,11 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from .. import checks
-from .._types import Array
+from .._support import checks
+from .._support.types import Array
+from ..campaign import Campaign
 from ..diffusion.keyed import LiveArcModel
-from ..diffusion.simulator import KeyedSimulator, Simulator
-from ..problem import Problem
+from ..diffusion.simulator import KeyedSimulator
 
 
 @dataclass(frozen=True)
@@ -44,16 +44,15 @@ class Scene:
         return np.asarray(self.influenced & (self.owner < 0))
 
 
-def replay(
-    problem: Problem, simulator: Simulator, played: int, world: int | None, seeds: list[int]
-) -> Scene:
-    """Simulate the round again, so that `step` keeps nothing and any feedback level will do."""
-    graph, title = problem.graph, f"Round {played:,} of {problem.rounds:,}"
+def replay(campaign: Campaign) -> Scene:
+    """Simulate the last round again, so that `step` keeps no rows and any feedback will do."""
+    problem, simulator, world = campaign.problem, campaign.instance.simulator, campaign.last_world
+    graph, title = problem.graph, f"Round {campaign.played:,} of {problem.rounds:,}"
     nodes, routes = np.arange(graph.n), np.empty((0, 2), np.int64)
     if world is None:
         nobody = np.zeros(graph.n, bool)
         return Scene(title, nodes[:0], nobody, nobody[None][:0], np.full(graph.n, -1), routes)
-    distinct = np.array(list(dict.fromkeys(seeds)), np.int64)
+    distinct = np.array(list(dict.fromkeys(campaign.last_seeds)), np.int64)
     checks.memory("A frame of so many seeds", 3 * len(distinct) * graph.n, "Play fewer seeds")
     _, influenced, rows = simulator.cascade(world, distinct, True)
     usable = influenced[graph.sources] & influenced[graph.targets]

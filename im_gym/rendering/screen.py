@@ -7,7 +7,7 @@ from typing import Any
 
 import gymnasium as gym
 
-from .._types import Array
+from .._support.types import Array
 
 
 class Screen:

@@ -3,7 +3,7 @@
 from collections.abc import Hashable
 from string import ascii_uppercase
 
-from .. import _text
+from .._support.text import printable as one_line
 
 # Okabe and Ito's colour-blind-safe hues, then three more. Letters repeat what colours say.
 SEED_COLOURS = (
@@ -34,5 +34,5 @@ def seed_letter(slot: int) -> str:
 
 def printable(label: Hashable, width: int) -> str:
     """`label` in at most `width` characters, with control characters spelled out."""
-    text = _text.printable(label)
+    text = one_line(label)
     return text if len(text) <= width else text[: width - 1] + "…"

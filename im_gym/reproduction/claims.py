@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._types import Array
+from .._support.types import Array
 from ..bench.statistics import interval
 from .experiments import BUDGETS, MODELS
 from .measurements import Measurements

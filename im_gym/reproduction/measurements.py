@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from .._types import Array
+from .._support.types import Array
 from ..bench import Results
 from ..bench.statistics import curves, finished_runs
 from .experiments import BUDGETS, MODELS

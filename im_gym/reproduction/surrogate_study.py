@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from .._storage import cached_array
-from .._types import Array
+from .._support.storage import cached_array
+from .._support.types import Array
 from ..diffusion import IndependentCascade
 from ..env import InfluenceMaxEnv
 from ..graphs import kronecker

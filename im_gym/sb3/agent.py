@@ -8,8 +8,9 @@ from gymnasium.spaces import Box, Discrete
 from sb3_contrib.common.maskable.policies import MaskableActorCriticPolicy
 from stable_baselines3.common.base_class import BaseAlgorithm
 
-from .. import checks
-from .._types import Array, Info, Seeds
+from .._compat.pickles import Versioned
+from .._support import checks
+from .._support.types import Array, Info, Seeds
 from ..agent import Agent
 from ..problem import Problem
 from ..wrappers._picks import Picks
@@ -19,7 +20,7 @@ from ..wrappers._ties import Ties, best_scored, checked_ties
 from ._loading import File, load_normalizer, load_policy
 
 
-class SB3Agent(Agent):
+class SB3Agent(Versioned, Agent):
     """Plays a trained model on the unwrapped environment. The model's weights stay fixed.
 
     The model's spaces say which of im-gym's wrappers it was trained with, and the agent rebuilds
@@ -36,8 +37,6 @@ class SB3Agent(Agent):
         ties: As for `ScoreAction`, with `seed` fixing the draws. By default, the rule that the
             model was trained with.
     """
-
-    _ties: Ties = None  # An agent that was pickled before there was a choice has none.
 
     def __init__(
         self,

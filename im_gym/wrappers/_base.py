@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 import gymnasium as gym
 from gymnasium.utils import RecordConstructorArgs
 
-from .._types import Info
+from .._support.types import Info
 from ..env import InfluenceMaxEnv
 from ..problem import Problem
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._types import Array
+from .._support.types import Array
 from ..oracles.constraints import GroupCaps, first_feasible
 from ..problem import Problem
 

@@ -2,9 +2,11 @@
 
 import numpy as np
 
-from .. import checks, graphs
-from .._types import Array, Info
+from .. import graphs
+from .._support import checks
+from .._support.types import Array, Info
 from ..problem import Problem
+from ..toolkit import seed_rows
 from ._rows import EIGENVECTOR
 
 
@@ -36,16 +38,16 @@ class NodeStatistics:
 
     def observe(self, info: Info) -> None:
         """Count a round."""
-        seeds, slots = np.unique(info["seeds"], return_index=True)
-        self._rounds += 1
-        self._plays[seeds] += 1
-        self._hits += info["influenced"]
         if self._pairwise:
-            reached = info["pairwise"][slots]
+            seeds, reached = seed_rows(info)
             self._reach[seeds] += reached.sum(axis=1)
             self._credit[seeds] += reached @ (1 / reached.sum(axis=0).clip(1))
         else:
+            seeds = np.unique(info["seeds"])
             self._credit[seeds] += np.count_nonzero(info["influenced"]) / len(seeds)
+        self._rounds += 1
+        self._plays[seeds] += 1
+        self._hits += info["influenced"]
 
     def rows(self) -> Array:
         """All rows end to end, as float32."""

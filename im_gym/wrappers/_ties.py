@@ -5,8 +5,8 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from .. import checks
-from .._types import Array
+from .._support import checks
+from .._support.types import Array
 from ..oracles.constraints import first_feasible, top_k
 from ..problem import Problem
 

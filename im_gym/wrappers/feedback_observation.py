@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from .. import checks
-from .._types import Array, Info
+from .._support import checks
+from .._support.types import Array, Info
 from ._base import Env, Step, Wrapper, round_was_played
 from ._rows import NodeRows, layout
 from ._statistics import NodeStatistics, statistic_names

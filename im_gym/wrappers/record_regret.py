@@ -2,10 +2,8 @@
 
 from typing import Any
 
-import numpy as np
-
-from .._types import Info, Seeds
-from ..actions import node_indices
+from .._support.types import Info, Seeds
+from ..graphs.indices import node_indices
 from ._base import Env, Step, Wrapper, round_was_played
 
 
@@ -41,7 +39,7 @@ class RecordRegret(Wrapper):
         if round_was_played(info):
             truth = self._core.truth
             best = truth.best_seeds() if self._reference is None else self._reference
-            regret = truth.replay(best) - int(np.count_nonzero(info["influenced"]))
+            regret = truth.replay(best) - self._core.campaign.last_reward
         self._total += regret
         info = {**info, "regret": regret, "cumulative_regret": self._total}
         return observation, reward, terminated, truncated, info

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from .. import checks
-from .._types import Info
+from .._support import checks
+from .._support.types import Info
 from ._base import Env, Wrapper
 
 # Far above the instance seeds that people choose, so training never meets a test instance.

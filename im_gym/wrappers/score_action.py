@@ -5,13 +5,14 @@ from typing import Any
 import numpy as np
 from gymnasium.spaces import Box
 
-from .._types import Info
-from ..spaces import padded
+from .._compat.pickles import Versioned
+from .._support.types import Info
+from ..campaign.actions import padded
 from ._base import Env, Step, Wrapper
 from ._ties import Ties, best_scored, checked_ties
 
 
-class ScoreAction(Wrapper):
+class ScoreAction(Versioned, Wrapper):
     """The action is a score for each node, and the best feasible k are played.
 
     For SAC, TD3 and PPO. Only the order of the scores counts.
@@ -22,10 +23,6 @@ class ScoreAction(Wrapper):
             the draws, and the worlds stay the same. `"lowest"` takes the lower index. So does the
             default, with one warning when a tie decides the seeds.
     """
-
-    # An environment that was pickled before there was a choice has neither.
-    _ties: Ties = None
-    _rng: Any = None
 
     def __init__(self, env: Env, ties: Ties = None) -> None:
         super().__init__(env, ties=ties)

@@ -5,9 +5,9 @@ from typing import Any
 import gymnasium as gym
 import numpy as np
 
-from .. import checks
-from .._types import Array, Info
-from ..spaces import padded
+from .._support import checks
+from .._support.types import Array, Info
+from ..campaign.actions import padded
 from ._base import Env, Step, Wrapper
 from ._picks import PICK_ROWS, Picks
 from ._rows import NodeRows, layout

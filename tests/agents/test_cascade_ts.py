@@ -3,9 +3,9 @@ from collections import Counter
 import numpy as np
 import pytest
 from im_agents import CascadeTS
-from im_agents._arc_model import ArcModel, Cascade
-from im_agents._causes import nearest_causes, redraw_causes
-from im_agents._shrinkage import NodeFactor
+from im_agents.cascade_ts.arc_model import ArcModel, Cascade
+from im_agents.cascade_ts.causes import nearest_causes, redraw_causes
+from im_agents.cascade_ts.shrinkage import NodeFactor
 from scipy import stats
 from twins import all_worlds, make, play
 

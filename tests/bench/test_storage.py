@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from im_gym._storage import cached_array
 from im_gym.bench import AgentSpec, Experiment, TaskSpec, load_results, run_experiment
 from im_gym.bench.checkpoints import Checkpoints
+from im_gym.toolkit import cached_array
 
 pytestmark = pytest.mark.usefixtures("folder")
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ... import checks
+from ..._support import checks
 
 WHITESPACE = " "
 LAYOUTS = "edges", "matrix", "edge-index", "adjacency-list"

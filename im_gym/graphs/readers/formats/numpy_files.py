@@ -7,7 +7,7 @@ import zipfile
 import numpy as np
 from numpy.lib import format as npy
 
-from ...._types import Array
+from ...._support.types import Array
 from ..messages import Notes, shown
 from ..opening import Content
 from ..options import Options

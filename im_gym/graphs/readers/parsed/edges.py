@@ -4,7 +4,7 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ...._types import Array
+from ...._support.types import Array
 
 
 class Spare(NamedTuple):

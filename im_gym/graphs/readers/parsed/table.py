@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ...._types import Array
+from ...._support.types import Array
 from ..messages import shown
 from .edges import Edges
 

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ...._types import Array
+from ...._support.types import Array
 from .. import names
 from ..messages import option, shown
 from ..numbers import doubtful_comma, to_floats

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from ...._types import Array
+from ...._support.types import Array
 
 _LONGEST_FINGERPRINTED = 64
 _BYTE_MASKS = np.array([2 ** (8 * count) - 1 for count in range(9)], dtype=np.uint64)

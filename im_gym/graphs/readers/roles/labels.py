@@ -4,7 +4,7 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from ...._types import Array
+from ...._support.types import Array
 from ..numbers import whole
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ...._types import Array
+from ...._support.types import Array
 from ..messages import COLUMNS, KEEP_OR_SKIP, Notes, shown, two_readings
 from ..numbers import doubtful_comma, to_floats
 from ..options import Options

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...._types import Array
+from ...._support.types import Array
 from .. import names
 from ..messages import Notes, listed, option, shown
 from ..numbers import to_float

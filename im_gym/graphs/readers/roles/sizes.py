@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...._types import Array
+from ...._support.types import Array
 from .. import limits
 from ..messages import KEEP_OR_SKIP, Notes, option, shown
 from ..numbers import is_count

@@ -1,0 +1,78 @@
+"""What the DILinUCB family shares: choosing seeds from optimistic rows."""
+
+from abc import abstractmethod
+
+import numpy as np
+
+from im_gym import Agent, Problem
+from im_gym.oracles import top_k
+from im_gym.toolkit import Array, Info, LazyGreedy, Seeds, SurrogateOracle, checks, seed_rows
+
+
+class SurrogateAgent(Agent):
+    """Plays ORACLE(G, C, p), where row u of p bounds the probabilities that u reaches each node.
+
+    Ties go to the least-played node, and then at random.
+    """
+
+    feedback = "pairwise"
+    c: float
+    sweep = True
+    """Whether a node's row is all ones until it has been played."""
+
+    def __init__(
+        self, problem: Problem, seed: int | None, oracle: SurrogateOracle | None, cache_mb: float
+    ) -> None:
+        super().__init__(problem, seed=seed)
+        n = problem.graph.n
+        if oracle is not None:
+            if not callable(oracle):
+                raise ValueError("oracle must be a function of (p, k, constraint), or None")
+            checks.memory("A custom oracle's n x n matrix", 8 * n * n, "Use the built-in oracle")
+        self.plays = np.zeros(n, dtype=np.int64)
+        self._oracle = oracle
+        cache_bytes = checks.number("cache_mb", cache_mb) * 1e6
+        self._greedy = LazyGreedy(n, problem.k, problem.constraint, cache_bytes)
+
+    @abstractmethod
+    def _rows(self, nodes: Array, c: float) -> Array:
+        """`(len(nodes), n)` float32: the estimates plus `c` confidence widths, within [0, 1]."""
+
+    @abstractmethod
+    def _update(self, seeds: Array, rows: Array) -> None:
+        """Learn from the distinct `seeds` and their rows. `plays` already counts the round."""
+
+    def upper_bounds(self, nodes: Array) -> Array:
+        """`(len(nodes), n)`: the rows of p that the oracle sees."""
+        rows = self._rows(nodes, self.c)
+        rows[self._untried()[nodes]] = 1
+        return rows
+
+    def node_estimates(self) -> tuple[Array, Array]:
+        """The spread expected of each node alone, and how far optimism adds to it."""
+        blocks = np.array_split(np.arange(len(self.plays)), len(self.plays) // 256 + 1)
+        mean = np.concatenate([self._rows(nodes, 0.0).sum(axis=1) for nodes in blocks])
+        upper = np.concatenate([self.upper_bounds(nodes).sum(axis=1) for nodes in blocks])
+        return mean.astype(np.float64), np.abs(upper - mean, dtype=np.float64)
+
+    def _untried(self) -> Array:
+        return np.asarray((self.plays == 0) & (self.sweep or not self.plays.any()))
+
+    def act(self) -> Seeds:
+        k, constraint = self.problem.k, self.problem.constraint
+        if self._oracle is not None:
+            return self._oracle(self.upper_bounds(np.arange(len(self.plays))), k, constraint)
+        rank = self.plays + self.rng.random(len(self.plays))
+        untried = self._untried()
+        if untried.any():
+            # One all-ones row covers everything, so the rest of greedy is all ties.
+            seeds = top_k(-rank, k, constraint)
+            if untried[seeds[0]]:
+                return seeds
+        return self._greedy.select(self.upper_bounds, rank)
+
+    def observe(self, reward: float, info: Info) -> None:
+        seeds, rows = seed_rows(info)
+        self.plays[seeds] += 1
+        self._update(seeds, rows)
+        self._greedy.rows_changed(seeds)

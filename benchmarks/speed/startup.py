@@ -1,0 +1,45 @@
+"""Import, make and first step, in a new process, with cold and warm kernel caches.
+
+python benchmarks/speed/startup.py
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+
+import _measure
+
+FIRST_STEP = """
+import gymnasium as gym
+env = gym.make("im_gym:im_gym/{task}-v0")
+env.reset(seed=0)
+env.step(env.action_space.sample())
+"""
+
+
+def seconds(code: str, cache: str, repeats: int) -> str:
+    def start() -> None:
+        subprocess.run(
+            [sys.executable, "-c", code], check=True, env=os.environ | {"NUMBA_CACHE_DIR": cache}
+        )
+
+    return f"{_measure.race({'': start}, repeats)[''][0]:.2f}"
+
+
+def measure(task: str) -> dict[str, str]:
+    code = FIRST_STEP.format(task=task)
+    with tempfile.TemporaryDirectory() as cache:
+        return {
+            "task": task,
+            "cold, s": seconds(code, cache, 1),
+            "warm, s": seconds(code, cache, 3),
+            "importing Gymnasium and Numba alone, s": seconds("import gymnasium, numba", cache, 3),
+        }
+
+
+if __name__ == "__main__":
+    rows = [measure(task) for task in ("facebook-ic", "facebook-lt")]
+    _measure.show(rows)
+    _measure.target(rows, "cold, s", most=15)
+    _measure.target(rows, "warm, s", most=2)

@@ -1,0 +1,6 @@
+"""What keeps programs, pickles and models from earlier releases working. Nothing else knows them.
+
+- `moved`: the earlier names of modules.
+- `pickles`: the migrations of pickled state.
+- `storage`: a module whose functions have changed.
+"""

@@ -1,0 +1,85 @@
+"""Pickled state carries a format number, and earlier formats are migrated as they are loaded.
+
+When a `Versioned` class changes its attributes, raise `FORMAT` and add a step to `_MIGRATIONS`.
+A step builds today's objects, and leaves state alone that already has its result: a subclass with
+a `__getstate__` of its own may have dropped the number.
+"""
+
+import math
+import pickle
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+from ..campaign import Campaign, Instance, Recipe
+
+FORMAT = 1
+_FORMAT_KEY = "_im_gym_format"
+
+State: TypeAlias = dict[str, Any]
+
+
+class Versioned:
+    """A base that stamps and migrates state. It yields to a later base, such as `EzPickle`."""
+
+    def __getstate__(self) -> Any:
+        state = super().__getstate__()
+        own = isinstance(state, dict) and not hasattr(super(), "__setstate__")
+        return state | {_FORMAT_KEY: FORMAT} if own else state  # type: ignore[operator]
+
+    def __setstate__(self, state: Any) -> None:
+        if restore := getattr(super(), "__setstate__", None):
+            restore(state)
+            return
+        attributes, slots = state if isinstance(state, tuple) else (state, {})
+        vars(self).update(_migrated(type(self), dict(attributes)))
+        for name, value in slots.items():
+            setattr(self, name, value)
+
+
+def _migrated(kind: type, state: State) -> State:
+    found = state.pop(_FORMAT_KEY, 0)
+    if found > FORMAT:
+        raise pickle.UnpicklingError(
+            f"this {kind.__name__} was pickled by a later im-gym, in format {found}, and this "
+            f"release reads up to format {FORMAT}. Upgrade im-gym."
+        )
+    bases = {base.__name__ for base in kind.__mro__ if base.__module__.startswith("im_gym.")}
+    for since, name, migrate in _MIGRATIONS:
+        if found < since and name in bases:
+            migrate(state)
+    return state
+
+
+def _truth_follows_a_campaign(state: State) -> None:
+    if "_last_world" in state:
+        instance = Instance(state.pop("_simulator"), state.pop("weights"))
+        state["_campaign"] = campaign = Campaign(state.pop("_problem"), instance)
+        campaign.last_world = state.pop("_last_world")
+
+
+def _environment_shares_that_campaign(state: State) -> None:
+    if "_rules" in state:
+        del state["_rules"], state["_simulator"]
+        state["_recipe"] = Recipe(state.pop("_graph"), state.pop("_generator"), *state["_recipe"])
+        state["campaign"] = campaign = vars(state["truth"])["_campaign"]
+        campaign.key, campaign.played = state.pop("_campaign"), state.pop("_round")
+        # The seeds were kept only for rendering, and the reward not at all.
+        campaign.last_seeds, campaign.last_reward = state.pop("_last_seeds"), math.nan
+
+
+def _ties_have_no_rule(state: State) -> None:
+    state.setdefault("_ties", None)
+
+
+def _ties_have_no_generator(state: State) -> None:
+    state.setdefault("_rng", None)
+
+
+# The format that a step leads to, the class, and the step.
+_MIGRATIONS: list[tuple[int, str, Callable[[State], None]]] = [
+    (1, "Truth", _truth_follows_a_campaign),
+    (1, "InfluenceMaxEnv", _environment_shares_that_campaign),
+    (1, "ScoreAction", _ties_have_no_rule),
+    (1, "ScoreAction", _ties_have_no_generator),
+    (1, "SB3Agent", _ties_have_no_rule),
+]

@@ -1,0 +1,78 @@
+"""The user's cache folder, and writes that either finish or leave no trace."""
+
+import contextlib
+import hashlib
+import io
+import os
+import uuid
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import platformdirs
+
+from .fingerprint import conditions, fingerprint
+from .types import Array
+
+ARRAY_SUFFIX = ".im-gym-array"
+
+
+def cache_folder() -> Path:
+    """Where downloads, features and reference seed sets are kept. It may not exist yet."""
+    return Path(os.environ.get("IM_GYM_CACHE") or platformdirs.user_cache_dir("im-gym"))
+
+
+@contextlib.contextmanager
+def atomic(path: Path) -> Iterator[Path]:
+    """Yield a temporary path that replaces `path` once the block has written all of it."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    # pandas skips files that start with a dot, so one left behind by a kill does no harm.
+    partial = path.with_name(f".partial-{uuid.uuid4().hex}{path.suffix}")
+    try:
+        yield partial
+        with partial.open("r+b") as file:
+            os.fsync(file.fileno())
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def write_text(path: Path, text: str) -> None:
+    """Write `text` to `path` atomically, as UTF-8."""
+    with atomic(path) as partial:
+        partial.write_text(text, encoding="utf-8", newline="")
+
+
+def cached_array(kind: str, inputs: Any, compute: Callable[[], Array]) -> Array:
+    """Load an array from the cache's folder `kind`, or compute it and try to store it.
+
+    `inputs` are all the data that `compute` depends on. im-gym's own source and the versions of
+    its libraries are counted already.
+    """
+    path = cache_folder() / kind / f"{fingerprint(conditions(), inputs)}{ARRAY_SUFFIX}"
+    if (stored := _stored(path)) is not None:
+        return stored
+    from filelock import FileLock
+
+    with contextlib.ExitStack() as stack:
+        with contextlib.suppress(OSError):  # Processes that want the same array take turns.
+            stack.enter_context(FileLock(path.with_suffix(".lock")))
+        if (stored := _stored(path)) is not None:
+            return stored
+        array, content = compute(), io.BytesIO()
+        np.save(content, array)
+        with contextlib.suppress(OSError), atomic(path) as partial:
+            partial.write_bytes(content.getvalue() + hashlib.sha256(content.getbuffer()).digest())
+    return array
+
+
+def _stored(path: Path) -> Array | None:
+    """`None` unless the file holds an array, and then the SHA-256 of all before it."""
+    try:
+        content = path.read_bytes()
+    except OSError:
+        return None
+    if hashlib.sha256(memoryview(content)[:-32]).digest() != content[-32:]:
+        return None
+    return np.asarray(np.load(io.BytesIO(content)))

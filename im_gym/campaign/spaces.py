@@ -1,0 +1,59 @@
+"""The action space, alone and in a vector environment."""
+
+from collections.abc import Sequence
+from copy import deepcopy
+from typing import Any
+
+import numpy as np
+from gymnasium.spaces import Box, MultiDiscrete
+from gymnasium.vector.utils import batch_differing_spaces, batch_space
+
+from .._support.types import Array
+from ..oracles.constraints import Constraint, first_feasible
+from ..problem import Problem
+from .actions import padded
+
+
+def seed_space(problem: Problem) -> MultiDiscrete:
+    """The action space: k node indices."""
+    n, k, constraint = problem.graph.n, problem.k, problem.constraint
+    return ConstrainedSeeds(n, k, constraint) if constraint else MultiDiscrete([n] * k)
+
+
+class ConstrainedSeeds(MultiDiscrete):
+    """`MultiDiscrete([n] * k)` whose samples satisfy a constraint."""
+
+    def __init__(self, n: int, k: int, constraint: Constraint) -> None:
+        super().__init__([n] * k)
+        self.constraint = constraint
+
+    def sample(self, mask: Any = None, probability: Any = None) -> Array:
+        """A random maximal feasible set, padded with its first seed."""
+        _refuse(mask, probability)
+        return self._draw(self.np_random)
+
+    def _draw(self, rng: np.random.Generator) -> Array:
+        k = len(self.nvec)
+        return padded(first_feasible(rng.permutation(self.nvec[0]), k, self.constraint), k)
+
+
+class _ConstrainedBatch(Box):
+    """The integer `Box` that Gymnasium makes of several `MultiDiscrete`, with feasible samples."""
+
+    def __init__(self, spaces: Sequence[ConstrainedSeeds]) -> None:
+        high = np.array([space.nvec - 1 for space in spaces])
+        super().__init__(0, high, dtype=np.int64, seed=deepcopy(spaces[0].np_random))
+        self._spaces = tuple(spaces)
+
+    def sample(self, mask: None = None, probability: None = None) -> Array:
+        _refuse(mask, probability)
+        return np.array([space._draw(self.np_random) for space in self._spaces])
+
+
+batch_space.register(ConstrainedSeeds, lambda space, n=1: _ConstrainedBatch([space] * n))
+batch_differing_spaces.register(ConstrainedSeeds, _ConstrainedBatch)
+
+
+def _refuse(mask: Any, probability: Any) -> None:
+    if mask is not None or probability is not None:
+        raise ValueError("under a constraint, sample() takes no mask or probability")

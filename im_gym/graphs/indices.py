@@ -1,0 +1,38 @@
+"""From what a caller passes as seeds to an array that the kernels can trust."""
+
+from collections.abc import Mapping
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from .._support.types import Array
+
+
+def node_indices(seeds: Any, n: int) -> Array:
+    """A fresh int64 array of `seeds`, or an error unless each is a node index. Sets are sorted."""
+    if isinstance(seeds, np.ndarray) and seeds.ndim == 1 and seeds.dtype.kind in "iu":
+        nodes = seeds.tolist()
+    else:
+        nodes = seeds = _integers(seeds)
+    if nodes and (min(nodes) < 0 or max(nodes) >= n):
+        wrong = next(node for node in nodes if not 0 <= node < n)
+        raise ValueError(
+            f"the seed {wrong} is out of range: seeds are node indices from 0 to {n - 1}. "
+            "graph.to_indices converts labels."
+        )
+    return np.array(seeds, np.int64)
+
+
+def _integers(seeds: Any) -> list[int]:
+    values = seeds.tolist() if hasattr(seeds, "tolist") else seeds
+    if isinstance(values, str | bytes | Mapping) or not hasattr(values, "__iter__"):
+        raise ValueError(f"seeds must be a list, tuple, set or array of indices, not {seeds!r}")
+    nodes = list(values)
+    for node in nodes:
+        if type(node) is not int and (isinstance(node, bool) or not isinstance(node, Integral)):
+            raise ValueError(
+                f"seeds must be integer node indices, not {node!r}. "
+                "graph.to_indices converts labels."
+            )
+    return sorted(nodes) if isinstance(seeds, set | frozenset) else nodes

@@ -1,0 +1,41 @@
+"""The parts that agents are built from. The built-in agents use nothing more private than these."""
+
+from .._support.bits import lowest_bit
+from .._support.jit import kernel, summing_kernel
+from .._support.storage import cached_array
+from .._support.types import Array, Feedback, Info, Seeds
+from ..diffusion.hashing import HASH_RANGE, hash31
+from ..graphs.features import laplacian
+from ..oracles.constraints import best_addition
+from ..oracles.lazy_rows import LazyGreedy
+from ..oracles.surrogate import SurrogateOracle
+from . import checks
+from .arc_agent import ArcAgent
+from .features import node_features
+from .feedback import seed_rows
+from .planning import Interval, Schedule, best_response, plan_length
+
+__all__ = [
+    "HASH_RANGE",
+    "ArcAgent",
+    "Array",
+    "Feedback",
+    "Info",
+    "Interval",
+    "LazyGreedy",
+    "Schedule",
+    "Seeds",
+    "SurrogateOracle",
+    "best_addition",
+    "best_response",
+    "cached_array",
+    "checks",
+    "hash31",
+    "kernel",
+    "laplacian",
+    "lowest_bit",
+    "node_features",
+    "plan_length",
+    "seed_rows",
+    "summing_kernel",
+]

@@ -1,0 +1,72 @@
+"""The base for agents that estimate arcs and plan on the estimate."""
+
+import math
+from abc import abstractmethod
+from typing import ClassVar
+
+import numpy as np
+
+from .._support import checks
+from .._support.types import Array, Feedback, Info, Seeds
+from ..agent import Agent
+from ..problem import Problem
+from .planning import Interval, Schedule, best_response
+
+
+class ArcAgent(Agent):
+    """Counts each arc's trials and successes, and plays an IC oracle's set for `probabilities`.
+
+    A subclass needs only `probabilities`.
+
+    Args:
+        problem: What the agent may know.
+        seed: Fixes all its draws.
+        interval: Rounds between plans. `"auto"` waits until the round number has grown by 5%.
+        worlds: A plan that lasts g rounds is made on `worlds * sqrt(g)` sampled worlds, which
+            spends a total budget where the oracle's noise costs most.
+
+    Attributes:
+        trials: `(m,)`, how often each arc's source was influenced.
+        successes: `(m,)`, how often the arc was then live.
+    """
+
+    feedback: ClassVar[Feedback] = "edge"
+
+    def __init__(
+        self,
+        problem: Problem,
+        seed: int | None = None,
+        interval: Interval = "auto",
+        worlds: int = 48,
+    ) -> None:
+        super().__init__(problem, seed=seed)
+        self.trials, self.successes = np.zeros((2, problem.graph.m), dtype=np.int32)
+        self._schedule = Schedule(interval)
+        self._worlds = checks.integer("worlds", worlds)
+        self._seeds = np.empty(0, dtype=np.int64)
+
+    @property
+    def t(self) -> int:
+        """The number of the coming round, from 1."""
+        return self._schedule.t
+
+    @abstractmethod
+    def probabilities(self) -> Array:
+        """`(m,)`: what the oracle takes the arcs' probabilities to be."""
+
+    def act(self) -> Seeds:
+        if self._schedule.due:
+            worlds = self._worlds * math.sqrt(self._schedule.restart())
+            self._seeds = best_response(
+                self.problem, self.probabilities(), worlds, self.rng, self._seeds
+            )
+        return self._seeds.copy()
+
+    def observe(self, reward: float, info: Info) -> None:
+        self.count_arcs(info)
+        self._schedule.tick()
+
+    def count_arcs(self, info: Info) -> None:
+        """Add a round to `trials` and `successes`. An agent with less feedback overrides it."""
+        self.trials += info["edge_observed"]
+        self.successes += info["edge_live"]

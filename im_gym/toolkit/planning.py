@@ -1,0 +1,74 @@
+"""When to plan, and how to choose seeds for an estimate of the arcs."""
+
+import math
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from .._support import checks
+from .._support.types import Array, Seeds
+from ..diffusion import LinearThreshold
+from ..diffusion.arc_table import coin_table
+from ..oracles.imm import max_coverage
+from ..oracles.sampled_worlds import plan
+from ..problem import Problem
+
+Interval: TypeAlias = int | Literal["auto"]
+"""The rounds between plans. `"auto"` follows `plan_length`."""
+
+_MOST_REVERSE_SETS = 2_000_000
+
+
+def plan_length(t: int, growth: float = 0.05) -> int:
+    """How many rounds a plan made in round `t` lasts: until the round number has grown so much."""
+    return max(int(growth * t), 1)
+
+
+class Schedule:
+    """Counts rounds, and says when a plan is due.
+
+    Attributes:
+        t: The number of the coming round, from 1.
+    """
+
+    def __init__(self, interval: Interval) -> None:
+        if isinstance(interval, str):
+            checks.choice("interval", interval, ["auto"])
+        else:
+            checks.integer("interval", interval)
+        self._interval = interval
+        self.t = self._next = 1
+
+    @property
+    def due(self) -> bool:
+        """Whether the last plan has run out."""
+        return self.t >= self._next
+
+    def tick(self) -> None:
+        """Count a round."""
+        self.t += 1
+
+    def restart(self) -> int:
+        """Note a new plan, and return the number of rounds that it lasts."""
+        gap = plan_length(self.t) if self._interval == "auto" else self._interval
+        self._next = self.t + gap
+        return gap
+
+
+def best_response(
+    problem: Problem,
+    probabilities: Array,
+    worlds: float,
+    rng: np.random.Generator,
+    incumbent: Seeds = (),
+    *,
+    threshold: bool = False,
+) -> Array:
+    """Good seeds under IC, or under LT if `threshold`, for about the cost of `worlds` worlds."""
+    graph, k, constraint = problem.graph, problem.k, problem.constraint
+    if threshold:  # Its reverse-reachable sets are paths, so they are always cheap.
+        count = min(math.ceil(worlds * max(graph.n / 8, 64)), _MOST_REVERSE_SETS)
+        sets = LinearThreshold(graph, probabilities).reverse_sets(count, rng)
+        return max_coverage(*sets, graph.n, k, constraint)[0]
+    table = coin_table(graph.offsets, graph.targets, probabilities)
+    return plan(table, k, constraint, math.ceil(worlds), rng, incumbent)

@@ -1,0 +1,90 @@
+"""Imports run one way, and the built-in agents have no private door."""
+
+import ast
+import importlib
+import re
+from importlib.util import resolve_name
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+PUBLIC = "im_gym", "im_gym.diffusion", "im_gym.graphs", "im_gym.oracles", "im_gym.toolkit"
+
+
+def imports(source, package):
+    """The full name of all that `source` imports, inside functions too."""
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            module = resolve_name("." * node.level + (node.module or ""), package)
+            yield from (f"{module}.{alias.name}" for alias in node.names)
+
+
+def each_module(folder):
+    paths = sorted(path.relative_to(ROOT) for path in (ROOT / folder).rglob("*.py"))
+    return [
+        (path, [*imports((ROOT / path).read_bytes(), ".".join(path.parts[:-1]))]) for path in paths
+    ]
+
+
+def documented_layers():
+    table = (ROOT / "docs/architecture.md").read_text("utf-8").split("| part |")[1].split("\n\n")[0]
+    rows = [re.findall("`(.+?)`", line.split("|")[1]) for line in table.split("\n")[2:]]
+    return {f"im_gym.{part}": depth for depth, parts in enumerate(rows) for part in parts}
+
+
+LAYERS = documented_layers()
+
+
+def layer(name):
+    parts = [part for part in LAYERS if f"{name}.".startswith(f"{part}.")]
+    assert parts, f"{name} is in no row of the table in docs/architecture.md"
+    return parts[0]
+
+
+def is_public(name):
+    module, _, last = name.rpartition(".")
+    return name in PUBLIC or (module in PUBLIC and last in importlib.import_module(module).__all__)
+
+
+def test_a_part_imports_only_from_the_rows_below_it():
+    upward = []
+    for path, names in each_module("im_gym"):
+        if path.stem.startswith("__") and path.parent.name in ("im_gym", "_compat"):
+            continue
+        own = layer(".".join(path.with_suffix("").parts))
+        parts = {layer(name) for name in names if name.startswith("im_gym.")} - {own}
+        upward += [f"{path} imports {part}" for part in parts if LAYERS[part] <= LAYERS[own]]
+    assert upward == []
+
+
+def test_im_gym_imports_no_agent():
+    tops = {name.partition(".")[0] for _, names in each_module("im_gym") for name in names}
+    assert "numpy" in tops
+    assert tops.isdisjoint({"agents", "im_agents"})
+
+
+def test_built_in_agents_import_only_public_names():
+    used = {name for _, names in each_module("agents") for name in names if "im_gym" in name}
+    assert "im_gym.toolkit.ArcAgent" in used
+    assert [name for name in used if not is_public(name)] == []
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "from im_gym._support.jit import kernel",
+        "from im_gym import checks",
+        "def plan():\n    import im_gym.oracles.imm.max_coverage",
+        "from im_gym.toolkit.planning import Schedule",
+    ],
+)
+def test_the_rule_notices_a_private_import(line):
+    assert not any(map(is_public, imports(line, "agents")))
+
+
+def test_only_the_first_ideas_lie_at_the_top():
+    loose = {path.stem for path in (ROOT / "im_gym").glob("[a-z_][a-z]*.py")}
+    assert loose == {"agent", "env", "loop", "problem", "tasks", "truth"}
