@@ -1,5 +1,6 @@
 """Graphs from other libraries' objects, which are known by their methods and never imported."""
 
+import warnings
 from collections.abc import Hashable
 from numbers import Integral
 from typing import Any
@@ -61,6 +62,12 @@ def from_geometric(data: Any, directed: bool | None, weight: str | None) -> Grap
         raise ValueError(
             f"the graph has no attribute {weight!r}. Try 'edge_attr' or 'edge_weight'."
         )
+    shape = tuple(getattr(getattr(data, "edge_attr", None), "shape", ()))
+    if values is None and shape in ((ends.shape[1],), (ends.shape[1], 1)):
+        warnings.warn(
+            'edge_attr is not used. If it holds weights, load the graph with weight="edge_attr".',
+            stacklevel=4,
+        )
     weights = None if values is None else _array(values)
     if weights is not None and weights.shape == (ends.shape[1], 1):
         weights = weights[:, 0]
@@ -79,6 +86,8 @@ def _array(values: Any) -> Array:
     if hasattr(values, "detach"):
         if "sparse" in str(getattr(values, "layout", "")):
             raise ValueError("give a sparse tensor's indices() or to_dense(), not the tensor")
+        if "bfloat" in str(getattr(values, "dtype", "")):  # NumPy has no such type.
+            values = values.float()
         values = values.detach().cpu().numpy()
     return np.asarray(np.ma.filled(values, 0) if np.ma.isMaskedArray(values) else values)
 

@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import im_gym
+
 ARCS = [(0, 1), (0, 3), (1, 2), (2, 0), (2, 4), (3, 4), (4, 1), (4, 2)]
 NAMES = ["oak", "ash", "yew", "box", "bay"]
 MATRIX = np.zeros((5, 5), int)
@@ -208,3 +210,47 @@ def test_what_would_be_misread_is_refused(read, text, message):
 )
 def test_a_reading_in_doubt_is_warned_of(read, text, message):
     assert re.search(message, read(text).warnings[0])
+
+
+@pytest.mark.parametrize("name", [int, "u{}".format])
+@pytest.mark.parametrize("seed", range(40))
+def test_a_crosstab_is_read_right_or_names_the_option(arcs, seed, name):
+    rng = np.random.default_rng(seed)
+    pairs = rng.integers(n := rng.integers(5, 20), size=(2 * n, 2))
+    expected = {(name(u), name(v)) for u, v in pairs.tolist() if u != v}
+    table = pd.DataFrame(sorted(expected), columns=["source", "target"]).assign(p=0.5)
+    crossed = pd.crosstab(table.source, table.target)
+    for frame in crossed, table.pivot(index="source", columns="target", values="p"):
+        if set(frame.index) == set(frame.columns):
+            assert set(arcs(frame.to_csv())) == expected
+        else:
+            with pytest.raises(ValueError, match="crosstab"):
+                arcs(frame.to_csv())
+            with pytest.raises(ValueError, match="crosstab"):
+                im_gym.load_graph(frame)
+        assert set(arcs(frame.to_csv(), layout="matrix")) == expected
+
+
+def test_the_totals_of_a_crosstab_are_no_node(read):
+    with pytest.raises(ValueError, match="totals"):
+        read(pd.crosstab(EDGES["from"], EDGES["to"], margins=True).to_csv())
+
+
+def test_names_on_their_side_keep_their_weights(arcs):
+    text = EDGES.assign(p=0.25).T.to_csv(index=False, header=False)
+    with pytest.raises(ValueError, match="edge-index"):
+        arcs(text)
+    assert arcs(text, layout="edge-index") == dict.fromkeys(NAMED, 0.25)
+    graph = im_gym.load_graph(np.array([["a", "b", 0.1], ["b", "c", 0.2]], object))
+    assert (graph.labels, graph.weights.tolist()) == (("a", "b", "c"), [0.1, 0.2])
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        (FRAME.stack().rename_axis(["from", "to"]).rename("Freq").to_csv(), "every pair"),
+        ("from,to\n1,2\n2,3\n3,-1\n", "-1"),
+    ],
+)
+def test_rows_that_may_be_no_arcs_are_warned_of(read, text, warning):
+    assert warning in read(text).warnings[0]

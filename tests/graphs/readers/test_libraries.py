@@ -4,6 +4,7 @@ import gzip
 import io
 import json
 import pickle
+import types
 import zipfile
 from types import SimpleNamespace
 
@@ -15,6 +16,7 @@ import pytest
 from scipy import sparse
 from scipy.io import savemat
 
+import im_gym
 from im_gym import Graph, load_graph
 
 PAIRS = np.array([(0, 1), (0, 3), (1, 2), (2, 0), (3, 2)])
@@ -227,3 +229,26 @@ def test_a_sparse_matrix_with_indices_out_of_range_is_refused(read):
 )
 def test_quirks_of_other_writers(arcs, text, expected):
     assert arcs(text) == expected
+
+
+@pytest.mark.parametrize(
+    ("kind", "expected"),
+    [("undirected", {"ab", "ba", "bc", "cb"}), ("mixed", {"ab", "bc", "cb"})],
+)
+def test_graphologys_json(arcs, kind, expected):
+    edges = [{"source": "a", "target": "b"}, {"source": "b", "target": "c", "undirected": True}]
+    data = {
+        "options": {"type": kind},
+        "nodes": [{"key": key, "attributes": {"size": 1}} for key in "abc"],
+        "edges": [edge | {"attributes": {"weight": 0.2}} for edge in edges],
+    }
+    assert arcs(json.dumps(data)) == dict.fromkeys(map(tuple, expected), 0.2)
+
+
+def test_numbers_beside_the_edges_are_not_dropped_in_silence(tmp_path):
+    edges, values = np.array([[0, 1], [1, 2], [2, 3], [3, 0]]), np.full(4, 0.9)
+    np.savez(tmp_path / "graph.npz", edges, values)
+    with pytest.warns(UserWarning, match="'arr_1' is not used"):
+        im_gym.load_graph(tmp_path / "graph.npz")
+    with pytest.warns(UserWarning, match="edge_attr is not used"):
+        im_gym.load_graph(types.SimpleNamespace(edge_index=edges.T, edge_attr=values[:, None]))

@@ -37,8 +37,11 @@ def choose(
             f"matrix or the edges with {option('part', 'NAME')}."
         )
     notes.add(f"The graph is the array {shown(chosen[0])}.")
-    if part is None and (weights := [name for name in columns if "weight" in name.lower()]):
-        notes.warn(f"The array {shown(weights[0])} is not used. Save it as a third column.")
+    shape = arrays[chosen[0]].shape
+    edges = max(shape) if len(shape) == 2 and shape[0] != shape[1] else None
+    for name, column in columns.items() if part is None else ():
+        if "weight" in name.lower() or (len(column) == edges and column.dtype.kind == "f"):
+            notes.warn(f"The array {shown(name)} is not used. Save weights as a third column.")
     return Grid(form, arrays[chosen[0]])
 
 

@@ -25,6 +25,8 @@ def parse(content: Content, options: Options, notes: Notes) -> Network:
     if len(keys) != 1 or not _is_list(data, "nodes"):
         raise _other_json(data)
     directed = data.get("directed")
+    if graphology := keys == ["edges"] and _is_graphology(data):
+        directed = _from_graphology(data)
     if directed not in (None, True, False):
         raise ValueError(f'"directed" must be true or false, not {shown(str(directed))}. Mend it.')
     as_written = data | {"directed": True, "multigraph": True, "graph": {}}
@@ -41,7 +43,27 @@ def parse(content: Content, options: Options, notes: Notes) -> Network:
         ) from None
     network = Network.of("node-link JSON", graph, undirected=directed is not None and not directed)
     network.states_direction, network.ids_are_names = directed is not None, True
+    if graphology and directed:
+        network.links = [
+            link._replace(undirected=link.attributes.get("undirected") is True)
+            for link in network.links
+        ]
     return network
+
+
+def _is_graphology(data: Any) -> bool:
+    items = data["nodes"] + data["edges"]
+    keyed = all(isinstance(node, dict) and "key" in node for node in data["nodes"])
+    return keyed and "directed" not in data and all(isinstance(item, dict) for item in items)
+
+
+def _from_graphology(data: Any) -> bool:
+    """Lift the attributes out of their own object, and say whether any edge may be directed."""
+    for item in data["nodes"] + data["edges"]:
+        if isinstance(item.get("attributes"), dict):
+            item.update(item.pop("attributes") | {"id": item.get("key")} | item)
+    options = data.get("options")
+    return not (isinstance(options, dict) and options.get("type") == "undirected")
 
 
 def _is_list(data: Any, key: str) -> bool:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .. import names
-from ..messages import AS_TEXT, KEEP_OR_SKIP, option, shown
+from ..messages import AS_TEXT, KEEP_OR_SKIP, Notes, option, shown
 from ..numbers import is_number, whole
 from ..options import Options
 from ..parsed import Row
@@ -104,3 +104,18 @@ def _check_strays(spelled: list[str], body: Body) -> None:
             f"line {line} has {shown(name)} where the other rows have integer ids. "
             f"Mend or remove it, or pass {AS_TEXT} if it is a node's name." + title
         )
+
+
+def check_every_pair(heading: Heading, ends: tuple[int, int], body: Body, notes: Notes) -> None:
+    """A melted matrix has a row for each pair of nodes, with 0 where there is no arc."""
+    columns = [at for at, name in enumerate(heading.names[:50]) if name and at not in ends]
+    loops = [row for row in heading.body if row.cell(ends[0]) == row.cell(ends[1])]
+    for at in columns if loops else ():
+        if all(whole(row.cell(at)) == 0 for row in loops):
+            sources, targets = (np.count_nonzero(np.bincount(end)) for end in body.pairs.T)
+            if min(sources, targets) > 1 and len(body.pairs) == sources * targets:
+                notes.warn(
+                    "It has a row for every pair of nodes, and each is read as an arc. If a "
+                    f"{shown(heading.names[at])} of 0 means that there is none, remove those rows."
+                )
+            return

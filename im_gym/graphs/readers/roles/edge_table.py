@@ -34,6 +34,7 @@ def listed_edges(table: Table, options: Options, notes: Notes) -> Edges:
     doubts.check_words(
         heading, columns.ends, body, replace(options, labels="text") if as_text else options
     )
+    doubts.check_every_pair(heading, columns.ends, body, notes)
     may_be_sizes = options.header is None and not heading.names and columns.ends == (0, 1)
     if may_be_sizes and not (heading.header or counts) and sizes.is_size_line(heading.first, body):
         size_line, body = heading.first, sizes.without_first_row(body)

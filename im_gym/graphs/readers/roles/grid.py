@@ -9,8 +9,10 @@ import numpy as np
 from ...._support.types import Array
 from .. import limits
 from ..messages import Notes, option, two_readings
+from ..numbers import is_fraction, is_number
 from ..options import Options
 from ..parsed import Edges, Grid
+from ..parsed.table import HEAD_ROWS
 from ..parsed.typed import table_of
 from .edge_table import listed_edges
 from .layouts import table_edges
@@ -42,7 +44,7 @@ def grid_edges(grid: Grid, options: Options, notes: Notes) -> Edges:
     notes.add(f"Each {'row' if rows is values else 'column'} of the array is an edge.")
     native = [column.astype(column.dtype.newbyteorder("=")) for column in rows.T[:50]]
     table = table_of(grid.format, native, None)
-    table.weighted = rows.shape[1] == 3 and rows.dtype.kind == "f" and (rows[:, 2] % 1).any()
+    table.weighted = rows.shape[1] == 3 and _ends_in_weights(rows)
     return listed_edges(table, replace(options, layout="edges", skip=0), notes)
 
 
@@ -59,9 +61,10 @@ def _layout(values: Array) -> str:
         )
     if rows == columns and numeric:
         raise two_readings("an adjacency matrix", "matrix")
-    if rows == 2 and not (columns == 3 and numeric and (values[:, 2] % 1).any()):
+    if rows == 2 and not (columns == 3 and _ends_in_weights(values)):
         return "edge-index"
-    if columns in (2, 3):
+    worded = rows == 3 and not numeric and not any(is_number(str(v)) for v in values[:2, :50].flat)
+    if columns in (2, 3) and not (worded and columns == 3 and _ends_in_weights(values.T)):
         return "edges"
     if rows == 3:
         raise two_readings(SIDEWAYS, "edge-index")
@@ -69,6 +72,14 @@ def _layout(values: Array) -> str:
         f"it is {rows} x {columns}: not a square matrix, (m, 2) edges or a (2, m) edge_index. "
         f"If each row is an edge, pass {option('layout', 'edges')}."
     )
+
+
+def _ends_in_weights(rows: Array) -> bool:
+    """Whether the third column has fractions."""
+    if rows.dtype.kind in "biuf":
+        return bool(rows.dtype.kind == "f" and (rows[:, 2] % 1).any())
+    cells = [str(cell) for cell in rows[:HEAD_ROWS, 2]]
+    return all(map(is_number, cells)) and any(map(is_fraction, cells))
 
 
 def _is_surely_a_matrix(values: Array) -> bool:

@@ -37,6 +37,7 @@ def check_ids(
     if not table.text_columns.issuperset(ends):
         _check_rounding(body)
     if isinstance(body.names, list):
+        _check_minus_one(body.names, body, notes)
         _check_missing(table, body.names, body, notes)
         if options.layout is None and (row := holds_lists(heading.body, ends, body.names)):
             remedy = f"{OR_NEIGHBOURS} If each cell is one name, pass {option('layout', 'edges')}."
@@ -87,4 +88,15 @@ def _check_missing(table: Table, spelled: list[str], body: Body, notes: Notes) -
         notes.warn(
             f"Line {where}, which is read as a node. If it is a missing value, remove such rows; "
             f"if not, {AS_TEXT} confirms it."
+        )
+
+
+def _check_minus_one(spelled: list[str], body: Body, notes: Notes) -> None:
+    if "-1" not in spelled or not all(name.isdecimal() or name == "-1" for name in spelled):
+        return
+    node = spelled.index("-1")
+    if not (body.pairs == node).any(axis=0).all():
+        notes.warn(
+            f"Line {body.line_of(node)} has the only negative id, -1, which is read "
+            "as a node. If it marks a missing value, remove such rows."
         )

@@ -6,6 +6,7 @@ from ..messages import Notes, two_readings
 from ..options import Options
 from ..parsed import Edges, Row, Table
 from . import matrix, neighbours, sideways
+from .crosstab import find_crosstab
 from .edge_table import listed_edges
 from .heading import MOST_TITLE_ROWS, is_series, names_columns
 from .network import network_edges
@@ -18,7 +19,7 @@ def table_edges(table: Table, options: Options, notes: Notes) -> Edges:
         raise ValueError(f"for a table, labels can only be 'text', not {options.labels!r}")
     layout = options.layout or _layout(table, options, notes)
     if layout == "matrix":
-        if (margins := matrix.find_margins(table, options)) is None:
+        if (margins := _margins(table, options)) is None:
             raise ValueError("it is not square, as an adjacency matrix is. Check its rows.")
         edges = matrix.matrix_edges(table, margins, options, notes)
     elif layout == "edge-index":
@@ -37,6 +38,13 @@ def table_edges(table: Table, options: Options, notes: Notes) -> Edges:
     return edges
 
 
+def _margins(table: Table, options: Options) -> matrix.Margins | None:
+    margins = matrix.find_margins(table, options)
+    if margins and margins.has_matching_labels:
+        return margins
+    return find_crosstab(table, options) or margins
+
+
 def _numbers_columns(options: Options) -> bool:
     return any(str(column).isdecimal() for column in options.columns or ())
 
@@ -47,7 +55,9 @@ def _layout(table: Table, options: Options, notes: Notes) -> str:
     told = options.columns is not None or options.weight not in (None, False, "weight")
     if told or table.lists_edges or table.commented_names:
         return "edges"
-    margins = matrix.find_margins(table, options)
+    margins = _margins(table, options)
+    if margins and margins.is_crosstab and set(margins.side) != set(margins.top or ()):
+        raise matrix.unequal_margins()
     if margins and margins.has_matching_labels:
         return "matrix"
     if _names_its_ends(head):

@@ -7,7 +7,16 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...._support.types import Array
-from ..messages import COLUMNS, KEEP_OR_SKIP, Notes, shown, two_readings
+from ..messages import (
+    AS_TEXT,
+    COLUMNS,
+    KEEP_OR_SKIP,
+    OR_NEIGHBOURS,
+    Notes,
+    option,
+    shown,
+    two_readings,
+)
 from ..numbers import doubtful_comma, to_floats
 from ..options import Options
 from ..parsed import Block, Edges, Row, Table
@@ -16,6 +25,7 @@ from .heading import is_numbering, is_series
 from .labels import label_nodes
 
 _MATRIX = "an adjacency matrix"
+_TOTALS = "All", "Total", "Grand Total", "Sum"
 _TRUTHS = r"(?i)^(true|t)$", r"(?i)^(false|f|)$"
 
 
@@ -28,6 +38,7 @@ class Margins:
     n: int
     top: list[str] | None
     has_side: bool
+    is_crosstab: bool = False  # It may have more or fewer than n rows.
 
     @property
     def side(self) -> list[str]:
@@ -39,7 +50,9 @@ class Margins:
         if not self.top or not self.has_side or self.n < (4 if is_numbering(self.top) else 2):
             return False
         cells = [cell for row in self.rows[:3] for cell in row.cells[self.start :]]
-        return set(self.side) <= set(self.top) and 2 * np.isnan(_values(cells)).sum() <= len(cells)
+        return set(self.side) <= set(self.top) and 2 * np.isnan(cell_values(cells)).sum() <= len(
+            cells
+        )
 
 
 def find_margins(table: Table, options: Options) -> Margins | None:
@@ -57,15 +70,15 @@ def find_margins(table: Table, options: Options) -> Margins | None:
     if height == width and header is not False:
         labels = top if cornerless else top[1:]
         margins = Margins(rest, left + 1, width - 1, labels, True)
-        corner = header or cornerless or not top[0] or np.isnan(_values(top[:1])).all()
-        if corner and _distinct(labels) and _distinct(margins.side):
+        corner = header or cornerless or not top[0] or np.isnan(cell_values(top[:1])).all()
+        if corner and are_distinct(labels) and are_distinct(margins.side):
             return margins
     if height == width and not header:
         return Margins([first, *rest], left, width, None, False)
-    if height == width + 1 and header is not False and _distinct(top):
+    if height == width + 1 and header is not False and are_distinct(top):
         return Margins(rest, left, width, top, False)
     margins = Margins([first, *rest], left + 1, width - 1, None, True)
-    return margins if height == width - 1 and not header and _distinct(margins.side) else None
+    return margins if height == width - 1 and not header and are_distinct(margins.side) else None
 
 
 def _is_title(row: Row, width: int) -> bool:
@@ -73,11 +86,11 @@ def _is_title(row: Row, width: int) -> bool:
     return 2 * len(row.cells) <= width or (row.width == 1 and " " in row.cells[0])
 
 
-def _distinct(labels: list[str]) -> bool:
+def are_distinct(labels: list[str]) -> bool:
     return all(labels) and len(set(labels)) == len(labels)
 
 
-def _values(cells: object) -> Array:
+def cell_values(cells: object) -> Array:
     """The numbers in cells, where true is 1, false and nothing are 0, and any other word is NaN."""
     array = cells if isinstance(cells, pa.Array) else pa.array(cells, pa.string())
     for pattern, value in zip(_TRUTHS, "10", strict=True):
@@ -90,7 +103,7 @@ def is_matrix(margins: Margins, options: Options) -> bool:
     n, rows = margins.n, margins.rows
     size = min(n, len(rows))
     cells = [row.cell(margins.start + at) for row in rows for at in range(size)]
-    values = _values(cells).reshape(len(rows), size)
+    values = cell_values(cells).reshape(len(rows), size)
     if n < 2 or 2 * np.isnan(values).sum() > size or not values.any():
         return False
     fractional = np.asarray((values > np.floor(values)).any(axis=0))
@@ -118,7 +131,7 @@ def is_matrix(margins: Margins, options: Options) -> bool:
 def _check_corner(margins: Margins) -> None:
     first, *rest = margins.rows
     side = [row.cell(margins.start) for row in rest]
-    if not margins.has_side and _distinct(side) and first.cells[margins.start + 1 :] == side:
+    if not margins.has_side and are_distinct(side) and first.cells[margins.start + 1 :] == side:
         raise first.error(f"may hold the labels of {_MATRIX}, or its values", KEEP_OR_SKIP)
 
 
@@ -128,7 +141,9 @@ def refuse_oblong(rows: list[Row]) -> None:
     if len(rows) < 3 or width < 4 or not any(row.cell(1) for row in rows):
         return
     columns = range(1, min(width, 50))
-    values = _values([row.cell(at) for row in rows[1:] for at in columns]).reshape(-1, len(columns))
+    values = cell_values([row.cell(at) for row in rows[1:] for at in columns]).reshape(
+        -1, len(columns)
+    )
     zeros = values == 0
     sparse = width > 4 and min(zeros.mean(), zeros[:, 0].mean()) >= 0.5
     if not np.isnan(values).any() and (sparse or np.isin(values, (0, 1)).all()):
@@ -151,16 +166,24 @@ def matrix_edges(table: Table, margins: Margins, options: Options, notes: Notes)
     sources, targets, weights = map(np.concatenate, zip(*found, strict=True))
     top = margins.top or []
     spelled = side or top or [*map(str, range(n))]
-    if not _distinct(spelled):
+    if not are_distinct(spelled):
         raise ValueError(f"it is {_MATRIX} whose rows' labels are not all different. Mend them.")
-    if side and top and set(side) == set(top):
-        position = {name: at for at, name in enumerate(side)}
-        targets = np.array([position[name] for name in top])[targets]
+    if side and top and side[-1] == top[-1] and side[-1] in _TOTALS and options.labels is None:
+        raise ValueError(
+            f"its last row and column, {shown(side[-1])}, look like totals. Remove them, or pass "
+            f"{AS_TEXT} if that is a node."
+        )
+    if side and top and (margins.is_crosstab or not set(side).isdisjoint(top)):
+        if set(side) != set(top) and options.layout is None:
+            raise unequal_margins()
+        spelled = list(dict.fromkeys(side + top))
+        position = {name: at for at, name in enumerate(spelled)}
+        n, targets = len(spelled), np.array([position[name] for name in top])[targets]
     elif side and top and not (is_series(top) or top == [f"X{name}" for name in side]):
         if not is_series(side):
             raise ValueError(
                 f"it is a matrix whose rows and columns have different labels, such as "
-                f"{shown(min(set(side) - set(top)))}. Give {_MATRIX} the same on both."
+                f"{shown(min(side))}. Give {_MATRIX} the same on both."
             )
         spelled = top
     pairs = np.column_stack([sources, targets])
@@ -173,6 +196,14 @@ def matrix_edges(table: Table, margins: Margins, options: Options, notes: Notes)
         labels,
         renumbered,
         values_as_weights(weights, options),
+    )
+
+
+def unequal_margins() -> ValueError:
+    return ValueError(
+        "it looks like an adjacency matrix whose rows and columns have different labels. If it is "
+        f"a crosstab or a pivot of sources by targets, pass {option('layout', 'matrix')}. If its "
+        f"rows and columns are the same nodes, give them the same labels. {OR_NEIGHBOURS}"
     )
 
 
@@ -194,7 +225,7 @@ def _block_values(block: Block, margins: Margins, delimiter: str | None) -> Arra
     absent = (columns >= block.widths[:, None]).ravel()
     cells = block.cells.take(pa.array((block.starts[:, None] + columns).ravel(), mask=absent))
     cells = cells.fill_null("")
-    values = _values(cells)
+    values = cell_values(cells)
     finite = np.isfinite(values)
     at = doubtful_comma(cells, delimiter) if finite.all() else int(finite.argmin())
     if at is not None:

@@ -40,6 +40,9 @@ def is_sideways(rows: list[Row], notes: Notes) -> bool:
     if named:
         return True
     sources, targets = cells[:2]
+    worded = not any(map(is_number, sources + targets))
+    if worded and len(cells) == 3 and all(map(is_number, cells[2])):
+        raise two_readings(SIDEWAYS, "edge-index")
     ids = [whole(cell) for cell in sources + targets]
     if None in ids and any(map(is_number, sources + targets)):
         return False
