@@ -2,8 +2,9 @@
 
 import warnings
 from collections.abc import Mapping
+from copy import copy
 from dataclasses import replace
-from typing import Any
+from typing import Any, Self
 
 import gymnasium as gym
 import numpy as np
@@ -47,9 +48,7 @@ class InfluenceMaxEnv(Versioned, gym.Env[Array, Any]):
         render_mode: `"ansi"`, `"rgb_array"`, `"human"` or `None`.
 
     Attributes:
-        problem: All that an agent may know.
         truth: The hidden instance, for evaluation.
-        campaign: The rounds so far and the last of them, for evaluation and display.
     """
 
     metadata = {"render_modes": list(RENDER_MODES), "render_fps": RENDER_FPS}  # noqa: RUF012
@@ -98,8 +97,26 @@ class InfluenceMaxEnv(Versioned, gym.Env[Array, Any]):
         instance = self._recipe.draw(instance_seed)
         if problem.feedback == "edge":
             instance.simulator.live_arcs(0)  # Fail now if the model cannot give this feedback.
-        self.problem, self.campaign = problem, Campaign(problem, instance)
-        self.truth = Truth.of(self.campaign)
+        self._follow(Campaign(problem, instance))
+
+    def _follow(self, campaign: Campaign) -> None:
+        self._campaign, self.truth = campaign, Truth.of(campaign)
+
+    def __copy__(self) -> Self:
+        """A copy that shares the instance, and plays on by itself."""
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self))
+        twin._follow(copy(self._campaign))
+        return twin
+
+    @property
+    def problem(self) -> Problem:
+        """All that an agent may know."""
+        return self._campaign.problem
+
+    @problem.setter
+    def problem(self, problem: Problem) -> None:
+        self._campaign.problem = problem
 
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
@@ -107,7 +124,7 @@ class InfluenceMaxEnv(Versioned, gym.Env[Array, Any]):
         """Start a campaign, whose worlds `seed` fixes.
 
         The instance stays, unless `options={"instance_seed": ...}` asks for another. That
-        replaces `problem`, `truth` and `campaign`.
+        replaces `problem` and `truth`.
         """
         for key in options or ():
             if key not in _RESET_OPTIONS:
@@ -119,14 +136,14 @@ class InfluenceMaxEnv(Versioned, gym.Env[Array, Any]):
             graph = self._recipe.graph.without_weights()
             self._draw_instance(replace(self.problem, graph=graph), instance_seed)
         super().reset(seed=int(seed) if isinstance(seed, np.integer) else seed)
-        self.campaign.start(int(draw_keys(self.np_random, 1)[0]))
+        self._campaign.start(int(draw_keys(self.np_random, 1)[0]))
         if self.render_mode == "human":
             self.render()
         return np.zeros(self.problem.graph.n, dtype=np.int8), {}
 
     def step(self, action: Any) -> tuple[Array, float, bool, bool, Info]:
         """Play 1 to k seeds. An illegal action raises `ValueError` and changes nothing."""
-        campaign, problem = self.campaign, self.problem
+        campaign, problem = self._campaign, self._campaign.problem
         if campaign.key is None:
             raise gym.error.ResetNeeded("call reset before step")
         seeds = legal_seeds(action, problem)
@@ -145,7 +162,7 @@ class InfluenceMaxEnv(Versioned, gym.Env[Array, Any]):
         if self._renderer is None:
             gym.logger.warn("there is nothing to render: make the environment with a render_mode")
             return None
-        return self._renderer.render(self.campaign)
+        return self._renderer.render(self._campaign)
 
     def close(self) -> None:
         """Close the window of the human mode."""

@@ -71,7 +71,7 @@ def run(
         action = agent.act()
         seconds = time.perf_counter() - start
         _, _, terminated, truncated, info = env.step(action)
-        reward, seeds = core.campaign.last_reward, info["seeds"].copy()
+        reward, seeds = core.truth.campaign.reward_of(info["influenced"]), info["seeds"].copy()
         start = time.perf_counter()
         agent.observe(reward, {key: info[key] for key in _INFO_KEYS[level]})
         seconds += time.perf_counter() - start

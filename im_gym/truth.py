@@ -25,31 +25,35 @@ _LARGEST_POLISHED = 20_000
 
 
 class Truth(Versioned):
-    """The hidden instance, for evaluation. It never disturbs the campaign's worlds."""
+    """The hidden instance, for evaluation. It never disturbs the campaign's worlds.
+
+    Attributes:
+        campaign: The rounds so far, and the last of them.
+    """
 
     def __init__(self, problem: Problem, simulator: Simulator, weights: Array) -> None:
-        self._campaign = Campaign(problem, Instance(simulator, weights))
+        self.campaign = Campaign(problem, Instance(simulator, weights))
         self._best: Array | None = None
 
     @classmethod
     def of(cls, campaign: Campaign) -> "Truth":
         """The truth of `campaign`'s instance, which replays its rounds."""
         truth = cls(campaign.problem, campaign.instance.simulator, campaign.instance.weights)
-        truth._campaign = campaign
+        truth.campaign = campaign
         return truth
 
     @property
     def weights(self) -> Array:
         """`(m,)`, read-only, in arc order, after any scaling for LT."""
-        return self._campaign.instance.weights
+        return self.campaign.instance.weights
 
     @property
     def _problem(self) -> Problem:
-        return self._campaign.problem
+        return self.campaign.problem
 
     @property
     def _simulator(self) -> Simulator:
-        return self._campaign.instance.simulator
+        return self.campaign.instance.simulator
 
     def spread(
         self, seeds: Seeds, samples: int = 1000, seed: int | None = 0, *, threads: int = 1
@@ -73,7 +77,7 @@ class Truth(Versioned):
 
     def replay(self, seeds: Seeds) -> float:
         """The reward that `seeds` would have had in the last round's world."""
-        return self._campaign.replay(node_indices(seeds, self._problem.graph.n))
+        return self.campaign.replay(node_indices(seeds, self._problem.graph.n))
 
     def reachability(self, samples: int = 1000, seed: int | None = 0) -> Array:
         """`(n, n)`: entry (u, v) estimates the probability that u alone influences v."""

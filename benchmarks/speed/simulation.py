@@ -54,7 +54,7 @@ def measure(task: str) -> tuple[dict[str, str], dict[str, str]]:
     examined = np.mean(
         [graph.out_degree[env.step(seeds)[4]["influenced"]].sum() for _ in range(200)]
     )
-    table = env.campaign.instance.simulator.model.table
+    table = env.truth.campaign.instance.simulator.model.table
     sweep = _measure.race({"": partial(hash_every_arc, table, 1)}, 200)[""][0]
     fastest, floor = min(micro["CyNetDiff"], micro["PyNetIM"]), sweep / graph.m * examined * 1e6
     return times, {

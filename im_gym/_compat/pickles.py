@@ -5,7 +5,6 @@ A step builds today's objects, and leaves state alone that already has its resul
 a `__getstate__` of its own may have dropped the number.
 """
 
-import math
 import pickle
 from collections.abc import Callable
 from typing import Any, TypeAlias
@@ -20,6 +19,16 @@ State: TypeAlias = dict[str, Any]
 
 class Versioned:
     """A base that stamps and migrates state. It yields to a later base, such as `EzPickle`."""
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        """A subclass that restores its state by itself is handed migrated state."""
+        super().__init_subclass__(**options)
+        if restore := vars(cls).get("__setstate__"):
+
+            def migrating(self: Any, state: Any) -> None:
+                restore(self, _migrated(cls, dict(state)) if type(state) is dict else state)
+
+            cls.__setstate__ = migrating  # type: ignore[method-assign]
 
     def __getstate__(self) -> Any:
         state = super().__getstate__()
@@ -53,7 +62,7 @@ def _migrated(kind: type, state: State) -> State:
 def _truth_follows_a_campaign(state: State) -> None:
     if "_last_world" in state:
         instance = Instance(state.pop("_simulator"), state.pop("weights"))
-        state["_campaign"] = campaign = Campaign(state.pop("_problem"), instance)
+        state["campaign"] = campaign = Campaign(state.pop("_problem"), instance)
         campaign.last_world = state.pop("_last_world")
 
 
@@ -61,10 +70,10 @@ def _environment_shares_that_campaign(state: State) -> None:
     if "_rules" in state:
         del state["_rules"], state["_simulator"]
         state["_recipe"] = Recipe(state.pop("_graph"), state.pop("_generator"), *state["_recipe"])
-        state["campaign"] = campaign = vars(state["truth"])["_campaign"]
-        campaign.key, campaign.played = state.pop("_campaign"), state.pop("_round")
-        # The seeds were kept only for rendering, and the reward not at all.
-        campaign.last_seeds, campaign.last_reward = state.pop("_last_seeds"), math.nan
+        campaign = state["truth"].campaign
+        campaign.problem, campaign.key = state.pop("problem"), state["_campaign"]
+        campaign.played, campaign.last_seeds = state.pop("_round"), state.pop("_last_seeds")
+        state["_campaign"] = campaign
 
 
 def _ties_have_no_rule(state: State) -> None:

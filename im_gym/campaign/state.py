@@ -21,7 +21,6 @@ class Campaign:
         played: The number of rounds so far.
         last_world: The key of the last round's world, or `None` before the first round.
         last_seeds: That round's seeds, padded to k.
-        last_reward: Its reward, whatever a wrapper has made of it.
     """
 
     def __init__(self, problem: Problem, instance: Instance) -> None:
@@ -34,7 +33,6 @@ class Campaign:
         self.rule: RewardRule = Spread()
         self.last_world: int | None = None
         self.last_seeds: list[int] = []
-        self.last_reward = 0.0
 
     def play(self, seeds: Array) -> tuple[Array, float, Info]:
         """Play k legal `seeds` in the next world. Returns the observation, reward and feedback."""
@@ -50,8 +48,12 @@ class Campaign:
             info["edge_live"] = simulator.live_arcs(world) & info["edge_observed"]
         observation, reward = self.rule.settle(size, influenced)
         self.played += 1
-        self.last_world, self.last_seeds, self.last_reward = world, seeds.tolist(), reward
+        self.last_world, self.last_seeds = world, seeds.tolist()
         return observation, reward, info
+
+    def reward_of(self, influenced: Array) -> float:
+        """What these nodes earn in the last round, however a wrapper scales the reward."""
+        return self.rule.replay(int(np.count_nonzero(influenced)), influenced)
 
     def replay(self, seeds: Array) -> float:
         """What the node indices `seeds` would have earned in the last round."""

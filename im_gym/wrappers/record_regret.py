@@ -39,7 +39,7 @@ class RecordRegret(Wrapper):
         if round_was_played(info):
             truth = self._core.truth
             best = truth.best_seeds() if self._reference is None else self._reference
-            regret = truth.replay(best) - self._core.campaign.last_reward
+            regret = truth.replay(best) - truth.campaign.reward_of(info["influenced"])
         self._total += regret
         info = {**info, "regret": regret, "cumulative_regret": self._total}
         return observation, reward, terminated, truncated, info

@@ -1,3 +1,7 @@
+import copy
+from dataclasses import replace
+
+import gymnasium as gym
 import numpy as np
 import pytest
 from twins import make
@@ -11,8 +15,9 @@ def test_the_campaign_keeps_its_own_record_of_the_last_round():
     env = make(weights=0.3, k=3)
     _, reward, _, _, info = env.step([4, 9])
     info["seeds"][:] = 0
-    campaign = env.campaign
-    assert (campaign.played, campaign.last_seeds, campaign.last_reward) == (1, [4, 9, 4], reward)
+    campaign = env.truth.campaign
+    assert (campaign.played, campaign.last_seeds) == (1, [4, 9, 4])
+    assert campaign.reward_of(info["influenced"]) == reward
     env.reset()
     assert (campaign.played, campaign.last_world, campaign.last_seeds) == (0, None, [])
 
@@ -59,4 +64,32 @@ def test_a_new_instance_that_cannot_be_drawn_leaves_the_old_one_whole():
     with pytest.raises(ValueError, match="weights"):
         env.reset(options={"instance_seed": 1})
     assert env.step([0])[1] == env.truth.replay([0])
-    assert env.problem is env.campaign.problem
+
+
+def test_run_counts_the_audience_that_a_wrapper_leaves():
+    class Audience(gym.Wrapper):
+        def step(self, action):
+            *outcome, info = self.env.step(action)
+            return *outcome, info | {"influenced": info["influenced"] & (np.arange(34) < 10)}
+
+    env = make(weights=1.0, k=1, rounds=2)
+    trace = im_gym.run(Audience(env), im_gym.make_agent("degree", env.problem), reference=[0])
+    assert trace.rewards.tolist() == [10, 10]
+
+
+def test_a_shallow_copy_plays_on_by_itself():
+    env = make(weights=0.3, k=1)
+    ahead = copy.copy(env)
+    rewards = [ahead.step([0])[1] for _ in range(9)]
+    assert [env.step([0])[1] for _ in range(9)] == rewards
+
+
+def test_a_subclass_may_name_its_campaign_and_replace_its_problem():
+    class Spring(im_gym.InfluenceMaxEnv):
+        def __init__(self):
+            super().__init__("karate")
+            self.campaign, self.problem = "spring", replace(self.problem, feedback="edge")
+
+    env = Spring()
+    env.reset(seed=0)
+    assert "edge_live" in env.step([0])[4]

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 import recordings
 
+import im_gym
 from im_gym.graphs.datasets import DATASETS
 from im_gym.tasks import TASKS
 
@@ -68,3 +69,21 @@ def test_a_saved_model_plays_as_it_did(folder, name, expected):
     algorithm = {"dqn": DQN, "maskable": MaskablePPO}.get(name, PPO)
     assert recordings.played_by(file) == expected
     assert recordings.played_by(algorithm.load(file)) == expected
+
+
+class Logged(im_gym.InfluenceMaxEnv):
+    def __setstate__(self, state):
+        vars(self).update(state, log=[])
+
+
+class AsLogged(pickle.Unpickler):
+    def find_class(self, module, name):
+        return Logged if name == "InfluenceMaxEnv" else super().find_class(module, name)
+
+
+@pytest.mark.parametrize("folder", RELEASES, ids=[folder.name for folder in RELEASES])
+def test_a_subclass_that_restores_its_own_state_goes_on(folder):
+    with gzip.open(folder / "pickles" / "cucb.pickle.gz") as file:
+        env, agent = AsLogged(file).load()
+    assert env.unwrapped.log == []
+    assert recordings.go_on(env, agent) == RELEASES[folder]["campaigns"]["cucb"]
