@@ -1,4 +1,4 @@
-"""What keeps programs, pickles and models from earlier releases working. Nothing else knows them.
+"""What keeps programs, pickles and models from earlier releases working.
 
 - `moved`: the earlier names of modules.
 - `pickles`: the migrations of pickled state.

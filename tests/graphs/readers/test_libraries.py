@@ -76,7 +76,8 @@ def test_a_pytorch_geometric_graph_is_known_by_its_attributes():
 
     values = torch.tensor(VALUES, requires_grad=True)
     data = SimpleNamespace(edge_index=torch.tensor(PAIRS.T), num_nodes=6, edge_attr=values[:, None])
-    assert load_graph(data) == Graph(6, PAIRS)
+    with pytest.warns(UserWarning, match="edge_attr is not used"):
+        assert load_graph(data) == Graph(6, PAIRS)
     assert load_graph(data, weight="edge_attr") == Graph(6, PAIRS, VALUES)
     assert load_graph(data.edge_index) == PLAIN
 
