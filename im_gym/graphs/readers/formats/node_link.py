@@ -52,9 +52,11 @@ def parse(content: Content, options: Options, notes: Notes) -> Network:
 
 
 def _is_graphology(data: Any) -> bool:
-    items = data["nodes"] + data["edges"]
-    keyed = all(isinstance(node, dict) and "key" in node for node in data["nodes"])
-    return keyed and "directed" not in data and all(isinstance(item, dict) for item in items)
+    return (
+        "directed" not in data
+        and all(isinstance(node, dict) and "key" in node for node in data["nodes"])
+        and all(isinstance(edge, dict) for edge in data["edges"])
+    )
 
 
 def _from_graphology(data: Any) -> bool:

@@ -108,14 +108,17 @@ def _check_strays(spelled: list[str], body: Body) -> None:
 
 def check_every_pair(heading: Heading, ends: tuple[int, int], body: Body, notes: Notes) -> None:
     """A melted matrix has a row for each pair of nodes, with 0 where there is no arc."""
-    columns = [at for at, name in enumerate(heading.names[:50]) if name and at not in ends]
     loops = [row for row in heading.body if row.cell(ends[0]) == row.cell(ends[1])]
-    for at in columns if loops else ():
-        if all(whole(row.cell(at)) == 0 for row in loops):
-            sources, targets = (np.count_nonzero(np.bincount(end)) for end in body.pairs.T)
-            if min(sources, targets) > 1 and len(body.pairs) == sources * targets:
-                notes.warn(
-                    "It has a row for every pair of nodes, and each is read as an arc. If a "
-                    f"{shown(heading.names[at])} of 0 means that there is none, remove those rows."
-                )
-            return
+    zero_on_loops = [
+        name
+        for at, name in enumerate(heading.names[:50])
+        if name and at not in ends and {whole(row.cell(at)) for row in loops} == {0}
+    ]
+    if not zero_on_loops:
+        return
+    sources, targets = (np.count_nonzero(np.bincount(end)) for end in body.pairs.T)
+    if min(sources, targets) > 1 and len(body.pairs) == sources * targets:
+        notes.warn(
+            "It has a row for every pair of nodes, and each is read as an arc. If a "
+            f"{shown(zero_on_loops[0])} of 0 means that there is none, remove those rows."
+        )

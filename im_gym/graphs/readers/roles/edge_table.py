@@ -77,10 +77,12 @@ def _direction(heading: Heading, notes: Notes) -> int | None:
     """The column that says, as Gephi's Type does, whether an edge is directed."""
     words = [names.plain(name) for name in heading.names]
     for at, word in enumerate(words):
+        if word not in (*_TYPE_COLUMNS, "directed"):
+            continue
         kinds = {row.cell(at) for row in heading.body}
-        if word == "directed" and all(kind.lower() in names.IS_UNDIRECTED for kind in kinds):
-            return at
-        if word not in _TYPE_COLUMNS:
+        if word == "directed":
+            if all(kind.lower() in names.IS_UNDIRECTED for kind in kinds):
+                return at
             continue
         if any(names.undirected(kind) is not None for kind in kinds if kind.lower() != "mutual"):
             return at

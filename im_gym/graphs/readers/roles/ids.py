@@ -75,7 +75,7 @@ def _check_missing(table: Table, spelled: list[str], body: Body, notes: Notes) -
         node = spelled.index(mark)
         codes = mark == "NA" and all(re.fullmatch("[A-Z]{2,4}", name) for name in others)
         # A writer has one mark for what is missing, and it is mostly missing at one end.
-        like_a_node = codes or len(marks) > 1 or (body.pairs == node).any(axis=0).all()
+        like_a_node = codes or len(marks) > 1 or _is_at_both_ends(node, body)
         stands_out = all(map(is_number, others)) or (
             not table.quotes(mark) and all(map(table.quotes, others[:5]))
         )
@@ -95,8 +95,12 @@ def _check_minus_one(spelled: list[str], body: Body, notes: Notes) -> None:
     if "-1" not in spelled or not all(name.isdecimal() or name == "-1" for name in spelled):
         return
     node = spelled.index("-1")
-    if not (body.pairs == node).any(axis=0).all():
+    if not _is_at_both_ends(node, body):
         notes.warn(
             f"Line {body.line_of(node)} has the only negative id, -1, which is read "
             "as a node. If it marks a missing value, remove such rows."
         )
+
+
+def _is_at_both_ends(node: int, body: Body) -> bool:
+    return bool((body.pairs == node).any(axis=0).all())

@@ -49,10 +49,10 @@ class Margins:
         """pandas gives two or three edges the same numbers on both margins by chance."""
         if not self.top or not self.has_side or self.n < (4 if is_numbering(self.top) else 2):
             return False
+        if not set(self.side) <= set(self.top):
+            return False
         cells = [cell for row in self.rows[:3] for cell in row.cells[self.start :]]
-        return set(self.side) <= set(self.top) and 2 * np.isnan(cell_values(cells)).sum() <= len(
-            cells
-        )
+        return bool(2 * np.isnan(cell_values(cells)).sum() <= len(cells))
 
 
 def find_margins(table: Table, options: Options) -> Margins | None:
