@@ -16,6 +16,8 @@ nav:
   - agents.md
   - cascade-ts.md
   - benchmark.md
+  - compare.md
+  - suggest.md
   - tasks.md
   - leaderboard.md
   - rl.md

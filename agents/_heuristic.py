@@ -3,7 +3,7 @@
 from abc import abstractmethod
 
 from im_gym import Agent, Problem
-from im_gym.toolkit import Array, Audience, Info, Seeds
+from im_gym.toolkit import Array, Audience, Info, Seeds, read_info
 
 
 class Heuristic(Agent):
@@ -25,5 +25,6 @@ class Heuristic(Agent):
         return self._seeds.copy()
 
     def observe(self, reward: float, info: Info) -> None:
+        info = read_info(self.problem, info)
         if self._audience.observe(info):
             self._seeds = self._choose()

@@ -7,7 +7,7 @@ import numpy as np
 
 from im_gym import Agent, Problem
 from im_gym.oracles import top_k
-from im_gym.toolkit import Array, Info, Seeds, checks, kernel
+from im_gym.toolkit import Array, Info, Seeds, checks, kernel, read_info
 
 
 class GTUCB(Agent):
@@ -69,8 +69,9 @@ class GTUCB(Agent):
         return seeds[self._candidate[seeds]]
 
     def observe(self, reward: float, info: Info) -> None:
+        info = read_info(self.problem, info, "seeds", "influenced")
         graph, seeds = self.problem.graph, np.unique(info["seeds"])
-        distance = _distances(graph.offsets, graph.targets, np.asarray(info["influenced"]), seeds)
+        distance = _distances(graph.offsets, graph.targets, info["influenced"], seeds)
         slots, nodes = np.nonzero((distance == distance.min(axis=0)) & (distance < graph.n))
         self.plays[seeds] += 1
         np.add.at(self._credit, seeds[slots], 1)

@@ -5,7 +5,7 @@ from typing import Any, ClassVar, Literal
 import numpy as np
 
 from im_gym import Problem
-from im_gym.toolkit import WORLDS, ArcAgent, Array, Info, Interval, checks, kernel
+from im_gym.toolkit import WORLDS, ArcAgent, Array, Info, Interval, checks, kernel, read_info
 
 
 class IMFB(ArcAgent):
@@ -67,6 +67,7 @@ class IMFB(ArcAgent):
             self.theta, self.beta = self._running[0]
 
     def count_arcs(self, info: Info) -> None:
+        info = read_info(self.problem, info, "edge_observed", "edge_live")
         super().count_arcs(info)
         if self._running is not None:
             arcs = np.flatnonzero(info["edge_observed"])

@@ -15,6 +15,7 @@ from im_gym.toolkit import (
     best_response,
     checks,
     kernel,
+    read_info,
     within_one,
 )
 
@@ -68,7 +69,8 @@ class LTLinUCB(ArcAgent):
         self._outer_sums, self._b = np.zeros(self._blocks[-1]), np.zeros(graph.m)
 
     def count_arcs(self, info: Info) -> None:
-        graph, steps = self.problem.graph, np.asarray(info["steps"])
+        info = read_info(self.problem, info, "steps")
+        graph, steps = self.problem.graph, info["steps"]
         state = graph.in_offsets, self._blocks, self._outer_sums, self._b
         _observe(*state, self._parents, steps, self.rng.random(graph.n), self._coin)
 

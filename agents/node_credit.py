@@ -5,7 +5,7 @@ from typing import ClassVar
 import numpy as np
 
 from im_gym import Problem
-from im_gym.toolkit import WORLDS, Array, Info, Interval, kernel
+from im_gym.toolkit import WORLDS, Array, Info, Interval, kernel, read_info
 
 from .cucb import CUCB
 
@@ -36,6 +36,7 @@ class NodeCredit(CUCB):
         super().__init__(problem, seed=seed, bonus=bonus, interval=interval, worlds=worlds)
 
     def count_arcs(self, info: Info) -> None:
+        info = read_info(self.problem, info, "seeds", "influenced")
         graph = self.problem.graph
         seeded = np.zeros(graph.n, dtype=bool)
         seeded[info["seeds"]] = True

@@ -5,7 +5,7 @@ from typing import ClassVar
 import numpy as np
 
 from im_gym import Problem
-from im_gym.toolkit import WORLDS, Array, Info, Interval, checks
+from im_gym.toolkit import WORLDS, Array, Info, Interval, checks, read_info
 
 from ._steps import attempts
 from .epsilon_greedy import EpsilonGreedy
@@ -66,6 +66,7 @@ class NodeMLE(EpsilonGreedy):
         return arcs, slope
 
     def count_arcs(self, info: Info) -> None:
+        info = read_info(self.problem, info, "steps")
         arcs, slope = self.gradient(info)
         self._squares[arcs] += slope**2
         change = self.step * slope / np.sqrt(self._squares[arcs] if self.adaptive else self.t)

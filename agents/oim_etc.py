@@ -5,7 +5,17 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from im_gym import Problem
-from im_gym.toolkit import WORLDS, ArcAgent, Array, Info, Seeds, best_response, checks, within_one
+from im_gym.toolkit import (
+    WORLDS,
+    ArcAgent,
+    Array,
+    Info,
+    Seeds,
+    best_response,
+    checks,
+    read_info,
+    within_one,
+)
 
 
 class OIMETC(ArcAgent):
@@ -52,11 +62,12 @@ class OIMETC(ArcAgent):
         return [self._nodes[(self.t - 1) % len(self._nodes)]] if self.exploring else super().act()
 
     def count_arcs(self, info: Info) -> None:
+        info = read_info(self.problem, info, "seeds", "steps")
         graph, seeds = self.problem.graph, np.unique(info["seeds"])
         if self.exploring and len(seeds) == 1:
             arcs = slice(graph.offsets[seeds[0]], graph.offsets[seeds[0] + 1])
             self.trials[arcs] += 1
-            self.successes[arcs] += np.asarray(info["steps"])[graph.targets[arcs]] == 1
+            self.successes[arcs] += info["steps"][graph.targets[arcs]] == 1
 
     def probabilities(self) -> Array:
         graph, shares = self.problem.graph, self.successes / np.maximum(self.trials, 1)

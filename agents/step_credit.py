@@ -4,7 +4,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from im_gym.toolkit import Info
+from im_gym.toolkit import Info, read_info
 
 from ._steps import attempts
 from .epsilon_greedy import EpsilonGreedy
@@ -22,6 +22,7 @@ class StepCredit(EpsilonGreedy):
     published: ClassVar = EpsilonGreedy.published
 
     def count_arcs(self, info: Info) -> None:
+        info = read_info(self.problem, info, "steps")
         arcs, targets, timely = attempts(self.problem.graph, info)
         self.trials[arcs] += 1
         shuffled = self.rng.permutation(np.flatnonzero(timely))

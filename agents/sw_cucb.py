@@ -6,7 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from im_gym import Problem
-from im_gym.toolkit import WORLDS, ArcAgent, Array, Info, Interval, checks
+from im_gym.toolkit import WORLDS, ArcAgent, Array, Info, Interval, checks, read_info
 
 
 class SlidingWindowCUCB(ArcAgent):
@@ -47,6 +47,7 @@ class SlidingWindowCUCB(ArcAgent):
         self._rounds: deque[Array] = deque()
 
     def count_arcs(self, info: Info) -> None:
+        info = read_info(self.problem, info, "edge_observed", "edge_live")
         super().count_arcs(info)
         self._rounds.append(np.packbits([info["edge_observed"], info["edge_live"]], axis=1))
         if len(self._rounds) > self.window:

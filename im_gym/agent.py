@@ -1,5 +1,6 @@
 """What an agent is, and how one is found by name."""
 
+import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from importlib.metadata import EntryPoint, entry_points
@@ -36,6 +37,17 @@ class Agent(ABC):
         problem.require(self.feedback, type(self).__name__)
         self.problem = problem
         self.rng = np.random.default_rng(seed)
+
+    def __repr__(self) -> str:
+        """With those of its parameters that it keeps as public attributes."""
+        state, parameters = vars(self), inspect.signature(type(self)).parameters
+        facts = {key: state[key] for key in parameters if np.isscalar(state.get(key))}
+        if isinstance(problem := state.get("problem"), Problem):
+            facts = {"n": problem.graph.n, "k": problem.k} | facts
+        listed = (
+            f"{key}={value!r}" for key, value in (facts | {"feedback": self.feedback}).items()
+        )
+        return f"{type(self).__name__}({', '.join(listed)})"
 
     @abstractmethod
     def act(self) -> Seeds:

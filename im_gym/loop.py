@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import gymnasium as gym
 import numpy as np
@@ -12,6 +12,9 @@ from ._support import checks
 from ._support.types import Array, Seeds
 from .agent import Agent
 from .problem import INFO_KEYS
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,16 @@ class Trace:
     regrets: Array
     seeds: Array
     seconds: Array
+
+    def plot(self) -> "Figure":
+        """The cumulative regret, and the reward beside the reference's."""
+        from .rendering.charts import campaign_chart
+
+        return campaign_chart(self.rewards, self.regrets)
+
+    def __repr__(self) -> str:
+        rounds, reward, regret = len(self.rewards), np.sum(self.rewards), np.sum(self.regrets)
+        return f"Trace({rounds:,} rounds, total reward {reward:,.0f}, regret {regret:,.0f})"
 
 
 def run(

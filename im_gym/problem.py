@@ -39,6 +39,14 @@ class Problem:
     feedback: Feedback = "pairwise"
     reward: Reward = field(default="spread", kw_only=True)
 
+    def __repr__(self) -> str:
+        limit = getattr(self.constraint, "__name__", None) or repr(self.constraint)
+        parts = [repr(self.graph), f"k={self.k}", f"rounds={self.rounds}"]
+        parts += [f"constraint={limit}"] if self.constraint else []
+        parts += [f"feedback={self.feedback!r}"]
+        parts += [f"reward={self.reward!r}"] if self.reward != "spread" else []
+        return f"Problem({', '.join(parts)})"
+
     def gives(self, level: Feedback) -> bool:
         """Whether the environment's feedback includes `level`."""
         return set(INFO_KEYS[level]) <= set(INFO_KEYS[self.feedback])

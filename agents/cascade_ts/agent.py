@@ -4,6 +4,7 @@ import math
 from typing import Any, ClassVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from im_gym import Agent, Problem
 from im_gym.diffusion import IndependentCascade, LinearThreshold
@@ -18,12 +19,14 @@ from im_gym.toolkit import (
     checks,
     node_indices,
     plan_length,
+    read_info,
 )
 
 from . import released
 from .belief import Belief
+from .evidence import Cascade
 from .exploration import Agenda, agenda
-from .forecasts import node_spreads, set_spreads
+from .forecasts import drawn_weights, node_spreads, set_spreads
 from .model_free import EmpiricalRows, Referee
 from .posterior import Posterior
 from .verdict import Family, Verdict
@@ -63,6 +66,7 @@ class CascadeTS(Agent):
         forget: If false, step 4 is left out.
         fallback: If false, step 5 is left out.
         worlds: The oracle's sample, as for `CUCB`.
+        prior: `(m,)`, a first guess at the probabilities, in place of one from the degrees.
     """
 
     feedback: ClassVar[Feedback] = "pairwise"
@@ -83,6 +87,7 @@ class CascadeTS(Agent):
         forget: bool = True,
         fallback: bool = True,
         worlds: int = WORLDS,
+        prior: ArrayLike | None = None,
     ) -> None:
         if feedback is not None:
             checks.choice("feedback level", feedback, ["node", "steps", "pairwise", "edge"])
@@ -97,6 +102,8 @@ class CascadeTS(Agent):
             checks.flag(name, value)
         self._verdict = Verdict(family, fallback=fallback)
         posterior = Posterior(problem.graph, individual=individual, arcs=arcs)
+        if prior is not None:
+            posterior.expect(prior)
         self._belief = Belief(
             problem.graph, self.feedback, self._verdict, posterior, ancestry=ancestry, forget=forget
         )
@@ -123,6 +130,7 @@ class CascadeTS(Agent):
         return self._advice(_ADVISERS[self._followed]).copy()
 
     def observe(self, reward: float, info: Info) -> None:
+        info = read_info(self.problem, info, *Cascade.keys(info, self.feedback))
         changed = self._belief.observe(info, self.rng)
         if changed and self._belief.rounds == 1:
             self._changes += 1
@@ -178,6 +186,18 @@ class CascadeTS(Agent):
         self._agenda = agenda(problem, best, live, belief.posterior.mean, draws, payback)
         return best
 
+    def review(self, reached: Seeds = ()) -> None:
+        """Fit to all rounds so far, which it otherwise does only now and then, and plan anew.
+
+        Under unique reach, the node indices `reached` no longer count, however they were reached.
+        """
+        self._belief.review(self.rng)
+        marks = np.isin(
+            np.arange(self.problem.graph.n), node_indices(reached, self.problem.graph.n)
+        )
+        self._audience.observe({"influenced": marks})
+        self._plans = {}
+
     def family_weights(self) -> dict[str, float]:
         """The posterior over `"ic"` and `"lt"`, or `{"union": 1}` once both are contradicted."""
         return self._verdict.families()
@@ -185,6 +205,11 @@ class CascadeTS(Agent):
     def arc_estimates(self) -> Array:
         """`(m,)`: the posterior mean of each arc's weight."""
         return self._belief.estimates()
+
+    def arc_draws(self, count: int) -> Array:
+        """`(count, m)`: draws of all weights from the posterior."""
+        rng, count = np.random.default_rng(self._t), checks.integer("count", count)
+        return np.array([*drawn_weights(self.problem.graph, self._belief, count, rng)])
 
     def node_estimates(self) -> tuple[Array, Array]:
         """The spread expected of each node alone, and its standard deviation, both `(n,)`."""
@@ -208,7 +233,11 @@ class CascadeTS(Agent):
 
 
 class NodeCascadeTS(CascadeTS):
-    """`CascadeTS` that sees only who was influenced, as in a real campaign."""
+    """`CascadeTS` that sees only who was influenced, as in a real campaign.
+
+    It also reads `info["credited"]`, if that is there: `(n,)`, the index of the one seed that each
+    node is attributed to, or -1.
+    """
 
     feedback = "node"
 

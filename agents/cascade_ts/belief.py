@@ -14,7 +14,7 @@ _REMEMBERED_ARCS, _REMEMBERED_ROUNDS = 10_000_000, 1500
 _FIT_GROWTH, _STALE_GROWTH, _RECOUNT_GROWTH = 1.05, 1.2, 1.5
 _ARCS_A_ROUND = 40_000  # Later on, larger cascades are only sampled, which bounds the time.
 _FEW_UNEXPLAINED = 0.05  # Of a round's nodes. After a misfit, its rows are then still trusted.
-_MANY_ARCS = 50_000
+_MANY_ARCS, _REVIEWS = 50_000, 2
 _IMAGINED_VARIANCE = 10.0
 
 
@@ -88,6 +88,12 @@ class Belief:
                 self._recount(self._history, rng)
                 sweeps = 8
         self._refit(sweeps)
+
+    def review(self, rng: np.random.Generator) -> None:
+        """Fit, and count the rounds again, whether or not that is due."""
+        for _ in range(_REVIEWS):
+            self._fitted = self._recounted = 0
+            self.fit(rng)
 
     def estimates(self) -> Array:
         """`(m,)`, the posterior mean for all counts so far."""

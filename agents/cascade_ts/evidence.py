@@ -8,6 +8,7 @@ import numpy as np
 from im_gym import Graph
 from im_gym.toolkit import Array, Feedback, Info, kernel, seed_rows
 
+from .attribution import credit_by_attribution
 from .credit import IMPOSSIBLE, credit_by_masks, tally
 
 _MASK_BITS = 63
@@ -38,6 +39,7 @@ class Cascade:
             rows are a valid cascade of their own.
         live: The arcs that were seen live.
         synergy: Whether the set reached other nodes than its members did alone.
+        credited: The seed that each node is attributed to, or -1.
     """
 
     nodes: Array
@@ -46,6 +48,14 @@ class Cascade:
     steps: Array | None = None
     live: Array | None = None
     synergy: bool = False
+    credited: Array | None = None
+
+    @staticmethod
+    def keys(info: Info, level: Feedback) -> list[str]:
+        """Those that `of` reads."""
+        more = {"steps": ["steps"], "pairwise": ["pairwise"], "edge": ["pairwise", "edge_live"]}
+        optional = ["credited"] if "credited" in (info or ()) else []
+        return ["seeds", "influenced", *more.get(level, optional)]
 
     @classmethod
     def of(cls, info: Info, level: Feedback) -> "Cascade":
@@ -53,7 +63,7 @@ class Cascade:
         nodes = np.flatnonzero(info["influenced"])
         own = np.isin(nodes, info["seeds"]).astype(np.int64)
         if level == "node":
-            return cls(nodes, own)
+            return cls(nodes, own, credited=info["credited"][nodes] if "credited" in info else None)
         if level == "steps":
             return cls(nodes, own, steps=info["steps"][nodes].astype(np.int64))
         synergy = bool((info["pairwise"].any(axis=0) != info["influenced"]).any())
@@ -101,6 +111,9 @@ class Cascade:
             return Evidence(arcs, successes, trials, odds, orphans + stalled * by_seed)
         if self.steps is not None:
             return Evidence(arcs, *_credit_by_steps(touched, self.steps, lt, graph.n))
+        if self.credited is not None:
+            counts = credit_by_attribution(touched, self.credited, own, lt, key, graph.n)
+            return Evidence(arcs, *counts)
         return Evidence(arcs, *credit_by_masks(touched, masks, own, lt, key, graph.n))
 
 

@@ -16,17 +16,25 @@ _NEARLY_FULL = 0.8
 _WIDENING = 0.15  # Fractional counts leave the posterior a little too sure.
 
 
-def _models(
+def drawn_weights(
     graph: Graph, belief: Belief, count: int, rng: np.random.Generator
-) -> Iterator[IndependentCascade | LinearThreshold]:
+) -> Iterator[Array]:
+    """Draws from the posterior, each `(m,)` and fit for the family that it goes by."""
     lt, counts = belief.verdict.threshold, (belief.successes, belief.trials)
-    nearly_full = np.bincount(graph.targets, belief.estimates(), graph.n) > _NEARLY_FULL
+    nearly_full = lt and np.bincount(graph.targets, belief.estimates(), graph.n) > _NEARLY_FULL
     for number in range(count):
         weights = belief.posterior.draw_jointly(*counts, rng)
         if lt and number % 2:  # LT's weights are often made to sum to 1, which no free draw does.
             totals = np.bincount(graph.targets, weights, graph.n)
             weights /= np.where(nearly_full, totals, 1)[graph.targets]
-        yield (LinearThreshold if lt else IndependentCascade)(graph, belief.suited(weights))
+        yield belief.suited(weights)
+
+
+def _models(
+    graph: Graph, belief: Belief, count: int, rng: np.random.Generator
+) -> Iterator[IndependentCascade | LinearThreshold]:
+    family = LinearThreshold if belief.verdict.threshold else IndependentCascade
+    return (family(graph, weights) for weights in drawn_weights(graph, belief, count, rng))
 
 
 def node_spreads(graph: Graph, belief: Belief, rng: np.random.Generator) -> Array:

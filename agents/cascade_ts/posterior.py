@@ -1,7 +1,7 @@
 """From each arc's counts to its posterior."""
 
 import copy
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import logit
@@ -47,6 +47,8 @@ class Posterior:
         usual: `(m,)`, what it would expect of the arc without the counts out of its source.
     """
 
+    _guess: Array | float = 0.0  # Each arc's known part of the log-odds.
+
     def __init__(self, graph: Graph, *, individual: bool, arcs: bool) -> None:
         self._graph, self._individual = graph, individual
         critical = float(logit(min(graph.n / max(graph.m, 1), 0.6) / 2))
@@ -56,6 +58,15 @@ class Posterior:
         self._targets, self._target_variance = np.zeros(graph.n), 0.1 * individual
         self._target_doubt, self._sweeps = np.full(graph.n, self._target_variance), 0
         self.mean = self.usual = self.mean_for(*np.zeros((2, graph.m)))
+
+    def expect(self, probabilities: Any) -> None:
+        """Shift each arc's log-odds, so that these are about its means before any counts."""
+        given, nothing = np.asarray(probabilities, np.float64), np.zeros((2, self._graph.m))
+        if given.shape != (self._graph.m,) or not ((given >= 0) & (given <= 1)).all():
+            raise ValueError(f"prior must be {self._graph.m} probabilities, one for each arc")
+        for _ in range(3):
+            self._guess = self._guess + logit(given.clip(1e-4, 0.98)) - logit(self.mean)
+            self.mean = self.usual = self.mean_for(*nothing)
 
     def fit(self, successes: Array, trials: Array, sweeps: int) -> None:
         """Improve the prior. Its parts take turns, as they could explain the same counts."""
@@ -125,7 +136,7 @@ class Posterior:
     ) -> _Inference:
         graph, (out_trend, in_trend) = self._graph, self._trends
         offsets = out_trend.values[graph.sources] + (in_trend.values + self._targets)[graph.targets]
-        rows = grid.table_rows(offsets + shift)
+        rows = grid.table_rows(offsets + (self._guess + shift))
         arcs = graph.offsets, rows, grid.TABLES
         seen = grid.Likelihoods(*grid.likelihoods(*arcs, successes, trials, self._arc_prior))
         if learn_from is not None:

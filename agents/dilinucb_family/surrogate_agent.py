@@ -14,6 +14,7 @@ from im_gym.toolkit import (
     Seeds,
     SurrogateOracle,
     checks,
+    read_info,
     seed_rows,
 )
 
@@ -86,6 +87,7 @@ class SurrogateAgent(Agent):
         return self._greedy.select(self.upper_bounds, rank, wanted)
 
     def observe(self, reward: float, info: Info) -> None:
+        info = read_info(self.problem, info, "seeds", "pairwise")
         seeds, rows = seed_rows(info)
         self._audience.observe(info)
         self.plays[seeds] += 1

@@ -19,7 +19,7 @@ from . import checks
 PACKAGE = Path(__file__).resolve().parents[1]
 
 # These only arrange runs and show results. Any other part of im-gym counts, a new one included.
-_PRESENTATION = {"bench", "cli", "play", "rendering", "reproduction"}
+_PRESENTATION = {"advice", "bench", "cli", "play", "rendering", "reproduction"}
 _LIBRARIES = "gymnasium", "networkx", "numba", "numpy", "scipy"
 
 

@@ -1,6 +1,7 @@
 """Experiments, stored results and reports."""
 
 from .check import check_agent
+from .comparison import compare
 from .config import load_experiment
 from .experiment import AgentSpec, Experiment, TaskSpec, Tuning, named_tasks
 from .report import write_report
@@ -14,6 +15,7 @@ __all__ = [
     "TaskSpec",
     "Tuning",
     "check_agent",
+    "compare",
     "load_experiment",
     "load_results",
     "named_tasks",

@@ -10,6 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from .._support import checks
+from .._support.keywords import parse_keywords
+from .._support.keywords import parse_value as parse_value
 from ..execution.identity import map_text, named_file
 from ..graphs.load import graph_name
 from ..graphs.own_weights import own_weights
@@ -108,7 +110,7 @@ def _agent(item: Any, folder: Path) -> AgentSpec:
         spec = AgentSpec(_get(item, "agent", ""), *parts)
 
     params, grid = _files_beside(spec.params, folder), _files_beside(spec.grid, folder)
-    spec = replace(spec, agent=_beside(spec.agent, folder), params=params, grid=grid)
+    spec = replace(spec, agent=_beside(str(spec.agent), folder), params=params, grid=grid)
     return spec.tuned() if isinstance(item, dict) and _get(item, "tune", False) else spec
 
 
@@ -150,28 +152,3 @@ def parse_agent(text: str) -> AgentSpec:
     label = str(values.pop("label", ""))
     grid = {key: value for key, value in values.items() if isinstance(value, list)}
     return AgentSpec(name, {key: values[key] for key in values if key not in grid}, grid, label)
-
-
-def parse_keywords(text: str) -> dict[str, Any]:
-    """Read `key=value,key=value`."""
-    values: dict[str, Any] = {}
-    for assignment in re.split(r",(?=\s*\w+\s*=)", text):
-        key, equals, value = (part.strip() for part in assignment.partition("="))
-        if not equals or not value or key in values:
-            raise ValueError(f"cannot read {text!r}: write key=value,key=value, each key once")
-        values[key] = parse_value(value)
-    return values
-
-
-def parse_value(text: str) -> Any:
-    """A number, true, false, none, a [list] of those, or else the text itself."""
-    if text.startswith("[") and text.endswith("]"):
-        return [parse_value(item.strip()) for item in text[1:-1].split(",") if item.strip()]
-    if len(text) > 1 and text[0] == text[-1] and text[0] in "'\"":
-        return text[1:-1]
-    for convert in int, float:
-        try:
-            return convert(text)
-        except ValueError:
-            continue
-    return {"true": True, "false": False, "none": None}.get(text.lower(), text)

@@ -13,6 +13,7 @@ import numpy as np
 
 from .._support import checks
 from ..agent import find_agent
+from ..execution.held import Held, describe_held, opened
 from ..tasks import SUITES, TASKS
 
 VALIDATION_SEEDS = 1_000_000
@@ -20,17 +21,17 @@ VALIDATION_SEEDS = 1_000_000
 
 SETTINGS = [
     *("graph", "model", "weights", "k", "rounds", "feedback", "constraint", "reward", "phases"),
-    *("model_options", "rescale", "graph_options"),
+    *("model_options", "rescale", "graph_options", "instance_seed"),
 ]
 
 
 def _check_plain(what: str, value: Any) -> None:
     try:
-        json.dumps(value, allow_nan=False)
+        json.dumps(value, allow_nan=False, default=describe_held)
     except (TypeError, ValueError) as error:
         raise ValueError(
             f"{what} must be plain data (finite numbers, text, lists and tables): {error}. "
-            "Give a graph as a path, and code as file.py:name."
+            "Give a graph as a path, and code as file.py:name; or use compare, which takes objects."
         ) from None
 
 
@@ -39,8 +40,8 @@ class TaskSpec:
     """A task's name, and the environment's arguments.
 
     `settings` may also hold `graph_options`, the keywords for `load_graph`. Its `feedback` is the
-    most that the task gives, and agents that need more are not eligible. `note` is shown when the
-    experiment starts, and in its report.
+    most that the task gives, and agents that need more are not eligible. An `instance_seed` gives
+    all repetitions that one instance. `note` is shown at the start, and in the report.
     """
 
     name: str
@@ -70,13 +71,13 @@ class AgentSpec:
         label: Its name in tables; by default, made from the above.
     """
 
-    agent: str
+    agent: str | Held
     params: dict[str, Any] = field(default_factory=dict)
     grid: dict[str, list[Any]] = field(default_factory=dict)
     label: str = ""
 
     def __post_init__(self) -> None:
-        if not isinstance(self.agent, str):
+        if not isinstance(self.agent, str | Held):
             raise ValueError(
                 f"an agent is given by its name or as file.py:Class, not {self.agent!r}"
             )
@@ -89,12 +90,12 @@ class AgentSpec:
         if not self.label:
             notes = [f"{key}={value}" for key, value in self.params.items()]
             notes += ["tuned"] if self.grid else []
-            name = self.agent.rpartition(":")[2]
+            name = str(self.agent).rpartition(":")[2].strip("<>")
             object.__setattr__(self, "label", f"{name} ({', '.join(notes)})" if notes else name)
 
     def tuned(self) -> "AgentSpec":
         """The same entrant with its class's `grid`, unless it has a grid already."""
-        agent_class = find_agent(self.agent)
+        agent_class = find_agent(opened(self.agent))
         if self.grid or not isinstance(default := getattr(agent_class, "grid", None), Mapping):
             return self
         # A subclass may not take all the parameters of a grid that it inherits.

@@ -12,6 +12,7 @@ from matplotlib.ticker import EngFormatter
 from .._support.storage import atomic
 from .._support.text import printable
 from .._support.types import Array
+from ..rendering.charts import Chart, window_means
 from .statistics import interval
 
 # Okabe and Ito's colours, then Tol's. Dashes and markers tell the rest, and survive grey print.
@@ -38,10 +39,12 @@ def styles_for(names: Iterable[str]) -> Styles:
     }
 
 
-def new_figure(panels: int) -> tuple[Figure, list[Any]]:
-    """A row of panels. It does not touch pyplot, so it needs no screen."""
-    figure = Figure(figsize=(5 * panels, 4.2), layout="constrained")
-    return figure, list(figure.subplots(1, panels, squeeze=False)[0])
+def new_figure(panels: int, columns: int | None = None) -> tuple[Figure, list[Any]]:
+    """A row of panels, or rows of so many `columns`."""
+    columns = min(columns or panels, panels)
+    rows = -(-panels // columns)
+    figure = Chart(figsize=(5 * columns, 0.8 + 3.4 * rows), layout="constrained")
+    return figure, [figure.add_subplot(rows, columns, at + 1) for at in range(panels)]
 
 
 def draw(axes: Any, x: Array, series: Mapping[str, Array], styles: Styles, **labels: str) -> None:
@@ -76,23 +79,24 @@ def draw_regret(axes: Any, regrets: Mapping[str, Array], styles: Styles, title: 
 
 def draw_reward(axes: Any, rewards: Mapping[str, Array], styles: Styles) -> None:
     """Reward a round, averaged in about 50 windows."""
-    rounds = next(iter(rewards.values())).shape[1]
-    edges = np.unique(np.linspace(0, rounds, 51).round().astype(int))
-    series = {
-        n: np.add.reduceat(v, edges[:-1], axis=1) / np.diff(edges) for n, v in rewards.items()
-    }
-    draw(
-        axes,
-        (edges[:-1] + edges[1:] + 1) / 2,
-        series,
-        styles,
-        xlabel="round",
-        ylabel="reward a round",
-    )
+    x = window_means(next(iter(rewards.values())))[0]
+    series = {name: window_means(values)[1] for name, values in rewards.items()}
+    draw(axes, x, series, styles, xlabel="round", ylabel="reward a round")
 
 
-def save(figure: Figure, stem: Path) -> Path:
-    """Add one legend for all panels, write `stem` as .pdf and .png, and return the latter."""
+def task_figure(
+    task: str, regrets: Mapping[str, Array], rewards: Mapping[str, Array], styles: Styles
+) -> Figure:
+    """Regret and reward side by side."""
+    figure, (left, right) = new_figure(2)
+    figure.suptitle(printable(task), parse_math=False)
+    draw_regret(left, regrets, styles)
+    draw_reward(right, rewards, styles)
+    return figure
+
+
+def add_legend(figure: Figure) -> None:
+    """One for all panels, below them."""
     lines = {line.get_gid(): line for axes in figure.axes for line in axes.lines if line.get_gid()}
     names = [name if len(name) <= 60 else f"{name[:59]}…" for name in map(printable, lines)]
     columns = max(min(int(figure.get_figwidth() * 11) // (max(map(len, names)) + 8), len(names)), 1)
@@ -107,6 +111,11 @@ def save(figure: Figure, stem: Path) -> Path:
     )
     for text, name in zip(legend.get_texts(), names, strict=True):
         text.set(text=name, parse_math=False)
+
+
+def save(figure: Figure, stem: Path) -> Path:
+    """Add the legend, write `stem` as .pdf and .png, and return the latter."""
+    add_legend(figure)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         for suffix in ".pdf", ".png":

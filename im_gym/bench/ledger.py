@@ -15,6 +15,7 @@ import numpy as np
 from .._support.fingerprint import conditions, fingerprint
 from .._support.storage import write_text
 from .._support.version import __version__
+from ..execution.held import describe_held
 from ..execution.identity import Keywords
 from ..execution.isolation import Answer
 from ..execution.job import Failure, Job, agent_seed
@@ -31,9 +32,14 @@ Run = tuple[dict[str, Any], Job | None]
 class Ledger:
     """Keeps the folder `out`: its results file, and the log of each run that printed or failed."""
 
-    def __init__(self, experiment: Experiment, out: Path, checkpoints: Path) -> None:
-        self._experiment, self._out, self._plan = experiment, out, Plan(experiment)
-        self._checkpoints = Checkpoints(checkpoints)
+    def __init__(
+        self, experiment: Experiment, out: Path, checkpoints: Path, *, logs: bool, reusable: bool
+    ) -> None:
+        self._experiment, self._out, self._logs = experiment, out, logs
+        self._plan, self._checkpoints = (
+            Plan(experiment, reusable=reusable),
+            Checkpoints(checkpoints),
+        )
         self._errors: dict[tuple[str, ...], str] = {}
 
     def is_waiting(self, job: Job) -> bool:
@@ -43,9 +49,9 @@ class Ledger:
     def enter(self, job: Job, answer: Answer) -> None:
         """Store what came of `job`."""
         result, log = answer.result, self._out / _log_name(job)
-        text = answer.output
+        text = answer.output if self._logs else ""
         if isinstance(result, Failure):
-            text += result.traceback
+            text += result.traceback if self._logs else ""
             pointer = f"; see {log}" if text else ""
             self._errors[job.key] = result.message.rstrip("." if text else "") + pointer
             if os.environ.get("IM_GYM_DEBUG"):
@@ -125,7 +131,7 @@ class Ledger:
             "phase": phase,
             "feedback": agent.feedback,
             "form": agent.form,
-            "params": json.dumps(agent.defaults | (params.values if params else agent.spec.params)),
+            "params": _as_json(agent.defaults | (params.values if params else agent.spec.params)),
             "rounds": setting.arguments["rounds"],
             "seed": seed,
             "agent_seed": agent_seed(seed),
@@ -139,7 +145,7 @@ class Ledger:
         """The record with its status and facts, and the rounds if the run has finished."""
         if job and (stored := self._checkpoints.find(job)):
             # The worker's word on the defaults counts, as it imported the class afresh.
-            params = json.dumps(stored.facts.pop("defaults") | job.params.values)
+            params = _as_json(stored.facts.pop("defaults") | job.params.values)
             done = {"id": stored.name, "params": params, "status": "done", "error": None}
             return record | done | stored.facts, stored.rounds
         error = self._errors.get(job.key) if job else None
@@ -152,12 +158,16 @@ class Ledger:
         versions = {"python": platform.python_version(), "im-gym": __version__}
         versions |= {"im-gym source": conditions()["im-gym source"]}
         header = {
-            "experiment": dataclasses.asdict(self._experiment),
+            "experiment": json.loads(_as_json(dataclasses.asdict(self._experiment))),
             "versions": versions | {name: metadata.version(name) for name in packages},
             "runs": [record for record, _ in runs],
         }
         reported = [run for run in runs if run[0]["phase"] == "test" and run[1] is not None]
         write_results(self._out, header, reported)
+
+
+def _as_json(value: Any) -> str:
+    return json.dumps(value, default=describe_held)
 
 
 def _log_name(job: Job) -> str:

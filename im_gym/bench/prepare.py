@@ -14,7 +14,8 @@ from ..agent import entry_point, find_agent, needed_feedback
 from ..diffusion.registry import find_model
 from ..diffusion.replay import read_log
 from ..env import InfluenceMaxEnv
-from ..execution.identity import Code, Keywords, graph_digest
+from ..execution.held import Held, opened
+from ..execution.identity import Code, Keywords, graph_digest, held_code
 from ..execution.job import Job, Setting, default_params
 from ..graphs import load_graph
 from ..graphs.load import GENERATED, graph_name
@@ -35,34 +36,35 @@ class PreparedTask:
         arguments = dict(spec.settings)
         if is_replay(arguments):
             arguments = _with_log_defaults(arguments)
-        source, model = arguments.pop("graph", "kronecker"), arguments.pop("model", "ic")
+        source, model = opened(arguments.pop("graph", "kronecker")), arguments.pop("model", "ic")
         limit = checks.choice("feedback level", arguments.pop("feedback", "edge"), FEEDBACK_LEVELS)
         source, options = graph_name(source) or source, arguments.pop("graph_options", {})
         plugins.check_keywords("graph_options", load_graph, options)
         graph = load_graph(source, **options)
-        factory = find_model(model)
-        code = Code.of(model if ":" in model else f"{factory.__module__}:{factory.__qualname__}")
+        factory, named = find_model(opened(model)), isinstance(model, str) and ":" not in model
+        code = Code.of(f"{factory.__module__}:{factory.__qualname__}" if named else model)
         if spec.note:  # It says which weights are played, so the environment need not warn.
             arguments.setdefault("weights", "uniform")
-        problem = InfluenceMaxEnv(graph, model, feedback="node", **arguments).problem
+        problem = InfluenceMaxEnv(graph, factory, feedback="node", **opened(arguments)).problem
         self.problem = replace(problem, feedback=cast(Feedback, limit))
         model_options = Keywords.of(dict(arguments.pop("model_options", None) or {}))
         arguments.setdefault("weights", "uniform")  # Any warning has been given, once.
         arguments |= {"k": self.problem.k, "rounds": self.problem.rounds}
-        sent: tuple[Any, dict[str, Any], str] = source, options, fingerprint(source, options)
-        if not isinstance(source, str) or source not in GENERATED:
-            sent = graph, {}, graph_digest(graph)
-        self.setting = Setting(*sent, code, model_options, arguments)
+        sent: tuple[Any, dict[str, Any], str] = graph, {}, graph_digest(graph)
+        if isinstance(source, str) and source in GENERATED:
+            sent = source, options, fingerprint(source, options)
+        self.setting = Setting(*sent, code, model_options, arguments, held_code(arguments))
         rounds = max(tuning_rounds or problem.rounds, arguments.get("phases", 1))
         shortened = {"rounds": min(rounds, problem.rounds)}
-        self.validation = replace(self.setting, arguments=arguments | shortened)
+        others = {key: value for key, value in arguments.items() if key != "instance_seed"}
+        self.validation = replace(self.setting, arguments=others | shortened)
 
 
 def _with_log_defaults(settings: dict[str, Any]) -> dict[str, Any]:
     """A task replays a log on its own graph, and holds half of it out for the reference."""
     options: dict[str, Any] = {"holdout": 0.5, **(settings.get("model_options") or {})}
     if "graph" not in settings:
-        log = read_log(options.get("cascades"), None, options.get("reading"))
+        log = read_log(opened(options.get("cascades")), None, options.get("reading"))
         settings = settings | {"graph": log.graph}
     return settings | {"model_options": options}
 
@@ -77,15 +79,17 @@ class PreparedAgent:
 
     def __init__(self, spec: AgentSpec, budget: int) -> None:
         self.spec = spec
-        agent_class = find_agent(spec.agent)
+        agent_class = find_agent(opened(spec.agent))
         self.feedback = needed_feedback(agent_class, spec.params)
         if "feedback" in spec.grid:
             raise ValueError(
                 f"{spec.label} cannot tune its feedback. Enter it once for each level."
             )
         checks.choice("feedback level", self.feedback, FEEDBACK_LEVELS)
-        plugins.check_keywords(spec.agent, agent_class, spec.params | spec.grid)
-        point = None if ":" in spec.agent else entry_point(spec.agent)
+        plugins.check_keywords(str(spec.agent), agent_class, spec.params | spec.grid)
+        point = (
+            None if isinstance(spec.agent, Held) or ":" in spec.agent else entry_point(spec.agent)
+        )
         self.code = Code.of(f"{point.module}:{point.attr}" if point else spec.agent)
         self.defaults = default_params(agent_class)
         self.candidates = [Keywords.of(params) for params in spec.candidates(budget)]
@@ -107,14 +111,18 @@ def _form(agent_class: Any, spec: AgentSpec, tuned: bool) -> str:
 
 
 class Plan:
-    """Every pair of an experiment's tasks and agents, and the job for any run of theirs."""
+    """Every pair of an experiment's tasks and agents, and the job for any run of theirs.
 
-    def __init__(self, experiment: Experiment) -> None:
+    Unless they are `reusable`, the jobs are like no others. That is for a process whose imports
+    nobody can vouch for.
+    """
+
+    def __init__(self, experiment: Experiment, *, reusable: bool = True) -> None:
         agents = [PreparedAgent(spec, experiment.tuning.budget) for spec in experiment.agents]
         tasks = [PreparedTask(spec, experiment.tuning.rounds) for spec in experiment.tasks]
         self.pairs = [(task, agent) for task in tasks for agent in agents]
         self._time_limit, self._occasion = experiment.time_limit, uuid.uuid4().hex
-        self._conditions = conditions()
+        self._conditions = conditions() | ({} if reusable else {"occasion": self._occasion})
         self._check_memory(experiment.repetitions)
 
     def _check_memory(self, repetitions: int) -> None:

@@ -12,7 +12,6 @@ import jinja2
 import pandas as pd
 
 from .._support.storage import write_text
-from .._support.text import printable
 from ..tasks import TASKS
 from . import figures, statistics, tables
 from .results import Results, load_results
@@ -59,10 +58,7 @@ def _draw_tasks(results: Results, folder: Path) -> dict[str, str]:
         while stem in stems:
             stem += "-2"
         stems.add(stem)
-        figure, (left, right) = figures.new_figure(2)
-        figure.suptitle(printable(task), parse_math=False)
-        figures.draw_regret(left, regrets, styles)
-        figures.draw_reward(right, rewards[task], styles)
+        figure = figures.task_figure(task, regrets, rewards[task], styles)
         picture = figures.save(figure, folder / f"regret-{stem}")
         pictures[task] = base64.b64encode(picture.read_bytes()).decode()
     return pictures

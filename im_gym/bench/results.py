@@ -4,7 +4,7 @@ import math
 import os
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,9 @@ import pyarrow as pa
 
 from .._support.storage import atomic
 from .result_files import DamagedError, read_file, write_file
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 FILE_NAME = "results.parquet"
 
@@ -49,6 +52,34 @@ class Results:
     def failures(self) -> pd.DataFrame:
         """The rows of `runs` that crashed or passed the time limit."""
         return self.runs[self.runs["status"] == "failed"]
+
+    def leaderboard(self) -> pd.DataFrame:
+        """Each `agent`'s `score`, best first, and its 95% interval from `low` to `high`.
+
+        A score of 0 is that of random seeds, and 1 the reference's. An interval needs two
+        repetitions, and an agent with an unfinished run has no score.
+        """
+        from .statistics import leaderboard
+
+        board = leaderboard(self)
+        low, high = board["score"] - board["score_ci"], board["score"] + board["score_ci"]
+        return board[["agent", "score"]].assign(low=low, high=high)
+
+    def plot(self, task: str | None = None) -> "Figure":
+        """The regret on each task, or the regret and reward on `task` or on the only one."""
+        from .views import plot
+
+        return plot(self, task)
+
+    def __repr__(self) -> str:
+        from .views import as_text
+
+        return as_text(self)
+
+    def _repr_html_(self) -> str:
+        from .views import as_html
+
+        return as_html(self)
 
 
 def load_results(path: str | os.PathLike[str]) -> Results:

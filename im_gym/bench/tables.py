@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 from tabulate import tabulate
 
+from .._support.spreadsheets import as_csv as as_csv
 from .._support.storage import write_text
 from .._support.text import printable
 
@@ -95,14 +96,6 @@ def as_markdown(table: pd.DataFrame) -> str:
 def as_latex(table: pd.DataFrame) -> str:
     """A `tabular` that needs no package."""
     return _layout(table, "latex_raw", lambda text: "".join(_LATEX.get(c, c) for c in text)) + "\n"
-
-
-def as_csv(table: pd.DataFrame) -> str:
-    """Numbers in full. Text that a spreadsheet would run as a formula gets an apostrophe."""
-    safe = table.copy()
-    for name in table.select_dtypes(exclude="number"):
-        safe[name] = table[name].astype(str).str.replace(r"^([=+\-@\t\r])", r"'\1", regex=True)
-    return str(safe.to_csv(index=False, lineterminator="\n"))
 
 
 def write_table(table: pd.DataFrame, stem: Path) -> None:

@@ -12,7 +12,18 @@ from .._support.version import __version__
 __all__ = ["main"]
 
 # Each is the function `command` in the module of its name, imported only when it is needed.
-_COMMANDS = ["demo", "list", "run", "bench", "report", "reproduce", "check-agent", "graph", "play"]
+_COMMANDS = [
+    "demo",
+    "list",
+    "run",
+    "bench",
+    "suggest",
+    "report",
+    "reproduce",
+    "check-agent",
+    "graph",
+    "play",
+]
 
 
 def _show_warning(message: Warning | str, *place: object, **more: object) -> None:

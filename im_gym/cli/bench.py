@@ -83,7 +83,7 @@ def _tuned(agents: list[AgentSpec]) -> list[AgentSpec]:
     tuned = [(agent, agent.tuned()) for agent in agents]
     entrants = [old if new.label in labels - {old.label} else new for old, new in tuned]
     for agent in entrants:
-        if not agent.grid and ":" in agent.agent:
+        if not agent.grid and ":" in str(agent.agent):
             click.echo(
                 f"{printable(agent.label)} has no grid, so it plays its defaults. Give its class "
                 "an attribute grid, or give values as in NAME:c=[0.1,0.3].",

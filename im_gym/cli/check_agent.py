@@ -12,7 +12,7 @@ from ..bench.config import parse_agent
 def command(agent: str) -> None:
     """Say what AGENT, such as my_agent.py:MyAgent, gets wrong."""
     spec = parse_agent(agent)
-    if findings := check_agent(spec.agent, **spec.candidates(1)[0]):
+    if findings := check_agent(str(spec.agent), **spec.candidates(1)[0]):
         lines = [f"{spec.label} needs mending.", *(f"- {finding}" for finding in findings)]
         raise click.ClickException("\n".join(map(printable, lines)))
     click.echo(f"{printable(spec.label)} plays legally, repeats from its seed, and pickles.")

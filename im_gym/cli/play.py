@@ -48,7 +48,7 @@ def command(
     graph_options: dict[str, Any],
 ) -> None:
     """Write a game for a class: one HTML page on which students play against the agents."""
-    from ..bench.config import parse_value  # Here, so that --help stays quick.
+    from .._support.keywords import parse_value
     from ..play import game_page, record_game
 
     if out.suffix.lower() not in (".html", ".htm"):

@@ -5,15 +5,10 @@ from typing import Any
 
 import click
 
+from .._support.keywords import parse_keywords, parse_value
 from .._support.storage import write_text
 from ..bench import Experiment, TaskSpec, tables
-from ..bench.config import (
-    is_replay,
-    parse_agent,
-    parse_keywords,
-    parse_value,
-    task_with_own_weights,
-)
+from ..bench.config import is_replay, parse_agent, task_with_own_weights
 from ..diffusion.replay import read_log
 from ..graphs import load_graph
 from ..graphs.readers.node_values import read_costs

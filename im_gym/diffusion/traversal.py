@@ -61,6 +61,23 @@ def count_reached(table: ArcTable, keys: Array, seeds: Array, wanted: Array) -> 
 
 
 @kernel
+def count_added(table: ArcTable, keys: Array, seeds: Array, wanted: Array) -> Array:
+    """`(worlds, seeds)`: how many `wanted` nodes each seed adds to those before it."""
+    n = len(table[0]) - 1
+    reached, queue = np.zeros(n, np.bool_), np.empty(n + 1, np.uint32)
+    added = np.zeros((len(keys), len(seeds)), np.int64)
+    for world, key in enumerate(keys):
+        size = 0
+        for slot in range(len(seeds)):
+            new = reach(table, key, seeds[slot : slot + 1], reached, queue[size:])
+            for node in queue[size : size + new]:
+                added[world, slot] += wanted[node]
+            size += new
+        count_and_clear(queue[:size], wanted, reached)
+    return added
+
+
+@kernel
 def count_and_clear(nodes: Array, wanted: Array, reached: Array) -> int:
     """Count the `nodes` that `wanted` marks, and unmark them all in `reached`."""
     count = 0

@@ -4,7 +4,7 @@ import inspect
 import os
 import sys
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -14,6 +14,7 @@ from .._support.fingerprint import fingerprint
 from .._support.plugin_files import files_of
 from .._support.sources import Files
 from ..graphs import Graph
+from .held import Held, map_held, opened
 
 _IMPLIED_SUFFIXES = {"model": ".zip"}  # Stable-Baselines3 adds it when it saves and loads.
 
@@ -28,6 +29,7 @@ class Code:
         packages: The fingerprint of its package, and of others that are not a released library.
         libraries: The versions of the rest.
         folders: Where all that lies on the machine that prepared it.
+        held: The object itself, if it is in no file.
     """
 
     path: str
@@ -35,10 +37,16 @@ class Code:
     packages: dict[str, str]
     libraries: dict[str, str]
     folders: tuple[str, ...]
+    held: Held | None = None
 
     @classmethod
-    def of(cls, reference: str) -> "Code":
-        """Describe `module:name` or `file.py:name`."""
+    def of(cls, reference: str | Held) -> "Code":
+        """Describe `module:name`, `file.py:name` or an object in memory."""
+        if isinstance(reference, Held):
+            packages, libraries = _dependencies(reference.modules, None)
+            roots = [root for each in packages for root in sources.package_roots(each)]
+            path = f"<memory>:{reference.content}"
+            return cls(path, None, packages, libraries, (*map(str, roots),), reference)
         location, _, name = _importable(reference).rpartition(":")
         target = plugins.resolve(f"{location}:{name}")
         files = _loose_files(location)
@@ -69,8 +77,10 @@ class Code:
             sources.OWN_PACKAGES
         )
 
-    def locate(self, scratch: Path) -> str:
-        """A reference that works on this machine."""
+    def locate(self, scratch: Path) -> Any:
+        """A reference that works on this machine, or the object itself."""
+        if self.held:
+            return self.held.get()
         if self.files is None:
             return self.path
         return f"{self.files.place(scratch)}:{self.path.rpartition(':')[2]}"
@@ -87,7 +97,8 @@ def _importable(reference: str) -> str:
     if not str(script.get("__file__")).endswith(".py"):
         raise ValueError(
             f"{reference} is in no .py file, as in a notebook or under `python -c`, so a worker "
-            f"cannot import it. Put it in a file, and give it as file.py:{name}."
+            f"cannot import it. Put it in a file, and give it as file.py:{name}; or give "
+            "the class itself to im_gym.bench.compare."
         )
     return f"{script['__file__']}:{name}"
 
@@ -152,10 +163,11 @@ def named_file(key: str, text: str) -> Path | None:
 
 @dataclass(frozen=True)
 class Keywords:
-    """An agent's parameters or a model's options, with the files that they name."""
+    """An agent's parameters or a model's options, with the files and objects that they name."""
 
     values: dict[str, Any]
     files: dict[tuple[str, str], Files]
+    objects: dict[str, Code] = field(default_factory=dict)
 
     @classmethod
     def of(cls, values: dict[str, Any]) -> "Keywords":
@@ -168,7 +180,12 @@ class Keywords:
             return text
 
         map_text(read, values)
-        return cls(values, files)
+        return cls(values, files, held_code(values))
+
+    @property
+    def is_data(self) -> bool:
+        """Whether it can hold no code of a user's, as a file can."""
+        return not self.files and all(c.held and c.held.is_data for c in self.objects.values())
 
     def digest(self, defaults: dict[str, Any]) -> str:
         """The fingerprint, with `defaults` for what is left out."""
@@ -179,6 +196,7 @@ class Keywords:
 
         # As text, since the order of a table inside a value may matter to its reader.
         described = map_text(describe, defaults | self.values)
+        described = map_held(lambda held: f"object {self.objects[held.content].digest}", described)
         return fingerprint({key: repr(value) for key, value in described.items()})
 
     def locate(self, scratch: Path) -> dict[str, Any]:
@@ -191,8 +209,15 @@ class Keywords:
             same = here and here.resolve().name == file.name and file.lie_in(here.resolve().parent)
             return text if same else str(file.place(scratch))
 
-        located: dict[str, Any] = map_text(place, self.values)
+        located: dict[str, Any] = opened(map_text(place, self.values))
         return located
+
+
+def held_code(values: dict[str, Any]) -> dict[str, Code]:
+    """The objects in memory among `values`, by their content."""
+    found: list[Held] = []
+    map_held(found.append, values)
+    return {held.content: Code.of(held) for held in found}
 
 
 def graph_digest(graph: Graph) -> str:

@@ -15,6 +15,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import cloudpickle
+
 from .job import Failure, Job, Outcome
 from .output import Tail
 from .processes import kill_group, kill_marked, kill_tree
@@ -128,7 +130,7 @@ class _Child:
 
     def _converse(self, job: Job, messages: "queue.SimpleQueue[Any]") -> None:
         try:
-            pickle.dump(job, self._process.stdin)
+            cloudpickle.dump(job, self._process.stdin)  # A label may be of a notebook's class.
             self._process.stdin.flush()
             while isinstance(message := pickle.load(self._process.stdout), int):
                 messages.put(message)

@@ -20,6 +20,7 @@ class Setting:
     Attributes:
         graph_digest: The fingerprint of `graph` and `graph_options`.
         arguments: The environment's other arguments.
+        objects: Those among them that are in memory.
     """
 
     graph: Graph | str
@@ -28,11 +29,19 @@ class Setting:
     model: Code
     model_options: Keywords
     arguments: dict[str, Any]
+    objects: dict[str, Code]
+
+    @property
+    def is_built_in(self) -> bool:
+        """Whether no code of a user's shapes the instance."""
+        keywords = Keywords({}, {}, self.objects | self.model_options.objects)
+        return self.model.is_built_in and keywords.is_data
 
     @cached_property
     def digest(self) -> str:
         """The fingerprint of it all."""
-        options, arguments = self.model_options.digest({}), Keywords(self.arguments, {}).digest({})
+        options = self.model_options.digest({})
+        arguments = Keywords(self.arguments, {}, self.objects).digest({})
         return fingerprint(self.graph_digest, self.model.digest, options, arguments)
 
 
@@ -68,7 +77,14 @@ class Job:
     @property
     def folders(self) -> list[str]:
         """Where its code lies. Equal code in two folders may find other files beside it."""
-        return [*self.agent.folders, *self.setting.model.folders]
+        return [folder for code in self.codes for folder in code.folders]
+
+    @property
+    def codes(self) -> list[Code]:
+        """The agent, the model, and any other objects in memory."""
+        setting = self.setting
+        objects = self.params.objects | setting.objects | setting.model_options.objects
+        return [self.agent, setting.model, *objects.values()]
 
     @property
     def key(self) -> tuple[str, ...]:
@@ -83,8 +99,8 @@ class Job:
     @property
     def is_built_in(self) -> bool:
         """Whether it runs no code of a user's. A file that a keyword names may hold some."""
-        model, files = self.setting.model, self.params.files | self.setting.model_options.files
-        return self.agent.is_built_in and model.is_built_in and not files
+        data = self.params.is_data and self.setting.model_options.is_data
+        return self.agent.is_built_in and self.setting.is_built_in and data
 
 
 @dataclass(frozen=True)

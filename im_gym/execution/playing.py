@@ -1,6 +1,8 @@
 """How a job is played."""
 
 import json
+import random
+import sys
 import time
 from collections.abc import Callable
 from dataclasses import replace
@@ -18,6 +20,7 @@ from ..graphs import Graph, load_graph
 from ..loop import run
 from ..oracles import top_k
 from ..toolkit import Audience
+from .held import opened
 from .job import Job, Outcome, agent_seed, default_params
 
 
@@ -27,17 +30,17 @@ def play(job: Job, scratch: Path, progress: Callable[[int], None]) -> Outcome:
     agent_class = find_agent(job.agent.locate(scratch))
     params = job.params.locate(scratch)
     level = needed_feedback(agent_class, params)
-    graph = load_graph(setting.graph, seed=job.seed, **setting.graph_options)
+    arguments = {"instance_seed": job.seed} | opened(setting.arguments)
+    graph = load_graph(setting.graph, seed=arguments["instance_seed"], **setting.graph_options)
     env = InfluenceMaxEnv(
         graph,
         setting.model.locate(scratch),
         feedback=level,
-        instance_seed=job.seed,
         model_options=setting.model_options.locate(scratch),
-        **setting.arguments,
+        **arguments,
     )
     # A plug-in may depend on anything, so its runs share their yardsticks on one occasion only.
-    campaign = job.campaign, None if setting.model.is_built_in else job.occasion
+    campaign = job.campaign, None if setting.is_built_in else job.occasion
     reference = cached_array("references", campaign, lambda: _reference(env, job.seed))
     progress(0)
     start = time.perf_counter()
@@ -58,6 +61,15 @@ def play(job: Job, scratch: Path, progress: Callable[[int], None]) -> Outcome:
         "setup_seconds": setup,
     }
     return Outcome(trace, _as_text(graph, trace.seeds), facts)
+
+
+def seed_global_generators(job: Job) -> None:
+    """Code that draws from these would else get the same draws in every fork, others each time."""
+    seed = agent_seed(job.seed)
+    random.seed(seed)
+    np.random.seed(seed)  # noqa: NPY002
+    if torch := sys.modules.get("torch"):
+        torch.manual_seed(seed)
 
 
 def _reference(env: InfluenceMaxEnv, seed: int) -> Array:

@@ -29,11 +29,9 @@ class Witness:
         self._roots: list[Path] = []
         self._different: dict[str, str] = {}
         self._watch: FileWatch | None = None
-        for code in job.agent, job.setting.model:
+        for code in job.codes:
             self._compare_packages(code.packages)
-        self._refuse_imported(
-            [code.path.partition(":")[0] for code in (job.agent, job.setting.model)]
-        )
+        self._refuse_imported([code.path.partition(":")[0] for code in job.codes])
         travelling = [job.agent.files, job.setting.model.files]
         travelling += [*job.params.files.values(), *job.setting.model_options.files.values()]
         for files in filter(None, travelling):
@@ -69,7 +67,7 @@ class Witness:
         read, written = (
             (dict(self._watch.read), self._watch.written) if self._watch else ({}, set())
         )
-        for name, version in (job.agent.libraries | job.setting.model.libraries).items():
+        for name, version in (pair for code in job.codes for pair in code.libraries.items()):
             used = not job.is_built_in and name in sys.modules
             if used and (here := sources.library_version(name)) != version:
                 raise _refusal(f"its {name} is {here}, not {version}")

@@ -15,7 +15,6 @@ import mmap
 import os
 import pickle
 import queue
-import random
 import signal
 import sys
 import threading
@@ -26,14 +25,13 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 import numba
-import numpy as np
 
 from .._support.fingerprint import PACKAGE, fingerprint
 from .._support.jit import kernel
 from .._support.sources import OWN_PACKAGES
 from .._support.storage import cache_folder
-from .job import Failure, Job, agent_seed
-from .playing import play
+from .job import Failure, Job
+from .playing import play, seed_global_generators
 from .processes import kill_descendants, kill_tree
 from .witness import Witness
 
@@ -71,10 +69,9 @@ def _listen(incoming: BinaryIO, jobs: "queue.SimpleQueue[Job]") -> None:
 
 def _load_libraries(job: Job) -> None:
     _start_numba()
-    codes = job.agent, job.setting.model
     # Our own kernels are then bound to their usual cache, before a user's get another.
     for name in *_SLOW_IMPORTS, *OWN_PACKAGES:
-        if any(name in code.libraries | code.packages for code in codes):
+        if any(name in code.libraries | code.packages for code in job.codes):
             with contextlib.suppress(Exception):  # If the run needs it, the run will say so.
                 importlib.import_module(name)
 
@@ -135,15 +132,10 @@ def _make_room_for_users_code(job: Job, scratch: Path) -> None:
     for files in filter(None, (job.setting.model.files, job.agent.files)):
         sys.path.insert(0, str(files.place(scratch).parent))
     # Numba's cache does not see a change in a callee's file.
-    code = fingerprint(job.agent.digest, job.setting.model.digest, job.folders)
+    code = fingerprint([code.digest for code in job.codes], job.folders)
     os.environ["NUMBA_CACHE_DIR"] = str(cache_folder() / "kernels" / code)
     numba.core.config.reload_config()
-    # Code that draws from these would else get the same draws in every fork, and others each time.
-    seed = agent_seed(job.seed)
-    random.seed(seed)
-    np.random.seed(seed)  # noqa: NPY002
-    if torch := sys.modules.get("torch"):
-        torch.manual_seed(seed)
+    seed_global_generators(job)
 
 
 def _failure(error: BaseException) -> Failure:

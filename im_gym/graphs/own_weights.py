@@ -32,11 +32,11 @@ def own_weights(source: str, options: dict[str, Any]) -> OwnWeights:
         return OwnWeights(options)
     fractions = [spare.key for spare in reading.spares if spare.within_one]
     candidates = [key for key in fractions if _PROBABILITY.search(str(key))]
-    if not candidates and _are_probabilities(reading.graph, reading.weight):
+    if not candidates and are_probabilities(reading.graph, reading.weight):
         return OwnWeights(options, True, _using(name, reading.weight))
     for key in candidates or [key for key in fractions if isinstance(key, int)]:
         other = _read(source, options | {"weight": key})
-        if other and _are_probabilities(other.graph, key):
+        if other and are_probabilities(other.graph, key):
             return OwnWeights(options | {"weight": key}, True, _using(name, key))
     if reading.graph.weights is not None and reading.graph.m and not fractions:
         return OwnWeights(options, False, _not_using(name, reading.weight, _COUNTS))
@@ -58,7 +58,8 @@ def _read(source: str, options: dict[str, Any]) -> Any:
     return None
 
 
-def _are_probabilities(graph: Graph, column: str | int | None) -> bool:
+def are_probabilities(graph: Graph, column: str | int | None) -> bool:
+    """Whether the weights, which came from `column`, look like probabilities."""
     weights = graph.weights
     if weights is None or not graph.m or weights.min() < 0 or weights.max() > 1:
         return False

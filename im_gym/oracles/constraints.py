@@ -203,7 +203,7 @@ def as_constraint(constraint: Any, graph: Graph) -> Constraint | None:
 
 def restricted(constraint: Constraint | None, nodes: Array) -> Constraint | None:
     """The same constraint on positions in `nodes`."""
-    if type(constraint).__module__ == __name__ and isinstance(constraint, Limit):
+    if type(constraint).__module__.startswith(f"{__package__}.") and isinstance(constraint, Limit):
         return constraint.among(nodes)  # A subclass may add rules that `among` would lose.
     return constraint and (lambda chosen: constraint(nodes[chosen].tolist()))
 

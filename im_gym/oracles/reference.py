@@ -1,5 +1,7 @@
 """The strongest seeds that can be found for a known model, to measure regret against."""
 
+from typing import Any, NamedTuple
+
 import numpy as np
 
 from .._support.types import Array
@@ -19,21 +21,42 @@ _SETS_A_NODE, _MOST_SETS = 200, 2_000_000
 
 
 def best_for_spread(
-    simulator: Simulator, graph: Graph, k: int, constraint: Constraint | None
+    simulator: Simulator,
+    graph: Graph,
+    k: int,
+    constraint: Constraint | None,
+    wanted: Array | None = None,
+    seed: int = SEED,
 ) -> Array:
-    """Under IC and LT, IMM's set or one from sampled worlds. Else IMM, or Monte Carlo greedy."""
-    model, rng = simulator.model, np.random.default_rng(SEED)
+    """Under IC and LT, IMM's set or one from sampled worlds. Else IMM, or Monte Carlo greedy.
+
+    If `wanted` is given, only the nodes that it marks count.
+    """
+    model, rng = simulator.model, np.random.default_rng(seed)
     compiled = isinstance(simulator, KeyedSimulator)
-    if isinstance(model, ReplayedLog):
-        return affordable_imm(model.for_reference(), graph.n, k, constraint, rng)
-    if not hasattr(model, "reverse_sets") or (isinstance(model, LiveArcModel) and not compiled):
-        return simulated_greedy(simulator, graph, k, 2000 if compiled else 200, constraint, rng)
-    best = affordable_imm(model, graph.n, k, constraint, rng)
+    reversible = hasattr(model, "reverse_sets") and (compiled or wanted is None)
+    sampled = model.for_reference() if isinstance(model, ReplayedLog) else model
+    if not isinstance(model, ReplayedLog) and (
+        not reversible or (isinstance(model, LiveArcModel) and not compiled)
+    ):
+        samples = 2000 if compiled else 200
+        return simulated_greedy(simulator, graph, k, samples, constraint, rng, wanted)
+    best = affordable_imm(_Rooted(sampled, wanted), graph.n, k, constraint, rng)
     if isinstance(model, LiveArcModel) and graph.n <= _LARGEST_POLISHED:
-        rival = plan(model.table, k, constraint, 4096, rng, best)
-        keys = draw_keys(np.random.default_rng(SEED + 1), 5000)
-        return max(best, rival, key=lambda seeds: simulator.counts(keys, seeds).sum())
+        rival = plan(model.table, k, constraint, 4096, rng, best, wanted)
+        keys = draw_keys(np.random.default_rng(seed + 1), 5000)
+        return max(best, rival, key=lambda seeds: model.counts(keys, seeds, wanted).sum())
     return best
+
+
+class _Rooted(NamedTuple):
+    """A model whose reverse-reachable sets start among the `wanted` nodes, if those are given."""
+
+    model: Any
+    wanted: Array | None
+
+    def reverse_sets(self, count: int, rng: np.random.Generator) -> Any:
+        return self.model.reverse_sets(count, rng, *([] if self.wanted is None else [self.wanted]))
 
 
 def best_for_wanted(

@@ -12,7 +12,8 @@ from .._compat.pickles import Versioned
 from .._support import checks
 from .._support.types import Array, Info, Seeds
 from ..agent import Agent
-from ..problem import Problem
+from ..problem import INFO_KEYS, Problem
+from ..toolkit import read_info
 from ..wrappers._picks import Picks
 from ..wrappers._rows import EIGENVECTOR, layout
 from ..wrappers._statistics import NodeStatistics
@@ -98,6 +99,8 @@ class SB3Agent(Versioned, Agent):
 
     def observe(self, reward: float, info: Info) -> None:
         """Update what the policy sees."""
+        needed = INFO_KEYS[self.feedback] if self._statistics else ("influenced",)
+        info = read_info(self.problem, info, *needed)
         earlier = self._influenced if self.problem.reward == "unique" else 0
         self._influenced = np.maximum(info["influenced"], earlier).astype(np.float32)
         if self._statistics:

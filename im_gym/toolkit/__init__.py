@@ -15,7 +15,7 @@ from . import checks
 from .arc_agent import ArcAgent
 from .audience import Audience
 from .features import node_features
-from .feedback import seed_rows
+from .feedback import read_info, seed_rows
 from .planning import WORLDS, Interval, Schedule, best_response, plan_length, within_one
 
 __all__ = [
@@ -43,6 +43,7 @@ __all__ = [
     "node_features",
     "node_indices",
     "plan_length",
+    "read_info",
     "seed_rows",
     "summing_kernel",
     "within_one",

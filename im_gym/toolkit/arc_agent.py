@@ -11,6 +11,7 @@ from .._support.types import Array, Feedback, Info, Seeds
 from ..agent import Agent
 from ..problem import Problem
 from .audience import Audience
+from .feedback import read_info
 from .planning import WORLDS, Interval, Schedule, best_response
 
 
@@ -75,6 +76,7 @@ class ArcAgent(Agent):
         return best_response(self.problem, weights, worlds, self.rng, self._seeds, wanted=wanted)
 
     def observe(self, reward: float, info: Info) -> None:
+        info = read_info(self.problem, info)
         self.count_arcs(info)
         self._schedule.tick()
         if self.audience.observe(info):
@@ -82,5 +84,6 @@ class ArcAgent(Agent):
 
     def count_arcs(self, info: Info) -> None:
         """Add a round to `trials` and `successes`. An agent with less feedback overrides it."""
+        info = read_info(self.problem, info, "edge_observed", "edge_live")
         self.trials += info["edge_observed"]
         self.successes += info["edge_live"]

@@ -14,6 +14,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ..._support.spreadsheets import FORMULA_STARTS
 from ..._support.types import Array
 from ..graph import Graph
 from . import limits
@@ -104,6 +105,8 @@ class Column:
                 index.setdefault(str(int(label)), at)
 
         def node(name: str) -> int:
+            if name not in index and name[:1] == "'" and name[1:2] in FORMULA_STARTS:
+                name = name[1:]  # As our own CSV files guard it.
             if name not in index:
                 name = tidy(name) if (number := whole(name)) is None else str(number)
             return index.get(name, -1)

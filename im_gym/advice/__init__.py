@@ -1,0 +1,6 @@
+"""Seeds for a real campaign."""
+
+from .choosing import suggest
+from .suggestion import Suggestion
+
+__all__ = ["Suggestion", "suggest"]

@@ -1,0 +1,112 @@
+"""`im-gym suggest`."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ._graph_options import graph_options
+
+
+@click.command()
+@click.option("--graph", required=True, help="A file, or a name from `im-gym list`.")
+@click.option("-k", "--k", default=10, show_default=True, help="The most seeds.")
+@click.option("--history", metavar="FILE", help="The rounds so far: round, seed and reached.")
+@click.option("--rounds", type=int, help="The whole campaign's length, with --history.")
+@click.option("--cascades", metavar="LOG", help="A log to fit the probabilities to.")
+@click.option("--weights", help="A number or a scheme. Default: the file's probabilities.")
+@click.option("--model", default="ic", show_default=True, help="A name, or file.py:factory.")
+@click.option("--model-options", metavar="KEY=VALUE,...", help="Such as deadline=3.")
+@click.option("--rescale", is_flag=True, help="Scale down in-weights that sum past 1, for LT.")
+@click.option("--budget", type=float, help="The most that the seeds may cost.")
+@click.option("--costs", metavar="FILE", help="A table of node and cost, or the default: degree.")
+@click.option("--groups", metavar="FILE", help="A table of node and group.")
+@click.option(
+    "--caps", metavar="N|GROUP=N", multiple=True, help="The most seeds from a group. Default: 1."
+)
+@click.option("--exclude", metavar="FILE|LABELS", multiple=True, help="Nodes not to seed.")
+@click.option(
+    "--reward",
+    type=click.Choice(["spread", "unique"]),
+    default="spread",
+    help="unique counts only nodes that are not yet reached.",
+)
+@click.option("--reached", metavar="FILE|LABELS", multiple=True, help="Nodes reached before.")
+@click.option("--seed", default=0, show_default=True, help="Fixes all sampling.")
+@click.option(
+    "--format",
+    "form",
+    type=click.Choice(["table", "csv", "json"]),
+    default="table",
+    help="What to print.",
+)
+@click.option(
+    "--out",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Also write a .csv, .json or .xlsx file.",
+)
+@graph_options
+def command(form: str, out: Path | None, **flags: Any) -> None:
+    """Choose the seeds of a real campaign's next round."""
+    from ..advice import suggest
+
+    if out:
+        _check_out(out, flags)
+    answer = suggest(**_arguments(**flags))
+    if form == "table":
+        click.echo(repr(answer))
+    else:
+        click.echo(answer.to_csv() if form == "csv" else answer.to_json(), nl=False)
+        click.echo("\n".join(answer.summary()), err=True)
+    if out:
+        answer.save(out)
+
+
+def _check_out(out: Path, flags: dict[str, Any]) -> None:
+    from ..advice.suggestion import SUFFIXES
+
+    if out.suffix.lower() not in SUFFIXES:
+        raise ValueError(f"--out must end in one of {', '.join(SUFFIXES)}, but it is {out}")
+    for name in "graph", "history", "cascades", "costs", "groups", "exclude", "reached":
+        for path in flags[name] if isinstance(flags[name], tuple) else [flags[name]]:
+            if path and os.path.exists(path) and out.exists() and out.samefile(path):
+                raise ValueError(f"--out would overwrite the file of --{name}; name another")
+
+
+def _arguments(
+    weights: str | None,
+    model_options: str | None,
+    budget: float | None,
+    costs: str | None,
+    groups: str | None,
+    caps: tuple[str, ...],
+    **flags: Any,
+) -> dict[str, Any]:
+    from .._support.keywords import parse_keywords, parse_value
+    from ..advice.limits import Listed
+
+    if budget is None and costs:
+        raise ValueError("--costs needs a --budget")
+    if caps and not groups:
+        raise ValueError("--caps needs --groups")
+    limits: list[Any] = [] if budget is None else [{"costs": costs or "degree", "budget": budget}]
+    limits += [{"groups": groups, "caps": _caps(caps)}] if groups else []
+    return flags | {
+        "weights": None if weights is None else parse_value(weights),
+        "model_options": parse_keywords(model_options) if model_options else None,
+        "constraint": limits,
+        "exclude": Listed(flags["exclude"]),
+        "reached": Listed(flags["reached"]),
+    }
+
+
+def _caps(flags: tuple[str, ...]) -> dict[str | None, int]:
+    """The key `None` holds the cap of the groups that are not named."""
+    caps: dict[str | None, int] = {None: 1}
+    for flag in flags:
+        group, equals, number = flag.rpartition("=")
+        if not number.strip().isdecimal():
+            raise ValueError(f"cannot read --caps {flag!r}: write a whole number, or GROUP=NUMBER")
+        caps[group.strip() if equals else None] = int(number)
+    return caps

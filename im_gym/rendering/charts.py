@@ -1,0 +1,42 @@
+"""Figures that need neither pyplot nor a screen."""
+
+import io
+import warnings
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from .._support.types import Array
+
+
+class Chart(Figure):
+    """A figure that a notebook shows, whether or not pyplot was ever imported."""
+
+    def _repr_png_(self) -> bytes:
+        picture = io.BytesIO()
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing")
+            self.savefig(picture, format="png", dpi=90)
+        return picture.getvalue()
+
+
+def window_means(values: Array) -> tuple[Array, Array]:
+    """The middle rounds of about 50 windows along the last axis, and the means in them."""
+    edges = np.unique(np.linspace(0, values.shape[-1], 51).round().astype(int))
+    means = np.add.reduceat(values, edges[:-1], axis=-1) / np.diff(edges)
+    return (edges[:-1] + edges[1:] + 1) / 2, means
+
+
+def campaign_chart(rewards: Array, regrets: Array) -> Figure:
+    """Cumulative regret, and the reward beside the reference's."""
+    figure = Chart(figsize=(10, 3.8), layout="constrained")
+    left, right = figure.subplots(1, 2)
+    left.plot(np.arange(len(regrets) + 1), np.append(0, regrets.cumsum()), color="#0072B2")
+    right.plot(*window_means(rewards), color="#0072B2", marker=".", label="agent")
+    right.plot(*window_means(rewards + regrets), "--", color="#555555", label="reference")
+    right.legend(frameon=False)
+    for axes, label in (left, "cumulative regret"), (right, "reward a round"):
+        axes.set(xlabel="round", ylabel=label)
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.grid(alpha=0.25)
+    return figure
