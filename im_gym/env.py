@@ -31,7 +31,7 @@ class _LeftOut(str):
 
 
 _KRONECKER, _UNIFORM = _LeftOut("kronecker"), _LeftOut("uniform")
-_RESET_OPTIONS = ("instance_seed",)
+_RESET_OPTIONS = "instance_seed", "graph"
 
 
 class InfluenceMaxEnv(Versioned, gym.Env[Array, Any]):
@@ -106,20 +106,20 @@ class InfluenceMaxEnv(Versioned, gym.Env[Array, Any]):
             reward=reward,
         )
         phases = checks.integer(f"phases, in {problem.rounds} rounds,", phases, high=problem.rounds)
-        self._recipe = Recipe(graph, generator, model, weights, options, rescale, phases)
-        self._draw_instance(problem, instance_seed)
-        self.observation_space = gym.spaces.MultiBinary(graph.n)
-        self.action_space = seed_space(problem)
+        recipe = Recipe(graph, generator, model, weights, options, rescale, phases)
+        self._draw_instance(recipe, problem, instance_seed)
+        self._set_spaces()
 
-    def _draw_instance(self, problem: Problem, instance_seed: int) -> None:
+    def _draw_instance(self, recipe: Recipe, problem: Problem, instance_seed: int) -> None:
         problem.check_memory()
-        timeline = self._recipe.draw(instance_seed, problem.rounds)
+        timeline = recipe.draw(instance_seed, problem.rounds)
         simulator = timeline.phases[0].simulator
         # Fail now if the model cannot give this feedback.
         if problem.feedback == "edge":
             simulator.live_arcs(0)
         elif problem.feedback == "steps":
             simulator.steps(problem.graph, 0, np.zeros(1, np.int64), True)
+        self._recipe = recipe
         self._follow(Campaign(problem, timeline))
 
     def _follow(self, campaign: Campaign) -> None:
@@ -147,28 +147,41 @@ class InfluenceMaxEnv(Versioned, gym.Env[Array, Any]):
         """Start a campaign, whose worlds `seed` fixes.
 
         The instance stays, unless `options={"instance_seed": ...}` asks for another. That
-        replaces `problem` and `truth`.
+        replaces `problem` and `truth`. With it, `"graph"` may give another graph, and the spaces
+        then follow.
         """
         for key in options or ():
             if key not in _RESET_OPTIONS:
                 mistake = checks.unknown("option of reset:", key, _RESET_OPTIONS, "It is ignored.")
                 warnings.warn(str(mistake), stacklevel=2)
         if options and "instance_seed" in options:
-            instance_seed = checks.integer("instance_seed", options["instance_seed"], 0)
-            self._recipe = self._recipe.regenerated(instance_seed)
-            problem = replace(self.problem, graph=self._recipe.graph.without_weights())
-            if isinstance(problem.constraint, Budget):  # Its costs may be the degrees.
-                problem = replace(
-                    problem, constraint=as_constraint(problem.constraint, problem.graph)
-                )
-            self._draw_instance(problem, instance_seed)
-            if isinstance(self.action_space, ConstrainedSeeds) and problem.constraint:
-                self.action_space.constraint = problem.constraint
+            self._change_instance(options["instance_seed"], options.get("graph"))
+        elif options and "graph" in options:
+            raise ValueError('the option "graph" needs an "instance_seed" too, to draw its weights')
         super().reset(seed=int(seed) if isinstance(seed, np.integer) else seed)
         self._campaign.start(int(draw_keys(self.np_random, 1)[0]))
         if self.render_mode == "human":
             self.render()
         return np.zeros(self.problem.graph.n, dtype=np.int8), {}
+
+    def _change_instance(self, instance_seed: Any, source: Any) -> None:
+        instance_seed, before = checks.integer("instance_seed", instance_seed, 0), self.problem
+        recipe = self._recipe.regenerated(instance_seed, source)
+        graph, constraint = recipe.graph.without_weights(), before.constraint
+        checks.integer(f"k, on a graph of {graph.n} nodes,", before.k, high=graph.n)
+        if isinstance(constraint, Budget) or graph.n != before.graph.n:  # Costs may be degrees.
+            constraint = as_constraint(constraint, graph)
+        self._draw_instance(
+            recipe, replace(before, graph=graph, constraint=constraint), instance_seed
+        )
+        if graph.n != before.graph.n:
+            self._set_spaces()
+        elif isinstance(self.action_space, ConstrainedSeeds) and constraint:
+            self.action_space.constraint = constraint
+
+    def _set_spaces(self) -> None:
+        self.observation_space = gym.spaces.MultiBinary(self.problem.graph.n)
+        self.action_space = seed_space(self.problem)
 
     def step(self, action: Any) -> tuple[Array, float, bool, bool, Info]:
         """Play 1 to k seeds. An illegal action raises `ValueError` and changes nothing."""

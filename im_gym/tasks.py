@@ -111,8 +111,11 @@ SUITES = {
 
 
 def register_ids() -> None:
-    """Register `im_gym/InfluenceMax-v0`, and `im_gym/<name>` for each task."""
+    """Register `im_gym/InfluenceMax-v0`, its batch, and `im_gym/<name>` for each task."""
     entry_point = "im_gym.env:InfluenceMaxEnv"
     gym.register("im_gym/InfluenceMax-v0", entry_point)
+    # An id of its own: with a vector entry point, `make_vec` would refuse `wrappers=`.
+    batch = "im_gym.batch:InfluenceMaxBatch"
+    gym.register("im_gym/InfluenceMaxBatch-v0", entry_point, vector_entry_point=batch)
     for name, task in TASKS.items():
         gym.register(f"im_gym/{name}", entry_point, kwargs=task.settings)

@@ -13,6 +13,7 @@ from ..diffusion.registry import build_model, find_model
 from ..diffusion.replay import ReplayedLog
 from ..diffusion.simulator import Simulator
 from ..graphs import Graph, load_graph
+from ..graphs.load import GENERATED, graph_name
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,11 +58,13 @@ class Recipe:
     rescale: bool
     phases: int = 1
 
-    def regenerated(self, instance_seed: int) -> "Recipe":
-        """The same, with a generated graph drawn again."""
-        if self.generator is None:
+    def regenerated(self, instance_seed: int, source: Any = None) -> "Recipe":
+        """The same on the graph `source`, or else with a generated graph drawn again."""
+        if source is None and self.generator is None:
             return self
-        return replace(self, graph=load_graph(self.generator, seed=instance_seed))
+        source = self.generator if source is None else source
+        generator = name if (name := graph_name(source)) in GENERATED else None
+        return replace(self, graph=load_graph(source, seed=instance_seed), generator=generator)
 
     def draw(self, instance_seed: int, rounds: int) -> Timeline:
         """Draw each phase's weights, build its model, and place the changes among `rounds`."""

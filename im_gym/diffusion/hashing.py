@@ -30,6 +30,14 @@ def round_key(campaign: int, round_index: int) -> int:
     return (x ^ x >> 31) >> 1
 
 
+def round_keys(campaigns: Array, round_indices: Array) -> Array:
+    """`round_key` for int64 arrays."""
+    x = campaigns.view(np.uint64) + (round_indices + 1).view(np.uint64) * 0x9E3779B97F4A7C15
+    x = (x ^ x >> 30) * 0xBF58476D1CE4E5B9
+    x = (x ^ x >> 27) * 0x94D049BB133111EB
+    return np.asarray((x ^ x >> 31) >> 1).view(np.int64)
+
+
 def draw_keys(rng: np.random.Generator, count: int) -> Array:
     """The keys of `count` independent worlds."""
     return rng.integers(1 << 63, size=count)

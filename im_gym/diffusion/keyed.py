@@ -38,6 +38,11 @@ class KeyedModel(ABC):
         Unless `rows` is empty, also mark what each seed reaches alone in its row.
         """
 
+    def cascades(self, keys: Array, seeds: Array, reached: Array, rows: Array) -> Array:
+        """`cascade` in each world. All arrays have a first axis more."""
+        each = zip(keys.tolist(), seeds, reached, rows, strict=True)
+        return np.array([self.cascade(*arguments) for arguments in each], np.int64)
+
     @abstractmethod
     def counts(self, keys: Array, seeds: Array, wanted: Array | None = None) -> Array:
         """How many nodes `seeds` reach in each world, among those that `wanted` (n,) marks."""
@@ -94,6 +99,9 @@ class LiveArcModel(KeyedModel):
         if len(rows):
             return traversal.reach_each(self.table, key, seeds, reached, rows)
         return traversal.reach(self.table, key, seeds, reached, np.empty(len(reached) + 1, "u4"))
+
+    def cascades(self, keys: Array, seeds: Array, reached: Array, rows: Array) -> Array:
+        return traversal.reach_in_each(self.table, keys, seeds, reached, rows)
 
     def counts(self, keys: Array, seeds: Array, wanted: Array | None = None) -> Array:
         return traversal.count_reached(self.table, keys, seeds, self._counted(wanted))

@@ -82,6 +82,9 @@ class ReplayedLog(KeyedModel):
     def cascade(self, key: int, seeds: Array, reached: Array, rows: Array) -> int:
         return _cascade(self.table, key, seeds, reached, rows)
 
+    def cascades(self, keys: Array, seeds: Array, reached: Array, rows: Array) -> Array:
+        return _cascades(self.table, keys, seeds, reached, rows)
+
     def counts(self, keys: Array, seeds: Array, wanted: Array | None = None) -> Array:
         return _counts(self.table, keys, seeds, self._counted(wanted))
 
@@ -171,6 +174,14 @@ def _cascade(table: LogTable, key: int, seeds: Array, reached: Array, rows: Arra
     for index, row in enumerate(rows):
         _follow(table, bundle, seeds[index : index + 1], row, queue, steps)
     return _follow(table, bundle, seeds, reached, queue, steps)
+
+
+@kernel
+def _cascades(table: LogTable, keys: Array, seeds: Array, reached: Array, rows: Array) -> Array:
+    sizes = np.empty(len(keys), np.int64)
+    for at, key in enumerate(keys):
+        sizes[at] = _cascade(table, key, seeds[at], reached[at], rows[at])
+    return sizes
 
 
 @kernel

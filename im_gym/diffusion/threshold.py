@@ -27,10 +27,10 @@ class ComplexContagion(KeyedModel):
         self._cutoff = round(checks.number("sceptics", sceptics, high=1) * HASH_RANGE)
 
     def cascade(self, key: int, seeds: Array, reached: Array, rows: Array) -> int:
-        world, scratch = (self.table, self._cutoff, key), _scratch(len(reached))
-        for index, row in enumerate(rows):
-            _adopters(*world, seeds[index : index + 1], row, *scratch)
-        return _adopters(*world, seeds, reached, *scratch)
+        return _cascade(self.table, self._cutoff, key, seeds, reached, rows)
+
+    def cascades(self, keys: Array, seeds: Array, reached: Array, rows: Array) -> Array:
+        return _cascades(self.table, self._cutoff, keys, seeds, reached, rows)
 
     def counts(self, keys: Array, seeds: Array, wanted: Array | None = None) -> Array:
         return _counts(self.table, self._cutoff, keys, seeds, self._counted(wanted))
@@ -86,6 +86,26 @@ def _adopters(
     for node in doubting[:doubts]:
         exposed[node] = False
     return size
+
+
+@kernel
+def _cascade(
+    table: ArcTable, cutoff: int, key: int, seeds: Array, reached: Array, rows: Array
+) -> int:
+    exposed, queue, steps = _scratch(len(reached))
+    for index, row in enumerate(rows):
+        _adopters(table, cutoff, key, seeds[index : index + 1], row, exposed, queue, steps)
+    return _adopters(table, cutoff, key, seeds, reached, exposed, queue, steps)
+
+
+@kernel
+def _cascades(
+    table: ArcTable, cutoff: int, keys: Array, seeds: Array, reached: Array, rows: Array
+) -> Array:
+    sizes = np.empty(len(keys), np.int64)
+    for at, key in enumerate(keys):
+        sizes[at] = _cascade(table, cutoff, key, seeds[at], reached[at], rows[at])
+    return sizes
 
 
 @kernel

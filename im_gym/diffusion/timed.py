@@ -25,11 +25,10 @@ class TimedCascade(KeyedModel):
         self.deadline = checks.number("deadline", deadline)
 
     def cascade(self, key: int, seeds: Array, reached: Array, rows: Array) -> int:
-        world = self.table, self.deadline, key
-        scratch = np.empty(len(reached), np.uint32), np.empty(len(reached), np.int64)
-        for index, row in enumerate(rows):
-            _arrivals(*world, seeds[index : index + 1], row, *scratch)
-        return _arrivals(*world, seeds, reached, *scratch)
+        return _cascade(self.table, self.deadline, key, seeds, reached, rows)
+
+    def cascades(self, keys: Array, seeds: Array, reached: Array, rows: Array) -> Array:
+        return _cascades(self.table, self.deadline, keys, seeds, reached, rows)
 
     def counts(self, keys: Array, seeds: Array, wanted: Array | None = None) -> Array:
         return _counts(self.table, self.deadline, keys, seeds, self._counted(wanted))
@@ -75,6 +74,26 @@ def _arrivals(
                 if arrival <= deadline and not reached[targets[arc]]:
                     heapq.heappush(heap, (arrival, np.int64(targets[arc]), step + 1))
     return size
+
+
+@kernel
+def _cascade(
+    table: ArcTable, deadline: float, key: int, seeds: Array, reached: Array, rows: Array
+) -> int:
+    queue, steps = np.empty(len(reached), np.uint32), np.empty(len(reached), np.int64)
+    for index, row in enumerate(rows):
+        _arrivals(table, deadline, key, seeds[index : index + 1], row, queue, steps)
+    return _arrivals(table, deadline, key, seeds, reached, queue, steps)
+
+
+@kernel
+def _cascades(
+    table: ArcTable, deadline: float, keys: Array, seeds: Array, reached: Array, rows: Array
+) -> Array:
+    sizes = np.empty(len(keys), np.int64)
+    for at, key in enumerate(keys):
+        sizes[at] = _cascade(table, deadline, key, seeds[at], reached[at], rows[at])
+    return sizes
 
 
 @kernel

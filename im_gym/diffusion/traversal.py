@@ -163,6 +163,18 @@ def reach_each(table: ArcTable, key: int, seeds: Array, reached: Array, rows: Ar
 
 
 @kernel
+def reach_in_each(table: ArcTable, keys: Array, seeds: Array, reached: Array, rows: Array) -> Array:
+    """`reach_each` in each world, or `reach` if there are no rows. Returns the sizes."""
+    sizes, queue = np.empty(len(keys), np.int64), np.empty(reached.shape[1] + 1, np.uint32)
+    for at, key in enumerate(keys):
+        if rows.shape[1]:
+            sizes[at] = reach_each(table, key, seeds[at], reached[at], rows[at])
+        else:
+            sizes[at] = reach(table, key, seeds[at], reached[at], queue)
+    return sizes
+
+
+@kernel
 def _sweep(tails: Array, heads: Array, masks: Array) -> bool:
     """Pass bits along all arcs a few times, and say whether the masks have settled.
 

@@ -4,6 +4,7 @@ try:
     from .agent import SB3Agent
     from .callback import RegretCallback
     from .policies import MaskableNodePolicy, NodeDQNPolicy, NodePolicy
+    from .vec_env import BatchVecEnv
 except ModuleNotFoundError as error:
     if str(error.name).partition(".")[0] not in {"torch", "stable_baselines3", "sb3_contrib"}:
         raise
@@ -13,4 +14,11 @@ except ModuleNotFoundError as error:
         name=error.name,
     ) from error
 
-__all__ = ["MaskableNodePolicy", "NodeDQNPolicy", "NodePolicy", "RegretCallback", "SB3Agent"]
+__all__ = [
+    "BatchVecEnv",
+    "MaskableNodePolicy",
+    "NodeDQNPolicy",
+    "NodePolicy",
+    "RegretCallback",
+    "SB3Agent",
+]

@@ -37,6 +37,8 @@ def read_info(problem: Problem, info: Info, *needed: str) -> Info:
         )
     read, graph = dict(info), problem.graph
     if "seeds" in needed:
+        if isinstance(info["seeds"], np.ndarray) and info["seeds"][:1].tolist() == [-1]:
+            raise ValueError("this info is of a reset or a single pick, and of no round; skip it")
         read["seeds"] = node_indices(info["seeds"], graph.n)
         if not len(read["seeds"]):
             raise ValueError("info['seeds'] is empty; list the node indices that were played")

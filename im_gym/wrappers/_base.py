@@ -3,18 +3,22 @@
 from typing import Any, TypeAlias
 
 import gymnasium as gym
+import numpy as np
 from gymnasium.utils import RecordConstructorArgs
 
 from .._support.types import Info
 from ..env import InfluenceMaxEnv
-from ..problem import Problem
+from ..problem import INFO_KEYS, Problem
 
 Env: TypeAlias = gym.Env[Any, Any]
 Step: TypeAlias = tuple[Any, Any, bool, bool, Info]
 
 
 class Wrapper(gym.Wrapper[Any, Any, Any, Any], RecordConstructorArgs):
-    """A wrapper of an im-gym environment. `env.spec` rebuilds it from `arguments`."""
+    """A wrapper of an im-gym environment. `env.spec` rebuilds it from `arguments`.
+
+    Its `info` has the same keys at a reset as at a step, since libraries stack them.
+    """
 
     def __init__(self, env: Env, **arguments: Any) -> None:
         core = getattr(env, "unwrapped", env)
@@ -22,7 +26,8 @@ class Wrapper(gym.Wrapper[Any, Any, Any, Any], RecordConstructorArgs):
             raise ValueError(
                 f"{type(self).__name__} wraps one im-gym environment, not a {type(core).__name__}. "
                 "For a vector environment, pass it to gym.make_vec as wrappers=[...], or to "
-                "SB3's make_vec_env as wrapper_class."
+                "SB3's make_vec_env as wrapper_class. For a batch, there are "
+                "BatchFeedbackObservation and BatchScoreAction."
             )
         RecordConstructorArgs.__init__(self, **arguments)
         gym.Wrapper.__init__(self, env)
@@ -32,6 +37,13 @@ class Wrapper(gym.Wrapper[Any, Any, Any, Any], RecordConstructorArgs):
     def _problem(self) -> Problem:
         return self._core.problem  # Never kept: a reset may replace it.
 
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Any, Info]:
+        """Start a campaign."""
+        observation, info = self.env.reset(seed=seed, options=options)
+        return observation, info if "seeds" in info else no_round(self._problem) | info
+
     def _require_seed_actions(self) -> None:
         if not isinstance(self.env.action_space, gym.spaces.MultiDiscrete):
             raise ValueError(
@@ -40,6 +52,17 @@ class Wrapper(gym.Wrapper[Any, Any, Any, Any], RecordConstructorArgs):
             )
 
 
+def no_round(problem: Problem, *copies: int) -> Info:
+    """The feedback where no round was played: the seeds are -1, and nothing is influenced."""
+    n, m, k = problem.graph.n, problem.graph.m, problem.k
+    sizes = {"seeds": (k,), "pairwise": (k, n), "edge_observed": (m,), "edge_live": (m,)}
+    shapes = {key: (*copies, *sizes.get(key, (n,))) for key in INFO_KEYS[problem.feedback]}
+    return {
+        key: np.full(shape, -1, np.int64) if key in ("seeds", "steps") else np.zeros(shape, bool)
+        for key, shape in shapes.items()
+    }
+
+
 def round_was_played(info: Info) -> bool:
-    """False for a step of `SequentialAction` that only picked a seed."""
-    return "seeds" in info
+    """False for a reset, and for a step of `SequentialAction` that only picked a seed."""
+    return "seeds" in info and bool(info["seeds"][0] >= 0)

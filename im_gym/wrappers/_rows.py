@@ -35,5 +35,11 @@ def layout(space: Space[Any], user: str) -> tuple[tuple[str, ...], int]:
     raise ValueError(
         f"{user} needs the observations of an im-gym environment or of im_gym.wrappers, not a "
         f"{type(space).__name__} of shape {space.shape}. Remove the wrapper that changes them; "
-        "they are flat and bounded already."
+        "they are flat and bounded already. GraphObservation and MaskedObservation go last."
     )
+
+
+def resized(space: Any, n: int) -> NodeRows:
+    """`space` itself, unless the number of nodes has changed to `n`."""
+    rows: NodeRows = space
+    return rows if rows.n == n else NodeRows(rows.rows, n)

@@ -1,9 +1,10 @@
 """From scores to seeds, for `ScoreAction` and `SB3Agent`."""
 
 import warnings
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
+from gymnasium.spaces import Box
 
 from .._support import checks
 from .._support.types import Array
@@ -18,6 +19,32 @@ def checked_ties(ties: Ties) -> Ties:
     if ties is not None:
         checks.choice("rule for ties", ties, ["lowest", "random"])
     return ties
+
+
+def score_space(n: int, ties: Ties) -> Box:
+    """SB3 saves the space with a model, so `SB3Agent` can later follow the same rule for ties."""
+    space = Box(-1, 1, (n,), np.float32)
+    vars(space)["ties"] = ties
+    return space
+
+
+def tie_generator(seed: int) -> np.random.Generator:
+    """A stream of its own: the worlds have the plain seed."""
+    return np.random.default_rng([seed, 3])
+
+
+def checked_scores(action: Any, shape: tuple[int, ...], used: Any = ...) -> Array:
+    """`action` as an array, or an error unless it has `shape` and no NaN among the `used`."""
+    scores = np.asarray(action)
+    if scores.shape != shape or scores.dtype.kind not in "biuf":
+        raise ValueError(
+            f"the action must have shape {shape}, a number for each of the {shape[-1]} nodes, not "
+            f"be an array of {scores.dtype} with shape {scores.shape}. To play seeds, remove the "
+            "wrapper."
+        )
+    if np.isnan(scores).any() and np.isnan(scores[used]).any():
+        raise ValueError("a score is NaN. If training has diverged, lower the learning rate.")
+    return scores
 
 
 def best_scored(

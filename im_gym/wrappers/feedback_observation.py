@@ -7,7 +7,7 @@ import numpy as np
 from .._support import checks
 from .._support.types import Array, Info
 from ._base import Env, Step, Wrapper, round_was_played
-from ._rows import NodeRows, layout
+from ._rows import NodeRows, layout, resized
 from ._statistics import NodeStatistics, statistic_names
 
 
@@ -38,10 +38,11 @@ class FeedbackObservation(Wrapper):
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Array, Info]:
         """Start a campaign with no feedback."""
-        inner, info = self.env.reset(seed=seed, options=options)
+        inner, info = super().reset(seed=seed, options=options)
         if self._problem.graph != self._statistics.problem.graph:
             self._statistics = NodeStatistics(self._problem, *self._kind)
         self._statistics.clear()
+        self.observation_space = resized(self.observation_space, self._problem.graph.n)
         self._rows = self._statistics.rows()
         return np.concatenate([self._rows, inner], dtype=np.float32), info
 

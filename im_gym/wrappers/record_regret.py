@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from .._support.types import Info, Seeds
 from ..campaign import Reference
 from ..graphs.indices import node_indices
@@ -33,7 +35,8 @@ class RecordRegret(Wrapper):
     ) -> tuple[Any, Info]:
         """Start a campaign with no regret."""
         self._total = 0.0
-        return self.env.reset(seed=seed, options=options)
+        observation, info = super().reset(seed=seed, options=options)
+        return observation, self._with_regret(info, 0.0)
 
     def step(self, action: Any) -> Step:
         """Step. A pick that does not complete a round has a regret of 0."""
@@ -44,6 +47,9 @@ class RecordRegret(Wrapper):
             if self._rival is None or self._rival.campaign is not truth.campaign:
                 self._rival = truth.reference(self._reference)
             regret = self._rival.reward() - truth.campaign.reward_of(info["influenced"])
+        return observation, reward, terminated, truncated, self._with_regret(info, regret)
+
+    def _with_regret(self, info: Info, regret: float) -> Info:
         self._total += regret
-        info = {**info, "regret": regret, "cumulative_regret": self._total}
-        return observation, reward, terminated, truncated, info
+        # NumPy's floats are Python's too, and have the `dtype` that TorchRL asks for.
+        return info | {"regret": np.float64(regret), "cumulative_regret": np.float64(self._total)}

@@ -1,11 +1,13 @@
 """A new hidden instance each episode."""
 
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
 from .._support import checks
 from .._support.types import Info
+from ..graphs.load import GENERATED, graph_name, load_graph
 from ._base import Env, Wrapper
 
 # Far above the instance seeds that people choose, so training never meets a test instance.
@@ -18,12 +20,33 @@ class ResampleInstance(Wrapper):
     A policy then gains nothing by remembering nodes, and has to learn from feedback.
     `reset(seed=)` fixes the sequence of instances, and `options={"instance_seed": ...}` names one.
 
+    Args:
+        env: An im-gym environment.
+        graphs: The family to draw each episode's graph from, in place of the environment's own: a
+            list of anything that `load_graph` takes, or a function of a NumPy generator that
+            returns one. Where their sizes differ, the spaces change at a reset.
+
     Attributes:
         instance_seed: That of the current episode, or `None` before the first reset.
     """
 
-    def __init__(self, env: Env) -> None:
-        super().__init__(env)
+    _graphs: Any = None
+
+    def __init__(
+        self, env: Env, graphs: Sequence[Any] | Callable[[np.random.Generator], Any] | None = None
+    ) -> None:
+        listed = isinstance(graphs, list | tuple) and len(graphs) > 0
+        if not (graphs is None or listed or callable(graphs)):
+            raise ValueError(
+                "graphs must be a list of graphs, or a function such as "
+                "lambda rng: nx.gnp_random_graph(100, 0.05, seed=rng)"
+            )
+        if isinstance(graphs, list | tuple):
+            graphs = [
+                each if graph_name(each) in GENERATED else load_graph(each) for each in graphs
+            ]
+        super().__init__(env, **({} if graphs is None else {"graphs": graphs}))
+        self._graphs = graphs
         self.instance_seed: int | None = None
         self._rng = np.random.default_rng()
 
@@ -35,6 +58,14 @@ class ResampleInstance(Wrapper):
             # A stream of its own: the worlds are drawn from the plain seed.
             self._rng = np.random.default_rng([checks.integer("seed", seed, 0), 2])
         options = {"instance_seed": int(self._rng.integers(*_INSTANCE_SEEDS)), **(options or {})}
-        observation, info = self.env.reset(seed=seed, options=options)
+        if self._graphs is not None and "graph" not in options:
+            rng = np.random.default_rng(
+                [checks.integer("instance_seed", options["instance_seed"], 0), 5]
+            )
+            family = self._graphs
+            options["graph"] = (
+                family(rng) if callable(family) else family[rng.integers(len(family))]
+            )
+        observation, info = super().reset(seed=seed, options=options)
         self.instance_seed = options["instance_seed"]
         return observation, info

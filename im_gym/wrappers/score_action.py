@@ -3,13 +3,12 @@
 from typing import Any
 
 import numpy as np
-from gymnasium.spaces import Box
 
 from .._compat.pickles import Versioned
 from .._support.types import Info
 from ..campaign.actions import padded
 from ._base import Env, Step, Wrapper
-from ._ties import Ties, best_scored, checked_ties
+from ._ties import Ties, best_scored, checked_scores, checked_ties, score_space, tie_generator
 
 
 class ScoreAction(Versioned, Wrapper):
@@ -28,28 +27,22 @@ class ScoreAction(Versioned, Wrapper):
         super().__init__(env, ties=ties)
         self._require_seed_actions()
         self._ties, self._rng = checked_ties(ties), np.random.default_rng()
-        self.action_space = Box(-1, 1, (self._problem.graph.n,), np.float32)
-        # SB3 saves the space with a model, so `SB3Agent` can later follow the same rule.
-        vars(self.action_space)["ties"] = ties
+        self.action_space = score_space(self._problem.graph.n, ties)
 
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Any, Info]:
         """Start a campaign."""
-        observation, info = self.env.reset(seed=seed, options=options)
+        observation, info = super().reset(seed=seed, options=options)
         if seed is not None:
-            self._rng = np.random.default_rng([seed, 3])  # The worlds have the plain seed.
+            self._rng = tie_generator(seed)
+        if self.action_space.shape != (n := self._problem.graph.n,):
+            self.action_space = score_space(n, vars(self.action_space).get("ties"))
         return observation, info
 
     def step(self, action: Any) -> Step:
         """Play the best-scoring nodes that the constraint allows."""
-        problem, scores = self._problem, np.asarray(action)
-        if scores.shape != (problem.graph.n,) or scores.dtype.kind not in "biuf":
-            raise ValueError(
-                f"ScoreAction takes a number for each of the {problem.graph.n} nodes, not an array "
-                f"of {scores.dtype} with shape {scores.shape}. To play seeds, remove the wrapper."
-            )
-        if np.isnan(scores).any():
-            raise ValueError("a score is NaN. If training has diverged, lower the learning rate.")
+        problem = self._problem
+        scores = checked_scores(action, (problem.graph.n,))
         seeds, self._ties = best_scored(scores, problem, self._ties, self._rng)
         return self.env.step(padded(seeds, problem.k))

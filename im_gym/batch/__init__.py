@@ -1,0 +1,5 @@
+"""Many copies of one environment, stepped together."""
+
+from .env import InfluenceMaxBatch
+
+__all__ = ["InfluenceMaxBatch"]

@@ -1,0 +1,47 @@
+"""What the wrappers of a batch share."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from gymnasium.spaces import Space
+from gymnasium.vector import VectorEnv, VectorWrapper
+
+from .._support.types import Array, Info
+from ..batch.env import InfluenceMaxBatch, reset_mask, with_masks
+from ._base import no_round
+
+Batch: TypeAlias = VectorEnv[Any, Any, Any]
+Steps: TypeAlias = tuple[Array, Array, Array, Array, Info]
+
+
+class BatchWrapper(VectorWrapper):
+    """A wrapper of `InfluenceMaxBatch`, whose `info` always has the feedback's keys."""
+
+    single_observation_space: Space[Any]
+
+    def __init__(self, env: Batch) -> None:
+        core = getattr(env, "unwrapped", env)
+        if not isinstance(core, InfluenceMaxBatch):
+            name = type(self).__name__
+            raise ValueError(
+                f'{name} wraps gym.make_vec("im_gym/InfluenceMaxBatch-v0"), not a '
+                f"{type(core).__name__}. For single environments, use {name.removeprefix('Batch')}."
+            )
+        super().__init__(env)
+        self._core = core
+
+    def reset(self, *, seed: Any = None, options: dict[str, Any] | None = None) -> tuple[Any, Info]:
+        """Start all copies, or those that `options["reset_mask"]` marks."""
+        observations, info = self.env.reset(seed=seed, options=options)
+        blank = no_round(self._core.problem, self.num_envs)
+        return observations, with_masks(blank, reset_mask(options, self.num_envs)) | info
+
+    def step(self, actions: Any) -> Steps:
+        """Step all copies."""
+        observations, rewards, terminated, truncated, info = self.env.step(actions)
+        if "seeds" not in info or not info["_seeds"].all():
+            blank, played = no_round(self._core.problem, self.num_envs), info.get("_seeds")
+            for key in blank if played is not None else ():
+                blank[key][played] = info[key][played]
+            info = info | with_masks(blank, np.ones(self.num_envs, bool))
+        return observations, rewards, terminated, truncated, info

@@ -1,0 +1,104 @@
+"""Observations for graph networks."""
+
+from typing import Any
+
+import numpy as np
+from gymnasium.spaces import Box, Dict
+
+from .._support import checks
+from .._support.types import Array, Info
+from ..graphs import Graph
+from ..problem import Problem
+from ..toolkit import read_info
+from ._base import Env, Step, Wrapper
+from ._rows import EIGENVECTOR, layout
+from ._statistics import NodeStatistics
+from .feedback_observation import FeedbackObservation
+
+
+class GraphObservation(Wrapper):
+    """A `Dict` of `nodes`, `(n, f)` float32, and `edge_index`, `(2, m)` int64, in arc order.
+
+    The columns of `nodes` are the rows of `FeedbackObservation`, which it applies unless the
+    environment has one. When a reset brings another graph, the space follows.
+
+    Args:
+        env: An im-gym environment. Any `SequentialAction` goes inside this wrapper.
+        pad_arcs: Fill `edge_index` up to this many columns with (0, 0), and mark the real ones in
+            a third entry, `edge_mask`. The shape is then the same for all graphs of one n.
+
+    Attributes:
+        columns: The name of each column of `nodes`.
+    """
+
+    def __init__(self, env: Env, pad_arcs: int | None = None) -> None:
+        super().__init__(env, pad_arcs=pad_arcs)
+        if "novelty" not in layout(env.observation_space, "GraphObservation")[0]:
+            self.env = FeedbackObservation(env)
+        self.columns = layout(self.env.observation_space, "GraphObservation")[0]
+        self._width = None if pad_arcs is None else checks.integer("pad_arcs", pad_arcs)
+        self._follow(self._problem.graph)
+
+    def _follow(self, graph: Graph) -> None:
+        width = graph.m if self._width is None else self._width
+        if graph.m > width:
+            raise ValueError(f"the graph has {graph.m:,} arcs, so raise pad_arcs from {width:,}")
+        self._graph, self._arcs = graph, {"edge_index": np.zeros((2, width), np.int64)}
+        self._arcs["edge_index"][:, : graph.m] = graph.arcs.T
+        low = np.array([-(column == EIGENVECTOR) for column in self.columns], np.float32)
+        spaces = {
+            "nodes": Box(np.tile(low, (graph.n, 1)), 1, dtype=np.float32),
+            "edge_index": Box(0, graph.n - 1, (2, width), np.int64),
+        }
+        if self._width is not None:
+            self._arcs["edge_mask"] = np.arange(width) < graph.m
+            spaces["edge_mask"] = Box(0, 1, (width,), np.bool_)
+        self.observation_space = Dict(dict(spaces))
+
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[dict[str, Array], Info]:
+        """Start a campaign, on whatever graph that brings."""
+        rows, info = super().reset(seed=seed, options=options)
+        if self._problem.graph != self._graph:
+            self._follow(self._problem.graph)
+        return self._observation(rows), info
+
+    def step(self, action: Any) -> Step:
+        """Step."""
+        rows, reward, terminated, truncated, info = self.env.step(action)
+        return self._observation(rows), reward, terminated, truncated, info
+
+    def _observation(self, rows: Array) -> dict[str, Array]:
+        nodes = rows.reshape(len(self.columns), -1).T.copy()
+        return {"nodes": nodes} | {key: array.copy() for key, array in self._arcs.items()}
+
+
+class GraphObserver:
+    """Gives an agent what `GraphObservation` would show, so that a trained policy can compete.
+
+    Args:
+        problem: What the agent may know.
+        pairwise: Whether the policy was trained with pairwise or edge feedback.
+        eigenvectors: As for `FeedbackObservation`.
+    """
+
+    def __init__(self, problem: Problem, *, pairwise: bool = True, eigenvectors: int = 0) -> None:
+        self._problem, self._statistics = problem, NodeStatistics(problem, pairwise, eigenvectors)
+        self._needed = "seeds", "influenced", *["pairwise"] * pairwise
+        self._influenced = np.zeros(problem.graph.n, bool)
+
+    def observe(self, info: Info) -> None:
+        """Count a round."""
+        info = read_info(self._problem, info, *self._needed)
+        self._statistics.observe(info)
+        self._influenced = info["influenced"] | self._influenced & (
+            self._problem.reward == "unique"
+        )
+
+    def observation(self) -> dict[str, Array]:
+        """`nodes` and `edge_index`."""
+        rows = np.append(self._statistics.rows(), self._influenced).reshape(
+            -1, len(self._influenced)
+        )
+        return {"nodes": rows.T.copy(), "edge_index": self._problem.graph.arcs.T.copy()}

@@ -1,0 +1,44 @@
+"""The action mask as part of the observation."""
+
+from typing import Any
+
+import numpy as np
+from gymnasium.spaces import Box, Dict
+
+from .._support.types import Info
+from ._base import Env, Step, Wrapper
+
+
+class MaskedObservation(Wrapper):
+    """A `Dict` of `obs`, the wrapped observation, and `mask`, the picks that add a seed.
+
+    That is where TorchRL and Tianshou look for a mask. It goes outside `SequentialAction`.
+    """
+
+    def __init__(self, env: Env) -> None:
+        super().__init__(env)
+        if not env.has_wrapper_attr("action_masks"):
+            raise ValueError(
+                "MaskedObservation shows the mask of SequentialAction; apply that first"
+            )
+        self._set_space()
+
+    def _set_space(self) -> None:
+        self._inner = self.env.observation_space
+        mask = Box(0, 1, (self._problem.graph.n,), np.bool_)
+        self.observation_space = Dict({"obs": self._inner, "mask": mask})
+
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[dict[str, Any], Info]:
+        """Start a campaign."""
+        observation, info = super().reset(seed=seed, options=options)
+        if self.env.observation_space is not self._inner:
+            self._set_space()
+        return {"obs": observation, "mask": info["action_mask"].copy()}, info
+
+    def step(self, action: Any) -> Step:
+        """Pick a node."""
+        observation, reward, terminated, truncated, info = self.env.step(action)
+        masked = {"obs": observation, "mask": info["action_mask"].copy()}
+        return masked, reward, terminated, truncated, info
