@@ -32,7 +32,7 @@ class Network(nn.Module):
 
     def __init__(self) -> None:
         super().__init__()
-        self.own = nn.Linear(19, WIDTH)
+        self.own = nn.Linear(16, WIDTH)
         self.overall = nn.Linear(WIDTH, WIDTH, bias=False)
         self.near = nn.Linear(WIDTH, 4)
         self.mix = nn.Linear(WIDTH + 4, WIDTH)
@@ -44,23 +44,16 @@ class Network(nn.Module):
         def averaged(values: Tensor) -> Tensor:
             return (neighbours @ values.flatten(1)).view_as(values)
 
-        # Spreads in nodes and shares of the best mean the same on graphs of any size.
-        spreads = nodes[..., 1:3] * np.log1p(len(nodes))
-        relative = nodes / nodes.amax(dim=0).clamp(min=1e-6)
-        shown = [nodes[..., :1], spreads, nodes[..., 3:], relative[..., 1:4]]
-        inputs = torch.cat(
-            [*shown, averaged(torch.cat([relative[..., [0, 3, 7]], nodes[..., [3, 5]]], 2))], 2
-        )
-        inputs = torch.cat(
-            [
-                inputs,
-                4 * nodes[..., 3:4].sqrt(),
-                (nodes[..., :1] == 1).float(),
-                relative[..., 3:4] * inputs[..., 12:13],
-            ],
-            2,
-        )
-        own = self.own(inputs).relu()
+        def of_best(values: Tensor) -> Tensor:
+            return values / values.amax(dim=0).clamp(min=1e-6)
+
+        # Spreads in nodes, and shares of the best, mean the same on graphs of any size.
+        novelty, reach, credit, exposure, *rest = nodes.unbind(2)
+        size, untried = np.log1p(len(nodes)), (novelty == 1).float()
+        spreads = [size * reach, size * credit, of_best(reach), of_best(credit)]
+        signs = torch.stack([novelty, exposure.sqrt(), of_best(exposure)], 2)
+        inputs = torch.stack([*spreads, untried, untried * of_best(exposure), *rest], 2)
+        own = self.own(torch.cat([inputs, signs, averaged(signs)], 2)).relu()
         hidden = self.mix(torch.cat([own, averaged(self.near(own))], 2))
         return 10 * self.score((hidden + self.overall(own.mean(dim=0))).relu()).squeeze(2).T
 
@@ -106,11 +99,10 @@ def episode(
         log_chances.append(chosen.sum(1) - left.sum(1))
         steps = [env.step(row) for env, row in zip(envs, seeds.numpy(), strict=True)]
         seen, rewards[number] = [step[0] for step in steps], [step[1] for step in steps]
-    # A round is credited with the changes in reward that follow it, not with what was found before.
-    changes = np.diff(rewards, axis=0, prepend=0)
-    before = np.array(
-        [rewards[max(t - 4, 0) : t].mean(0) if t else 0 * changes[0] for t in range(ROUNDS)]
-    )
+    # A round is credited with the rise in reward that follows it, not with earlier finds.
+    before = np.zeros_like(rewards)
+    for number in range(1, ROUNDS):
+        before[number] = rewards[max(number - 4, 0) : number].mean(0)
     ahead = np.triu(DISCOUNT ** np.abs(np.arange(ROUNDS) - np.arange(ROUNDS)[:, None]))
     gains = ahead @ rewards - ahead.sum(1, keepdims=True) * before
     gains = (gains - gains.mean(1, keepdims=True)) / (gains.std(1).mean() + 1e-6)

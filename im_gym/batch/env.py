@@ -49,11 +49,8 @@ class InfluenceMaxBatch(VectorEnv[Array, Array, Array]):
         self._threads = min(checks.integer("threads", threads), self.num_envs)
         self.metadata = {"autoreset_mode": AutoresetMode(autoreset_mode), "render_modes": []}
         self._single = InfluenceMaxEnv(**arguments)
-        size = (
-            self.num_envs
-            * self.problem.graph.n
-            * (2 + self.problem.k * self.problem.gives("pairwise"))
-        )
+        rows = 2 + self.problem.k * self.problem.gives("pairwise")
+        size = self.num_envs * rows * self.problem.graph.n
         checks.memory(f"A step of {self.num_envs:,} copies", size, "Use fewer copies")
         self._generators: list[np.random.Generator | None] = [None] * self.num_envs
         self.resetting = np.zeros(self.num_envs, bool)
@@ -104,7 +101,7 @@ class InfluenceMaxBatch(VectorEnv[Array, Array, Array]):
         return self._campaigns.seen.copy(), {}
 
     def _start(self, chosen: Array) -> None:
-        for copy in np.flatnonzero(chosen):
+        for copy in np.flatnonzero(chosen).tolist():
             rng = self._generators[copy] = self._generators[copy] or np.random.default_rng()
             self._campaigns.start(copy, int(draw_keys(rng, 1)[0]))
         self.resetting = self.resetting & ~chosen

@@ -46,16 +46,12 @@ class BatchVecEnv(VecEnv):
         observations, rewards, _, ended, info = self.envs.step(self._actions)
         infos = self._by_copy(info | {"TimeLimit.truncated": ended.tolist()})
         if ended.any():
-            last, (observations, info) = (
-                observations,
-                self.envs.reset(options={"reset_mask": ended}),
-            )
+            last = observations
+            observations, info = self.envs.reset(options={"reset_mask": ended})
             fresh = self._by_copy(info)
             for copy in np.flatnonzero(ended):
-                infos[copy]["terminal_observation"], self.reset_infos[copy] = (
-                    last[copy],
-                    fresh[copy],
-                )
+                infos[copy]["terminal_observation"] = last[copy]
+                self.reset_infos[copy] = fresh[copy]
         return observations, rewards.astype(np.float32), ended, infos
 
     def _by_copy(self, info: Info) -> list[Info]:

@@ -52,6 +52,12 @@ class Wrapper(gym.Wrapper[Any, Any, Any, Any], RecordConstructorArgs):
             )
 
 
+def mask_space(size: int) -> gym.Space[Any]:
+    """Bools. `MultiBinary` holds int8, which libraries do not take as a mask."""
+    flags: Any = np.bool_
+    return gym.spaces.Box(0, 1, (size,), flags)
+
+
 def no_round(problem: Problem, *copies: int) -> Info:
     """The feedback where no round was played: the seeds are -1, and nothing is influenced."""
     n, m, k = problem.graph.n, problem.graph.m, problem.k

@@ -88,12 +88,8 @@ def _count(
     n, k, has_rows = influenced.shape[1], seeds.shape[1], int(pairwise.shape[1] > 0)
     nodes, slots, shares = np.empty(n + 1, np.uint32), np.empty(k, np.int64), np.empty(n)
     for copy in np.flatnonzero(played):
-        plays, reach, credit, hits = (
-            totals[copy, 0],
-            totals[copy, 1],
-            totals[copy, 2],
-            totals[copy, 3],
-        )
+        plays, reach = totals[copy, 0], totals[copy, 1]
+        credit, hits = totals[copy, 2], totals[copy, 3]
         table, reached = rows[copy], influenced[copy]
         rounds[copy] += 1
         done, size, distinct = rounds[copy], 0, 0

@@ -55,7 +55,7 @@ class BatchScoreAction(BatchWrapper):
             exact = scores if scores.dtype == np.float32 else scores.astype(np.float64)
             tied = _top(np.ascontiguousarray(exact), orders, playing, seeds)
             careful = playing[tied[playing]][: self._ties is None]  # One is enough for the warning.
-        for copy in careful:
+        for copy in careful.tolist():
             best, self._ties = best_scored(
                 scores[copy], problem, self._ties, self._generators[copy]
             )

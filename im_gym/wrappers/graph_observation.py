@@ -10,7 +10,7 @@ from .._support.types import Array, Info
 from ..graphs import Graph
 from ..problem import Problem
 from ..toolkit import read_info
-from ._base import Env, Step, Wrapper
+from ._base import Env, Step, Wrapper, mask_space
 from ._rows import EIGENVECTOR, layout
 from ._statistics import NodeStatistics
 from .feedback_observation import FeedbackObservation
@@ -43,17 +43,18 @@ class GraphObservation(Wrapper):
         width = graph.m if self._width is None else self._width
         if graph.m > width:
             raise ValueError(f"the graph has {graph.m:,} arcs, so raise pad_arcs from {width:,}")
-        self._graph, self._arcs = graph, {"edge_index": np.zeros((2, width), np.int64)}
+        self._graph = graph
+        self._arcs: dict[str, Array] = {"edge_index": np.zeros((2, width), np.int64)}
         self._arcs["edge_index"][:, : graph.m] = graph.arcs.T
         low = np.array([-(column == EIGENVECTOR) for column in self.columns], np.float32)
-        spaces = {
+        spaces: dict[str, Any] = {
             "nodes": Box(np.tile(low, (graph.n, 1)), 1, dtype=np.float32),
             "edge_index": Box(0, graph.n - 1, (2, width), np.int64),
         }
         if self._width is not None:
             self._arcs["edge_mask"] = np.arange(width) < graph.m
-            spaces["edge_mask"] = Box(0, 1, (width,), np.bool_)
-        self.observation_space = Dict(dict(spaces))
+            spaces["edge_mask"] = mask_space(width)
+        self.observation_space = Dict(spaces)
 
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
@@ -92,13 +93,11 @@ class GraphObserver:
         """Count a round."""
         info = read_info(self._problem, info, *self._needed)
         self._statistics.observe(info)
-        self._influenced = info["influenced"] | self._influenced & (
-            self._problem.reward == "unique"
-        )
+        kept = self._influenced if self._problem.reward == "unique" else False
+        self._influenced = info["influenced"] | kept
 
     def observation(self) -> dict[str, Array]:
         """`nodes` and `edge_index`."""
-        rows = np.append(self._statistics.rows(), self._influenced).reshape(
-            -1, len(self._influenced)
-        )
-        return {"nodes": rows.T.copy(), "edge_index": self._problem.graph.arcs.T.copy()}
+        graph = self._problem.graph
+        rows = np.append(self._statistics.rows(), self._influenced).reshape(-1, graph.n)
+        return {"nodes": rows.T.copy(), "edge_index": graph.arcs.T.copy()}

@@ -2,11 +2,10 @@
 
 from typing import Any
 
-import numpy as np
-from gymnasium.spaces import Box, Dict
+from gymnasium.spaces import Dict
 
 from .._support.types import Info
-from ._base import Env, Step, Wrapper
+from ._base import Env, Step, Wrapper, mask_space
 
 
 class MaskedObservation(Wrapper):
@@ -25,7 +24,7 @@ class MaskedObservation(Wrapper):
 
     def _set_space(self) -> None:
         self._inner = self.env.observation_space
-        mask = Box(0, 1, (self._problem.graph.n,), np.bool_)
+        mask = mask_space(self._problem.graph.n)
         self.observation_space = Dict({"obs": self._inner, "mask": mask})
 
     def reset(
