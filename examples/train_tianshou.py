@@ -11,15 +11,17 @@ from tianshou.env import DummyVectorEnv
 from tianshou.trainer import OffPolicyTrainerParams
 from tianshou.utils.net.common import Net
 
-from im_gym.wrappers import MaskedObservation, RecordRegret, ScaleReward, SequentialAction
+from im_gym.wrappers import MaskedObservation, RecordRegret, SequentialAction
 
 
 def make() -> gym.Env:
-    task = gym.make("im_gym/InfluenceMax-v0", graph="karate", k=2, rounds=20)
-    return MaskedObservation(RecordRegret(ScaleReward(SequentialAction(task))))
+    task = gym.make(
+        "im_gym/InfluenceMax-v0", graph="karate", weights="weighted-cascade", k=2, rounds=20
+    )
+    return MaskedObservation(RecordRegret(SequentialAction(task)))
 
 
-def train(steps: int = 8000) -> list[float]:
+def train(steps: int = 4000) -> list[float]:
     """The mean regret a round in each tenth of the training."""
     envs, buffer = DummyVectorEnv([make] * 4), VectorReplayBuffer(steps + 400, 4)
     network = Net(state_shape=3 * 34, action_shape=34, hidden_sizes=[32])

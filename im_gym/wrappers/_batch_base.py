@@ -34,7 +34,10 @@ class BatchWrapper(VectorWrapper):
         """Start all copies, or those that `options["reset_mask"]` marks."""
         observations, info = self.env.reset(seed=seed, options=options)
         blank = no_round(self._core.problem, self.num_envs)
-        return observations, with_masks(blank, reset_mask(options, self.num_envs)) | info
+        chosen = reset_mask(options, self.num_envs)
+        for values in blank.values():
+            values[~chosen] = 0  # As Gymnasium fills what a mask leaves out.
+        return observations, with_masks(blank, chosen) | info
 
     def step(self, actions: Any) -> Steps:
         """Step all copies."""

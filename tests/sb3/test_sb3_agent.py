@@ -34,7 +34,7 @@ def played_through_wrappers(model, env, see=lambda observation: observation):
         options = {"action_masks": env.get_wrapper_attr("action_masks")()} if masked else {}
         action, state = model.predict(see(observation), state, deterministic=True, **options)
         observation, _, _, truncated, info = env.step(action)
-        if "seeds" in info:
+        if info["seeds"][0] >= 0:
             played.append(info["seeds"].tolist())
     return played
 

@@ -10,6 +10,8 @@ from stable_baselines3.common.env_checker import check_env as sb3_check_env
 import im_gym
 from im_gym.wrappers import (
     FeedbackObservation,
+    GraphObservation,
+    MaskedObservation,
     RecordRegret,
     ResampleInstance,
     ScaleReward,
@@ -19,7 +21,14 @@ from im_gym.wrappers import (
 
 ID = "im_gym/InfluenceMax-v0"
 BLOCKS = {"blocks": 3, "caps": 1}
-ALL = [getattr(im_gym.wrappers, name) for name in im_gym.wrappers.__all__]
+ALL = [
+    FeedbackObservation,
+    RecordRegret,
+    ResampleInstance,
+    ScaleReward,
+    ScoreAction,
+    SequentialAction,
+]
 STACKS = [
     *([wrapper] for wrapper in ALL),
     [ResampleInstance, FeedbackObservation, ScoreAction, ScaleReward, RecordRegret],
@@ -85,6 +94,18 @@ def test_a_pickle_and_a_spec_continue_alike(stack):
         assert all(data_equivalence(step, copy.step(action), exact=True) for copy in copies)
 
 
+@pytest.mark.parametrize(
+    "stack", [*STACKS, [GraphObservation], [RecordRegret, SequentialAction, MaskedObservation]]
+)
+@pytest.mark.parametrize("feedback", ["node", "steps", "pairwise", "edge"])
+def test_info_keeps_its_keys_shapes_and_types(stack, feedback):
+    env = wrap(karate(feedback=feedback, constraint=BLOCKS), stack)
+    infos = [env.reset(seed=0)[1], *(env.step(env.action_space.sample())[4] for _ in range(7))]
+    layouts = [{key: (value.shape, value.dtype) for key, value in info.items()} for info in infos]
+    assert "seeds" in layouts[0]
+    assert all(layout == layouts[0] for layout in layouts)
+
+
 def test_spec_keeps_arguments():
     env = gym.make(RecordRegret(FeedbackObservation(karate(), eigenvectors=2), [9]).spec)
     env.reset(seed=0)
@@ -117,11 +138,13 @@ def test_picks_play_the_same_round_as_the_set():
     for seeds in ([0, 33, 5], [2, 1, 30]):
         for pick in seeds[:-1]:
             observation, *rest = env.step(pick)
-            assert rest == [0, False, False, {}]
+            assert rest[:3] == [0, False, False]
+            assert rest[3]["seeds"].tolist() == [-1] * 3
         rows = table(env, observation)
         assert set(np.flatnonzero(rows["picked"])) == set(seeds[:-1])
         assert rows["slot"][seeds] == pytest.approx([1 / 3, 2 / 3, 0])
         last, expected = env.step(np.array(seeds[-1])), plain.step(seeds)
+        assert last[4].pop("action_mask").all()
         assert data_equivalence(last[1:], expected[1:], exact=True)
         assert np.array_equal(table(env, last[0])["influenced"], expected[0])
     assert last[3]
@@ -156,7 +179,7 @@ def test_wasted_picks_and_rounds_that_fill_early(planted, constraint, picks, pla
     env.reset(seed=0)
     infos = [env.step(pick)[4] for pick in picks]
     assert infos[-1]["seeds"].tolist() == played
-    assert not any(infos[:-1])
+    assert not any(info["influenced"].any() for info in infos[:-1])
 
 
 @pytest.mark.parametrize("pick", [-1, 24, 1.0, True, [1, 2]])
@@ -167,7 +190,7 @@ def test_a_bad_pick_is_refused_and_uses_no_slot(planted, pick):
     env.reset(seed=0)
     with pytest.raises(ValueError, match="from 0 to 23"):
         env.step(pick)
-    assert env.step(0)[4] == {}
+    assert env.step(0)[4]["seeds"].tolist() == [-1, -1]
 
 
 @pytest.mark.parametrize(
