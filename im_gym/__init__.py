@@ -1,21 +1,12 @@
 """A Gymnasium environment, agents and benchmark for online influence maximization."""
 
 import importlib as _importlib
+import pkgutil as _pkgutil
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
-from . import wrappers as wrappers
 from ._compat.moved import moved_submodule as _moved_submodule
 from ._support.version import __version__
-from .advice import Suggestion, suggest
-from .agent import Agent, make_agent
-from .cascades import Cascades, fit_weights, load_cascades
-from .env import InfluenceMaxEnv
-from .graphs import Graph, load_graph
-from .loop import Trace, run
-from .oracles import Budget, GroupCaps
-from .problem import Problem
 from .tasks import register_ids as _register_ids
-from .truth import Truth
 
 __all__ = [
     "Agent",
@@ -41,9 +32,37 @@ _register_ids()
 
 if _TYPE_CHECKING:
     from . import bench as bench
-else:  # A type checker would accept any misspelt name.
+    from . import wrappers as wrappers
+    from .advice import Suggestion, suggest
+    from .agent import Agent, make_agent
+    from .cascades import Cascades, fit_weights, load_cascades
+    from .env import InfluenceMaxEnv
+    from .graphs import Graph, load_graph
+    from .loop import Trace, run
+    from .oracles import Budget, GroupCaps
+    from .problem import Problem
+    from .truth import Truth
+else:  # Numba, SciPy and pandas are slow to import, so each name loads when it is first used.
+    _HOMES = {
+        "advice": ("Suggestion", "suggest"),
+        "agent": ("Agent", "make_agent"),
+        "cascades": ("Cascades", "fit_weights", "load_cascades"),
+        "env": ("InfluenceMaxEnv",),
+        "graphs": ("Graph", "load_graph"),
+        "loop": ("Trace", "run"),
+        "oracles": ("Budget", "GroupCaps"),
+        "problem": ("Problem",),
+        "truth": ("Truth",),
+    }
 
     def __getattr__(name: str) -> object:
-        if name == "bench":  # It loads pandas and Matplotlib, so only when it is used.
-            return _importlib.import_module(".bench", __name__)
+        for home, names in _HOMES.items():
+            if name in names:
+                globals()[name] = getattr(_importlib.import_module(f".{home}", __name__), name)
+                return globals()[name]
+        if name in {module.name for module in _pkgutil.iter_modules(__path__)}:
+            return _importlib.import_module(f".{name}", __name__)
         return _moved_submodule(__name__, name)
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__, *_HOMES, "diffusion", "wrappers"})

@@ -12,18 +12,18 @@ from .._support.version import __version__
 __all__ = ["main"]
 
 # Each is the function `command` in the module of its name, imported only when it is needed.
-_COMMANDS = [
-    "demo",
-    "list",
-    "run",
-    "bench",
-    "suggest",
-    "report",
-    "reproduce",
-    "check-agent",
-    "graph",
-    "play",
-]
+_COMMANDS = {
+    "demo": "Watch agents find hidden influencers.",
+    "list": "Name the graphs, logs, models, weights, agents and tasks.",
+    "run": "Play agents on one task.",
+    "bench": "Compare agents on a suite of tasks.",
+    "suggest": "Choose the seeds of a real campaign's next round.",
+    "report": "Write the page, figures and tables of stored results.",
+    "reproduce": "Make the paper's figures, and judge its claims.",
+    "check-agent": "Say what an agent of yours gets wrong.",
+    "graph": "Show how a graph file, or a named graph, is read.",
+    "play": "Write a game for a class, as one HTML page.",
+}
 
 
 def _show_warning(message: Warning | str, *place: object, **more: object) -> None:
@@ -32,7 +32,11 @@ def _show_warning(message: Warning | str, *place: object, **more: object) -> Non
 
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return _COMMANDS
+        return list(_COMMANDS)
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(_COMMANDS.items()))
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in _COMMANDS:

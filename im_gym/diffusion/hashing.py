@@ -90,9 +90,10 @@ def _emit_live_lanes(context: Any, builder: Any, signature: Any, arguments: Any)
     live = builder.phi(heads.type)
     live.add_incoming(in_interval, interval_block)
     live.add_incoming(heads, coin_block)
-    inside = builder.icmp_unsigned("<", arcs, _emit_splat(builder, builder.trunc(end, _WORD)))
-    lanes = builder.bitcast(builder.and_(live, inside), ir.IntType(LANES))
-    return builder.zext(lanes, ir.IntType(64))
+    lanes = builder.zext(builder.bitcast(live, ir.IntType(LANES)), end.type)
+    left, one = builder.sub(end, first), end.type(1)
+    inside = builder.select(builder.icmp_signed("<", left, end.type(LANES)), left, end.type(LANES))
+    return builder.and_(lanes, builder.sub(builder.shl(one, inside), one))
 
 
 if TYPE_CHECKING:

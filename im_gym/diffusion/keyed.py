@@ -11,6 +11,7 @@ from ..graphs import Graph
 from ..graphs.indices import node_indices
 from . import traversal
 from .hashing import draw_keys
+from .rows import reach_each, reach_in_each
 
 
 class KeyedModel(ABC):
@@ -96,12 +97,10 @@ class LiveArcModel(KeyedModel):
     follows_live_arcs = True
 
     def cascade(self, key: int, seeds: Array, reached: Array, rows: Array) -> int:
-        if len(rows):
-            return traversal.reach_each(self.table, key, seeds, reached, rows)
-        return traversal.reach(self.table, key, seeds, reached, np.empty(len(reached) + 1, "u4"))
+        return reach_each(self.table, key, seeds, reached, rows)
 
     def cascades(self, keys: Array, seeds: Array, reached: Array, rows: Array) -> Array:
-        return traversal.reach_in_each(self.table, keys, seeds, reached, rows)
+        return reach_in_each(self.table, keys, seeds, reached, rows)
 
     def counts(self, keys: Array, seeds: Array, wanted: Array | None = None) -> Array:
         return traversal.count_reached(self.table, keys, seeds, self._counted(wanted))

@@ -12,7 +12,7 @@ from .._support.types import Array
 from .arc_table import ArcTable
 from .hashing import LANES, live_lanes
 
-_SWEEPS = 16
+_ONE, _ALL_LANES = np.uint64(1), (1 << LANES) - 1
 
 
 @kernel
@@ -49,14 +49,64 @@ def reach(table: ArcTable, key: int, seeds: Array, reached: Array, queue: Array)
 
 
 @kernel
+def arc_scratch(table: ArcTable) -> tuple[Array, Array, Array]:
+    """The `nodes`, `tails` and `heads` that `follow` fills."""
+    n, room = len(table[0]) - 1, len(table[1])
+    return np.empty(n + 1, np.uint32), np.empty(room, np.uint32), np.empty(room, np.uint64)
+
+
+@kernel
+def follow(
+    table: ArcTable, key: int, seeds: Array, reached: Array, scratch: tuple[Array, Array, Array]
+) -> tuple[int, int]:
+    """`reach` for large cascades. It also lists the live arcs, and counts the nodes and the arcs.
+
+    Whether an arc is live cannot be predicted, so nothing branches on it. Each level of the search
+    first lists its blocks of arcs that have any live. Then it takes one arc from each block, and
+    puts the rest at the end of the list. Until its turn, `heads` holds an arc's block.
+    """
+    offsets, targets, low, width, by_target = table
+    nodes, tails, heads = scratch
+    size, done = np.uint64(enqueue(seeds, reached, nodes)), np.uint64(0)
+    listed = arcs = np.uint64(0)
+    while done < size:
+        blocks = listed
+        while done < size:
+            node = nodes[done]
+            done += _ONE
+            first, end = np.int64(offsets[node]), offsets[node + _ONE]
+            while first < end:
+                lanes = live_lanes(targets, low, width, key, first, end, by_target)
+                tails[blocks], heads[blocks] = node, first << LANES | lanes
+                blocks += _ONE
+                first += LANES
+        for at in range(listed, blocks):
+            block = np.int64(heads[at])
+            tails[listed], heads[listed] = tails[at], block
+            listed += np.uint64(block & _ALL_LANES != 0)
+        start = arcs
+        while arcs < listed:
+            block = np.int64(heads[arcs])
+            rest = block & (block - 1)
+            tails[listed], heads[listed] = tails[arcs], rest
+            listed += np.uint64(rest & _ALL_LANES != 0)
+            heads[arcs] = targets[np.uint64((block >> LANES) + lowest_bit(block))]
+            arcs += _ONE
+        for at in range(start, arcs):
+            nodes[size] = head = heads[at]
+            size += np.uint64(not reached[head])
+            reached[head] = True
+    return np.int64(size), np.int64(arcs)
+
+
+@kernel
 def count_reached(table: ArcTable, keys: Array, seeds: Array, wanted: Array) -> Array:
     """How many of the nodes that `wanted` (n,) marks `seeds` reach in each world."""
-    n = len(table[0]) - 1
-    reached, queue = np.zeros(n, np.bool_), np.empty(n + 1, np.uint32)
+    reached, scratch = np.zeros(len(wanted), np.bool_), arc_scratch(table)
     counts = np.empty(len(keys), np.int64)
     for world, key in enumerate(keys):
-        size = reach(table, key, seeds, reached, queue)
-        counts[world] = count_and_clear(queue[:size], wanted, reached)
+        size, _ = follow(table, key, seeds, reached, scratch)
+        counts[world] = count_and_clear(scratch[0][:size], wanted, reached)
     return counts
 
 
@@ -135,84 +185,6 @@ def live_subgraph(
     for arc in range(arcs):
         heads[arc] = position[heads[arc]]
     return nodes[:size], position, starts[: size + 1], heads[:arcs]
-
-
-@kernel
-def reach_each(table: ArcTable, key: int, seeds: Array, reached: Array, rows: Array) -> int:
-    """Mark what the set reaches in `reached` (n,) and what each seed does in `rows` (k, n).
-
-    The graph is traversed once. Then 64 seeds at a time flow through the few live arcs, as
-    the bits of a mask. Returns the number of nodes reached.
-    """
-    nodes, position, starts, heads = live_subgraph(table, key, seeds, reached)
-    tails = np.zeros(len(heads) + 1, np.uint32)
-    for at in range(len(nodes)):
-        tails[starts[at]] = at
-    for arc in range(1, len(heads)):
-        tails[arc] = max(tails[arc], tails[arc - 1])
-    for base in range(0, len(seeds), 64):
-        masks = np.zeros(len(nodes), np.int64)
-        for bit, seed in enumerate(seeds[base : base + 64]):
-            masks[position[seed]] |= 1 << bit
-        if not _sweep(tails, heads, masks):
-            _flow(starts, heads, masks)
-        for bit, row in enumerate(rows[base : base + 64]):
-            for at in range(len(nodes)):
-                row[nodes[at]] = masks[at] >> bit & 1
-    return len(nodes)
-
-
-@kernel
-def reach_in_each(table: ArcTable, keys: Array, seeds: Array, reached: Array, rows: Array) -> Array:
-    """`reach_each` in each world, or `reach` if there are no rows. Returns the sizes."""
-    sizes, queue = np.empty(len(keys), np.int64), np.empty(reached.shape[1] + 1, np.uint32)
-    for at, key in enumerate(keys):
-        if rows.shape[1]:
-            sizes[at] = reach_each(table, key, seeds[at], reached[at], rows[at])
-        else:
-            sizes[at] = reach(table, key, seeds[at], reached[at], queue)
-    return sizes
-
-
-@kernel
-def _sweep(tails: Array, heads: Array, masks: Array) -> bool:
-    """Pass bits along all arcs a few times, and say whether the masks have settled.
-
-    A sweep has no branch to mispredict, and social graphs need few. Long chains need `_flow`.
-    """
-    for _ in range(_SWEEPS):
-        news = 0
-        for arc in range(len(heads)):
-            mask, known = masks[tails[arc]], masks[heads[arc]]
-            news |= mask & ~known
-            masks[heads[arc]] = mask | known
-        if news == 0:
-            return True
-    return False
-
-
-@kernel
-def _flow(starts: Array, heads: Array, masks: Array) -> None:
-    """Pass bits along arcs until no mask changes. A node is revisited only for new bits."""
-    waiting = masks != 0
-    current, following = np.empty(len(masks) + 1, np.uint32), np.empty(len(masks) + 1, np.uint32)
-    size = 0
-    for at in range(len(masks)):
-        current[size] = at
-        size += waiting[at]
-    while size:
-        found = 0
-        for tail in current[:size]:
-            waiting[tail] = False
-            mask = masks[tail]
-            for arc in range(starts[tail], starts[tail + 1]):
-                head = heads[arc]
-                wake = ((mask & ~masks[head]) != 0) & (not waiting[head])
-                masks[head] |= mask
-                waiting[head] |= wake
-                following[np.uint64(found)] = head
-                found += wake
-        current, following, size = following, current, found
 
 
 @kernel
