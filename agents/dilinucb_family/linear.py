@@ -58,8 +58,8 @@ class Basis:
 @kernel
 def _sum_selected(rows: Array, features: Array) -> Array:
     sums = np.zeros((len(rows), features.shape[1]))
-    for row in range(len(rows)):
-        for v in range(len(features)):
+    for v in range(len(features)):
+        for row in range(len(rows)):
             if rows[row, v]:
                 for i in range(features.shape[1]):
                     sums[row, i] += features[v, i]

@@ -1,5 +1,6 @@
 """Node features from the bottom of the Laplacian's spectrum."""
 
+import inspect
 import warnings
 from typing import Any, Literal
 
@@ -29,8 +30,10 @@ def laplacian_features(graph: Graph, d: int | Literal["eigengap"] = 50) -> Array
 
     `d` is cut to n. `"eigengap"` takes the d, from 2 to 100, that the widest gap follows.
     With more components than d, the small ones share one vector, so that the rest can describe
-    the large ones. On components above 10,000 nodes the vectors are approximate. Results are
-    kept in the user's cache.
+    the large ones. On components above 10,000 nodes the vectors are approximate. Above 1,200, an
+    eigenvalue that is repeated many times gets only some of its vectors, and larger ones follow:
+    Facebook's leaves give it the eigenvalue 1 in 77 copies, of which about a dozen are taken.
+    Results are kept in the user's cache.
     """
     by_gap = isinstance(d, str) and checks.choice("rule for d", d, ["eigengap"])
     count = min(_EIGENGAP_RANGE + 1 if by_gap else checks.integer("d", d), graph.n)
@@ -87,8 +90,10 @@ def _lowest_positive(matrix: Any, count: int) -> tuple[Array, Array]:
             shifted, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
         )
         inverse = sparse_linalg.LinearOperator((n, n), factors.solve, dtype=np.float64)
+        # A repeated eigenvalue makes ARPACK start again at random. Newer SciPy takes the generator.
+        seeded = {"rng": rng} if "rng" in inspect.signature(sparse_linalg.eigsh).parameters else {}
         values, vectors = sparse_linalg.eigsh(
-            matrix, count + 1, sigma=-0.01, OPinv=inverse, v0=rng.standard_normal(n)
+            matrix, count + 1, sigma=-0.01, OPinv=inverse, v0=rng.standard_normal(n), **seeded
         )
         order = np.argsort(values)[1:]
         values, vectors = values[order], vectors[:, order]

@@ -8,13 +8,13 @@ import numpy as np
 from .._support import checks
 from .._support.jit import kernel, summing_kernel
 from .._support.types import Array
+from .coarse import coarse_rows, gain_bound, round_up, rounded_down
 from .constraints import Constraint, Limit
 from .greedy import price_lists
 
 _CLOSED = -1.0  # The bound of a node that cannot be chosen.
 _ROUNDING = 1e-5  # Relative slack that keeps bounds valid under float32 sums.
 _LARGEST_BATCH = 64
-_LEVELS = 65534
 
 
 class LazyGreedy:
@@ -24,7 +24,7 @@ class LazyGreedy:
     j of the previous call plus all that the cover has lost and its row has risen since. Rows
     are kept in a cache of at most `cache_bytes`. An outdated row still gives a bound, so it is
     computed again only if that bound could win. Reading rows is the main cost, so each also has
-    a 16-bit copy, rounded up, that rules out most of them. Entries must lie from 0 to 1.
+    an 8-bit copy, rounded up, that rules out most of them. Entries must lie from 0 to 1.
     Under a `Budget` it takes the best of plain and gain-per-cost greedy.
 
     Attributes:
@@ -35,7 +35,7 @@ class LazyGreedy:
         steps = k * len(price_lists(constraint, k))
         checks.memory(f"Greedy for k = {k:,} among {n:,} nodes", 12 * steps * n, "Use a smaller k")
         self._n, self._k, self._constraint = n, k, constraint
-        self._capacity = int(np.clip(cache_bytes // (6 * n), 1, n))
+        self._capacity = int(np.clip(cache_bytes // (5 * n), 1, n))
         self._bounds = np.full((steps, n), np.inf)
         self._covers = np.zeros((steps, n), np.float32)
         self.evaluations = 0
@@ -43,7 +43,7 @@ class LazyGreedy:
 
     def _empty_cache(self) -> None:
         self._rows = np.empty((self._capacity, self._n), np.float32)
-        self._coarse = np.empty((self._capacity, self._n), np.uint16)
+        self._coarse = coarse_rows(self._capacity, self._n)
         self._slot = np.full(self._n, -1)
         self._owner = np.full(self._capacity, -1)
         self._risen = np.zeros(self._n)
@@ -173,20 +173,7 @@ def _store(new: Array, slots: Array, rows: Array, coarse: Array) -> None:
     for at, slot in enumerate(slots):
         for v in range(new.shape[1]):
             rows[slot, v] = new[at, v]
-        for v in range(new.shape[1]):
-            coarse[slot, v] = np.int32(np.float64(new[at, v]) * _LEVELS) + 1
-
-
-@kernel
-def _coarse_gain(row: Array, cover: Array) -> float:
-    """An upper bound on `gain`, from a row rounded up and a cover rounded down."""
-    total = 0
-    for start in range(0, len(row), 1 << 15):  # So that 32-bit sums, which vectorise, suffice.
-        part, high, low = np.uint32(0), row[start : start + (1 << 15)], cover[start:]
-        for v in range(len(high)):
-            part = np.uint32(part + np.uint16(max(high[v], low[v]) - low[v]))
-        total += int(part)
-    return total / _LEVELS
+        round_up(new[at], coarse[slot])
 
 
 @kernel
@@ -210,34 +197,37 @@ def _scan(
         The best node so far, nodes that could beat it but need their row computed, and the
         number of evaluations. If there are no such nodes, the best is final.
     """
-    coarse_cover = np.empty(len(cover), np.uint16)
-    for v in range(len(cover)):
-        coarse_cover[v] = np.int32(np.float64(cover[v]) * _LEVELS)
+    coarse_cover = rounded_down(cover, coarse.shape[1])
     best, best_gain, top, evaluations = -1, 0.0, 0.0, 0
     for u in range(len(ceiling)):
         top = max(top, ceiling[u] * worth[u])
         if known[u] == 2 and _beats(ceiling[u] * worth[u], u, best_gain, best, rank):
             best, best_gain = u, ceiling[u] * worth[u]
-    wanted = np.empty(len(ceiling), np.int64)
+    listed = np.zeros(len(ceiling) + 1, np.uint32)
     for floor in (0.8 * top, 0.0):
-        count = 0
+        bar, size, count = max(floor, best_gain), 0, 0
         for u in range(len(ceiling)):
-            if ceiling[u] * worth[u] < max(floor, best_gain) or known[u] == 2:
+            listed[np.uint64(size)] = u
+            size += (ceiling[u] * worth[u] >= bar) & (known[u] != 2)
+        for at in range(size):
+            u = np.int64(listed[at])
+            if ceiling[u] * worth[u] < best_gain:
                 continue
             if known[u] == 0 and slot[u] >= 0 and risen[u] < ceiling[u]:
-                bound = (_coarse_gain(coarse[slot[u]], coarse_cover) + risen[u]) * (1 + _ROUNDING)
-                ceiling[u], known[u] = min(ceiling[u], bound), 1
+                bound = gain_bound(coarse, slot[u], max(slot[listed[at + 1]], 0), coarse_cover)
+                ceiling[u], known[u] = min(ceiling[u], (bound + risen[u]) * (1 + _ROUNDING)), 1
                 evaluations += 1
             if not _beats(ceiling[u] * worth[u], u, best_gain, best, rank):
                 continue
             if slot[u] < 0 or risen[u] > 0:
-                wanted[count] = u
+                listed[count] = u
                 count += 1
                 continue
             ceiling[u], known[u] = gain(rows[slot[u]], cover), 2
             if _beats(ceiling[u] * worth[u], u, best_gain, best, rank):
                 best, best_gain = u, ceiling[u] * worth[u]
-        missing = wanted[:count][ceiling[wanted[:count]] * worth[wanted[:count]] >= best_gain]
+        wanted = listed[:count].astype(np.int64)
+        missing = wanted[ceiling[wanted] * worth[wanted] >= best_gain]
         if len(missing):
             break
     return best, missing, evaluations

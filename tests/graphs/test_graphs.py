@@ -68,6 +68,14 @@ def test_features_are_the_bottom_eigenvectors(solver, monkeypatch, tmp_path):
     np.testing.assert_allclose(laplacian @ x, x * np.linalg.eigvalsh(laplacian)[:8], atol=1e-3)
 
 
+def test_features_are_the_same_from_every_empty_cache(data_folder, monkeypatch, tmp_path):
+    graph, found = load_graph("facebook"), []
+    for cache in "ab":
+        monkeypatch.setenv("IM_GYM_CACHE", str(tmp_path / cache))
+        found.append(laplacian_features(graph, 30))
+    assert np.array_equal(*found)
+
+
 def test_features_of_odd_graphs():
     crumbs = nx.disjoint_union_all([nx.path_graph(40), *[nx.path_graph(2)] * 30])
     for graph, d, width in (
