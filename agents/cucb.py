@@ -5,7 +5,7 @@ from typing import ClassVar
 import numpy as np
 
 from im_gym import Problem
-from im_gym.toolkit import WORLDS, ArcAgent, Array, Interval, checks
+from im_gym.toolkit import WORLDS, ArcAgent, Array, Interval, checks, kernel
 
 
 class CUCB(ArcAgent):
@@ -43,6 +43,14 @@ class CUCB(ArcAgent):
         self.bonus = checks.number("bonus", bonus)
 
     def probabilities(self) -> Array:
-        trials = np.maximum(self.trials, 1)
-        index = self.successes / trials + self.bonus * np.sqrt(1.5 * np.log(self.t) / trials)
-        return np.where(self.trials == 0, 1, np.minimum(index, 1))
+        return _indices(self.successes, self.trials, self.bonus, 1.5 * np.log(self.t))
+
+
+@kernel
+def _indices(successes: Array, trials: Array, bonus: float, confidence: float) -> Array:
+    indices = np.empty(len(trials))
+    for arc in range(len(trials)):
+        count = max(trials[arc], 1)
+        index = successes[arc] / count + bonus * np.sqrt(confidence / count)
+        indices[arc] = 1.0 if trials[arc] == 0 else min(index, 1.0)
+    return indices

@@ -42,6 +42,8 @@ class DILinTS(DILinUCB):
         oracle: SurrogateOracle | None = None,
         cache_mb: float = 256,
     ) -> None:
+        if isinstance(oracle, str):
+            raise ValueError("oracle must be a function of (p, k, constraint), or None")
         super().__init__(
             problem,
             seed=seed,

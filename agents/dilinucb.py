@@ -5,9 +5,10 @@ from typing import Any, ClassVar, Literal
 import numpy as np
 
 from im_gym import Problem
-from im_gym.toolkit import Array, SurrogateOracle
+from im_gym.toolkit import Array, SurrogateOracle, checks
 
 from .dilinucb_family.linear import Basis
+from .dilinucb_family.screening import Screen
 from .dilinucb_family.surrogate_agent import SurrogateAgent
 from .dilinucb_family.theory import confidence_scale, ridge_and_noise
 
@@ -32,12 +33,14 @@ class DILinUCB(SurrogateAgent):
         c: The confidence scale, or `"theory"` for the theorem's.
         lam: The ridge.
         sigma: The noise scale.
-        oracle: A function of `(p, k, constraint)` to use in place of greedy.
+        oracle: A function of `(p, k, constraint)` to use in place of greedy, or `"screened"` for
+            an approximate greedy that suits graphs of more than about 10,000 nodes.
         cache_mb: Memory for computed rows. It changes the speed, never the choices.
     """
 
     grid: ClassVar = {"c": (0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1.0, 3.0)}
     published: ClassVar = {}
+    _screen: Screen | None = None
 
     def __init__(
         self,
@@ -49,17 +52,33 @@ class DILinUCB(SurrogateAgent):
         c: float | Literal["theory"] = 0.1,
         lam: float = 1e-4,
         sigma: float = 1.0,
-        oracle: SurrogateOracle | None = None,
+        oracle: SurrogateOracle | Literal["screened"] | None = None,
         cache_mb: float = 256,
     ) -> None:
-        super().__init__(problem, seed, oracle, cache_mb)
+        if isinstance(oracle, str):
+            checks.choice("oracle", oracle, ["screened"])
+        super().__init__(problem, seed, None if isinstance(oracle, str) else oracle, cache_mb)
         self.lam, self.sigma = ridge_and_noise(lam, sigma)
         self._basis = Basis.of(problem.graph, d, features)
         self.d = self._basis.d
         self.c = confidence_scale(c, problem.graph.n, self.d, problem.rounds, lam, sigma)
         self._b = np.zeros((problem.graph.n, self.d))
+        if isinstance(oracle, str):
+            self._screen = Screen(problem, self._basis.importance(), self.rng)
+
+    def _select(self, rank: Array, wanted: Array | None) -> Array:
+        if self._screen is None:
+            return super()._select(rank, wanted)
+        return self._screen.select(self.upper_bounds, self._samples, rank, wanted)
+
+    def _samples(self, nodes: Array, columns: Array) -> Array:
+        samples = self._basis.upper_bounds(*self._posterior(nodes), self.c, columns)
+        samples[self._untried()[nodes]] = 1
+        return samples
 
     def _update(self, seeds: Array, rows: Array) -> None:
+        if self._screen is not None:
+            self._screen.rows_changed(seeds)
         self._b[seeds] += self._basis.project(rows)
 
     def _posterior(self, nodes: Array) -> tuple[Array, Array]:

@@ -45,10 +45,20 @@ class Basis:
         """X y for each of the `(k, n)` boolean rows y."""
         return _sum_selected(rows, self._by_node)
 
-    def upper_bounds(self, theta: Array, variance: Array, c: float) -> Array:
+    def upper_bounds(
+        self, theta: Array, variance: Array, c: float, columns: Array | slice = slice(None)
+    ) -> Array:
         """Proj[0, 1](<theta_u, x_v> + c ||x_v||), the norm taken under the diagonal `variance`."""
         theta, variance = theta.astype(np.float32), (c * c * variance).astype(np.float32)
-        return _upper_bounds(theta, variance, self._by_feature, self._squares)
+        parts = (
+            np.ascontiguousarray(each[:, columns]) for each in (self._by_feature, self._squares)
+        )
+        return _upper_bounds(theta, variance, *parts)
+
+    def importance(self) -> Array:
+        """`(n,)`: how much rows can differ in each column. Half of it is spread evenly."""
+        norms = np.sqrt((self._squares / np.maximum(self.energy, 1e-30)[:, None]).sum(axis=0))
+        return np.asarray(norms + (norms.mean() or 1.0), np.float64)
 
     def largest_shift(self, moved: Array) -> Array:
         """A bound on each row's total change, if the entries of theta move by at most `moved`."""

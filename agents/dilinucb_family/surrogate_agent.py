@@ -84,6 +84,9 @@ class SurrogateAgent(Agent):
             seeds = top_k(-rank, k, constraint)
             if untried[seeds[0]]:
                 return seeds
+        return self._select(rank, wanted)
+
+    def _select(self, rank: Array, wanted: Array | None) -> Array:
         return self._greedy.select(self.upper_bounds, rank, wanted)
 
     def observe(self, reward: float, info: Info) -> None:

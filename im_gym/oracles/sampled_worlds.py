@@ -10,6 +10,7 @@ from ..diffusion.hashing import draw_keys
 from .constraints import Constraint, Limit, best_addition, restricted
 from .greedy import Gains, greedy_pass, price_lists
 from .sketches import WORDS, marginal_gains, sketch
+from .world_pool import WorldPool
 
 _SKETCH_BYTES = 256e6
 _SCREENING_SHARE = 8
@@ -24,28 +25,35 @@ def plan(
     rng: np.random.Generator,
     incumbent: Seeds = (),
     wanted: Array | None = None,
+    pool: WorldPool | None = None,
 ) -> Array:
     """Choose up to `k` seeds for the live-arc model in `table`.
 
     An eighth as many worlds first screen all nodes. The shortlist, which includes `incumbent`,
     then competes on `worlds` fresh ones, by greedy selection and swaps. Only the nodes that
-    `wanted` marks count, though influence passes through the others.
+    `wanted` marks count, though influence passes through the others. A `pool` may supply worlds
+    that earlier plans have used.
     """
     n = len(table[0]) - 1
     candidates, counted = np.arange(n), np.ones(n, bool) if wanted is None else wanted
+    pool = pool if pool and pool.serves(table, worlds) else None
 
-    def sampled_gains(count: int) -> Gains:
-        keys = draw_keys(rng, _affordable(count, len(candidates)))
-        return partial(_gains, *sketch(table, keys, candidates, counted))
+    def sampled_gains(purpose: str, count: int) -> Gains:
+        count = _affordable(count, len(candidates))
+        if pool:
+            return partial(_gains, *pool.sketch(purpose, table, count, rng, candidates, counted))
+        return partial(_gains, *sketch(table, draw_keys(rng, count), candidates, counted))
 
     if n > (length := 64 + 8 * k):
-        gains_of, listed = sampled_gains(-(-worlds // _SCREENING_SHARE)), np.zeros(n, bool)
+        gains_of = sampled_gains("screening", -(-worlds // _SCREENING_SHARE))
+        listed = np.zeros(n, bool)
         for prices in price_lists(constraint, k):
             _shortlist(gains_of, k, constraint, prices, length // k, listed)
         listed[list(incumbent)] = True
         candidates = np.flatnonzero(listed)
     candidates = rng.permutation(candidates)  # So that ties fall at random.
-    return candidates[_select(sampled_gains(worlds), k, restricted(constraint, candidates))]
+    gains_of = sampled_gains("selection", worlds)
+    return candidates[_select(gains_of, k, restricted(constraint, candidates))]
 
 
 def _gains(bits: Array, scale: Array, chosen: list[int]) -> Array:

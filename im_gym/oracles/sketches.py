@@ -32,24 +32,36 @@ def sketch(table: ArcTable, keys: Array, candidates: Array, wanted: Array) -> tu
     """
     n = len(table[0]) - 1
     bits, scale = np.empty((len(candidates), len(keys), WORDS), np.int64), np.empty(len(keys))
-    reached, closure = np.zeros(n, np.bool_), np.empty((n, WORDS), np.int64)
+    reached, places = np.zeros(n, np.bool_), np.arange(len(candidates), dtype=np.uint32)
     for world, key in enumerate(keys):
         nodes, _, starts, heads = live_subgraph(table, key, candidates, reached)
-        counted, total = np.empty(len(nodes), np.bool_), 0
+        counted = np.empty(len(nodes), np.int64)
         for at, node in enumerate(nodes):
             reached[node], counted[at] = False, wanted[node]
-            total += wanted[node]
-        scale[world] = max(total / _BITS, 1.0)
-        offset = hash31(key, -1) / HASH_RANGE * scale[world]
-        component = _close(starts, heads, counted, offset, scale[world], closure)
-        for candidate in range(len(candidates)):  # The candidates were discovered first.
-            for word in range(WORDS):
-                bits[candidate, world, word] = closure[component[candidate], word]
+        # The candidates were discovered first.
+        scale[world] = sketch_world(starts, heads, counted, key, places, bits, world)
     return bits, scale
 
 
 @kernel
-def _close(
+def sketch_world(
+    starts: Array, heads: Array, counted: Array, key: int, places: Array, bits: Array, world: int
+) -> float:
+    """Fill `bits[:, world]` for the candidates at `places` of a graph in CSR form.
+
+    Each place stands for `counted` nodes. Returns the world's scale.
+    """
+    scale = max(float(counted.sum()) / _BITS, 1.0)
+    closure = np.empty((len(counted), WORDS), np.int64)
+    component = close(starts, heads, counted, hash31(key, -1) / HASH_RANGE * scale, scale, closure)
+    for candidate, place in enumerate(places):
+        for word in range(WORDS):
+            bits[candidate, world, word] = closure[component[place], word]
+    return scale
+
+
+@kernel
+def close(
     starts: Array, heads: Array, counted: Array, offset: float, spacing: float, closure: Array
 ) -> Array:
     """Tarjan's algorithm. Returns each node's component, and fills the components' `closure`.

@@ -9,6 +9,7 @@ import numpy as np
 from .._support import checks
 from .._support.types import Array, Feedback, Info, Seeds
 from ..agent import Agent
+from ..oracles.world_pool import WorldPool
 from ..problem import Problem
 from .audience import Audience
 from .feedback import read_info
@@ -38,6 +39,7 @@ class ArcAgent(Agent):
     feedback: ClassVar[Feedback] = "edge"
     audience = Audience()
     longest_plan: int | None = None
+    _pool: WorldPool | None = None
 
     def __init__(
         self,
@@ -73,7 +75,11 @@ class ArcAgent(Agent):
     def plan(self, worlds: float) -> Array:
         """The seeds until the next plan. An agent that does not assume IC overrides it."""
         weights, wanted = self.probabilities(), self.audience.wanted
-        return best_response(self.problem, weights, worlds, self.rng, self._seeds, wanted=wanted)
+        self._pool = self._pool or WorldPool()
+        pool = self._pool if worlds == self._worlds else None  # Only for plans of one round.
+        return best_response(
+            self.problem, weights, worlds, self.rng, self._seeds, wanted=wanted, pool=pool
+        )
 
     def observe(self, reward: float, info: Info) -> None:
         info = read_info(self.problem, info)

@@ -13,6 +13,7 @@ from ..diffusion.weights import in_weights_within_one
 from ..graphs import Graph
 from ..oracles.imm import max_coverage
 from ..oracles.sampled_worlds import plan
+from ..oracles.world_pool import WorldPool
 from ..problem import Problem
 
 Interval: TypeAlias = int | Literal["auto"]
@@ -79,10 +80,12 @@ def best_response(
     *,
     threshold: bool = False,
     wanted: Array | None = None,
+    pool: WorldPool | None = None,
 ) -> Array:
     """Good seeds under IC, or under LT if `threshold`, for about the cost of `worlds` worlds.
 
     If `wanted` is given, only the nodes that it marks count. Influence still passes through others.
+    `pool` is how `ArcAgent` shares worlds between its plans.
     """
     graph, k, constraint = problem.graph, problem.k, problem.constraint
     wanted = wanted if wanted is not None and wanted.any() else None
@@ -91,4 +94,4 @@ def best_response(
         sets = LinearThreshold(graph, probabilities).reverse_sets(count, rng, wanted)
         return max_coverage(*sets, graph.n, k, constraint)[0]
     table = coin_table(graph.offsets, graph.targets, probabilities)
-    return plan(table, k, constraint, math.ceil(worlds), rng, incumbent, wanted)
+    return plan(table, k, constraint, math.ceil(worlds), rng, incumbent, wanted, pool)
