@@ -29,3 +29,15 @@ def test_the_wheel_holds_every_file_and_runs_outside_the_checkout(tmp_path):
     environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
     output = subprocess.check_output([sys.executable, "-c", PROGRAM], cwd=tmp_path, env=environment)
     assert float(output) == 3 * 34
+
+
+def test_help_loads_no_heavy_library_and_every_name_is_there_when_asked_for():
+    code = """
+import sys, im_gym, im_gym.cli
+im_gym.cli.main(["--help"], standalone_mode=False)
+assert not {"numba", "scipy", "pandas", "matplotlib"} & set(sys.modules)
+assert all(getattr(im_gym, name) and name in dir(im_gym) for name in im_gym.__all__)
+assert im_gym.wrappers.ScoreAction and im_gym.diffusion.IndependentCascade and im_gym.checks
+assert not hasattr(im_gym, "nothing")
+"""
+    assert "suggest" in subprocess.check_output([sys.executable, "-c", code], text=True)

@@ -36,6 +36,7 @@ _SHORT_RANGE = 0.4
 _ROWS_GROWTH = 0.005
 _PLAN_GROWTH = 0.1
 _MOST_DRAWS, _MOST_AGENDA_WORLDS = 64, 48
+_ARCS_A_PLAN = 3e8  # Over all its worlds. It bounds the time on large graphs.
 _TRYING_SHARE = 0.1  # Of the campaign, for trying everyone.
 
 
@@ -65,7 +66,7 @@ class CascadeTS(Agent):
         ancestry: If false, a node's descendants may take credit for it.
         forget: If false, step 4 is left out.
         fallback: If false, step 5 is left out.
-        worlds: The oracle's sample, as for `CUCB`.
+        worlds: The oracle's sample, as for `CUCB`, but growing less on large graphs.
         prior: `(m,)`, a first guess at the probabilities, in place of one from the degrees.
     """
 
@@ -150,7 +151,8 @@ class CascadeTS(Agent):
         if self._t >= expiry:
             wanted, rounds = self._audience.wanted, self._belief.rounds + 1
             gap = plan_length(rounds, _PLAN_GROWTH)
-            worlds = self._worlds * math.sqrt(gap)
+            affordable = max(_ARCS_A_PLAN / max(self.problem.graph.m, 1), self._worlds)
+            worlds = min(self._worlds * math.sqrt(gap), affordable)
             if adviser == "model":
                 seeds = self._plan(seeds, worlds, gap)
             elif self._rows and adviser.endswith("rows"):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from im_gym import Graph
-from im_gym.toolkit import Array, Feedback, Info, within_one
+from im_gym.toolkit import Array, Feedback, Info, kernel, within_one
 
 from .change import ChangeAlarm
 from .evidence import Cascade, Evidence
@@ -150,8 +150,8 @@ class Belief:
         if self.verdict.viral:  # Other nodes are mostly met in viral rounds, which flatters them.
             own, worth = cascade.out_of_seeds(self._graph.sources[arcs]), self.verdict.worth
             arcs, successes, trials = arcs[own], worth * successes[own], worth * trials[own]
-        np.add.at(self.successes, arcs, successes)
-        np.add.at(self.trials, arcs, trials)
+        _add_at(self.successes, arcs, successes)
+        _add_at(self.trials, arcs, trials)
 
     def _forget_what_changed(self, evidence: Evidence) -> bool:
         graph = self._graph
@@ -165,3 +165,9 @@ class Belief:
             self.successes[arcs] = self.trials[arcs] = 0
             self._since[node], self._fitted = self.rounds, 0
         return len(changed) > 0
+
+
+@kernel
+def _add_at(totals: Array, places: Array, values: Array) -> None:
+    for at, place in enumerate(places):
+        totals[place] += values[at]

@@ -27,7 +27,8 @@ class Screen:
         marks = (np.arange(COLUMNS) + rng.random()) * importance.sum() / COLUMNS
         drawn = np.searchsorted(importance.cumsum(), marks).clip(max=n - 1)
         self.columns, counts = np.unique(drawn, return_counts=True)
-        self._weights = np.float32(counts * importance.sum() / COLUMNS / importance[self.columns])
+        expected = COLUMNS * importance[self.columns] / importance.sum()
+        self._weights: Array = (counts / expected).astype(np.float32)
         if n <= COLUMNS:
             self.columns, self._weights = np.arange(n), np.ones(n, np.float32)
         self._problem, self._stale = problem, np.ones(n, bool)

@@ -1,7 +1,7 @@
 """Whole campaigns: DILinUCB beside itself with plain lazy greedy, or any agents' time and memory.
 
 python benchmarks/speed/learning.py
-python benchmarks/speed/learning.py --task facebook-ic --agent laplacian --agent cucb
+python benchmarks/speed/learning.py --task facebook-ic --agent cucb --agent plain-cucb
 """
 
 import argparse
@@ -12,11 +12,12 @@ from typing import Any
 import _measure
 import numba
 import numpy as np
-from im_agents import DILinUCB
+from im_agents import CUCB, DILinUCB
 
 import im_gym
 from im_gym.agent import find_agent
 from im_gym.oracles.lazy_rows import gain
+from im_gym.toolkit import best_response
 
 
 @numba.njit
@@ -51,11 +52,19 @@ class PlainDILinUCB(DILinUCB):
         self.matrix[info["seeds"]] = self.upper_bounds(info["seeds"])
 
 
+class PlainCUCB(CUCB):
+    """Samples new worlds for every plan."""
+
+    def plan(self, worlds: float) -> Any:
+        return best_response(self.problem, self.probabilities(), worlds, self.rng, self._seeds)
+
+
 def campaign(task: str, agent: Any, rounds: int) -> tuple[float, float, im_gym.Trace]:
     """Seconds, peak memory and trace, once the kernels and features are cached."""
     agent_class = find_agent(agent)
-    warm_up = _measure.make("kronecker-ic", feedback=agent_class.feedback, rounds=60)
-    im_gym.run(warm_up, agent_class(warm_up.problem, seed=0), 0)
+    for name, length in ("kronecker-ic", 60), (task, 3):
+        warm_up = _measure.make(name, feedback=agent_class.feedback, rounds=length)
+        im_gym.run(warm_up, agent_class(warm_up.problem, seed=0), 0)
     env = _measure.make(task, feedback=agent_class.feedback, rounds=rounds)
     env.truth.best_seeds()
     agent_class(env.problem, seed=0)
@@ -78,7 +87,8 @@ def against_plain(task: str, rounds: int) -> dict[str, str]:
 
 
 def alone(task: str, agent: str, rounds: int) -> dict[str, str]:
-    seconds, peak, trace = _measure.in_fresh_process(campaign, task, agent, rounds)
+    played = PlainCUCB if agent == "plain-cucb" else agent
+    seconds, peak, trace = _measure.in_fresh_process(campaign, task, played, rounds)
     row = {"task": task, "agent": agent, "seconds": f"{seconds:.0f}", "peak GB": f"{peak:.2f}"}
     return row | {"regret": f"{trace.regrets.sum():,.0f}"}
 
@@ -95,4 +105,4 @@ if __name__ == "__main__":
     else:
         rows = [against_plain(task, given.rounds) for task in tasks]
         _measure.show(rows)
-        _measure.target(rows, "speed-up", least=5)
+        _measure.target(rows, "speed-up", least=6)

@@ -1,15 +1,20 @@
 """Time and peak memory on large graphs. Each row is a new process.
 
-python benchmarks/speed/scale.py [environment] [slashdot]
+python benchmarks/speed/scale.py [environment] [kinds] [slashdot] [screened]
 """
 
+import copy
 import os
 import sys
 import tempfile
 import time
+import tracemalloc
+from functools import partial
 from typing import Any
 
 import _measure
+import numpy as np
+import pandas as pd
 
 import im_gym
 from im_gym.graphs import community, laplacian_features
@@ -45,25 +50,76 @@ def environment(n: int, degree: float) -> dict[str, str]:
     }
 
 
+def kind(name: str, times: int) -> dict[str, str]:
+    """A campaign whose graph, and log if any, is so many times the usual size."""
+    for n in 300, 4000 * times:  # The first compiles.
+        graph = community(n, 16)
+        settings = {
+            "drift": {"weights": "strong-ties", "phases": 4},
+            "unique reach": {"weights": "strong-ties", "reward": "unique"},
+        }.get(name) or {"model": "replay", "model_options": {"cascades": _log(n)}}
+        tracemalloc.start()
+        start = time.perf_counter()
+        env = im_gym.InfluenceMaxEnv(graph, rounds=1000, **settings)
+        built = time.perf_counter()
+        memory = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        env.reset(seed=0)
+        for seeds in np.random.default_rng(0).integers(n, size=(1000, 10)):
+            env.step(seeds)
+        played = time.perf_counter()
+        im_gym.run(env, im_gym.make_agent("random", env.problem, seed=0), 0)
+    return {
+        "kind": name,
+        "nodes": f"{graph.n:,}",
+        "make, s": f"{built - start:.3f}",
+        "make, MB": f"{memory / 1e6:.0f}",
+        "step, µs": f"{(played - built) * 1e3:.0f}",
+        "run with regret, s": f"{time.perf_counter() - played:.1f}",
+        "peak GB": f"{_measure.peak_gb():.2f}",
+    }
+
+
+def _log(n: int) -> pd.DataFrame:
+    """Half as many cascades as nodes, each among 40 of some 100 consecutive nodes."""
+    rng = np.random.default_rng(0)
+    members = rng.random((n // 2, 100)).argsort()[:, :40] + rng.integers(n - 100, size=(n // 2, 1))
+    cascade, order = np.indices(members.shape).reshape(2, -1)
+    return pd.DataFrame({"cascade": cascade, "node": members.ravel(), "time": order})
+
+
 def slashdot(work: str) -> dict[str, str]:
     env = im_gym.InfluenceMaxEnv("slashdot")
     start = time.perf_counter()
     if work == "features":
         laplacian_features(env.problem.graph, 50)
-    elif work == "dilinucb, 3 rounds after its first sweep":
-        agent = _after_the_sweep(env)
-        start = time.perf_counter()
-        _play(env, agent, 3)
     else:
         _play(env, im_gym.make_agent(work.split(",")[0], env.problem, seed=0), 5000)
     seconds = time.perf_counter() - start
     return {"slashdot": work, "seconds": f"{seconds:.0f}", "peak GB": f"{_measure.peak_gb():.2f}"}
 
 
-def _after_the_sweep(env: Any) -> Any:
-    agent = im_gym.make_agent("dilinucb", env.problem, seed=0)
-    _play(env, agent, env.problem.graph.n // env.problem.k + 1)
-    return agent
+def screened(graph: str, weights: str) -> dict[str, str]:
+    """DILinUCB after its first sweep. The exact oracle then chooses once, from the same rows."""
+    env = im_gym.InfluenceMaxEnv(graph, weights=weights)
+    agent = im_gym.make_agent("dilinucb", env.problem, seed=0, oracle="screened")
+    _play(env, agent, -(-env.problem.graph.n // env.problem.k))
+    first = _measure.race({"": partial(_play, env, agent, 1)}, 1)[""][0]
+    later = _measure.race({"": partial(_play, env, agent, 50)}, 1)[""][0] / 50
+    peak, exact = _measure.peak_gb(), copy.copy(agent)
+    exact._screen = None
+    timed = _measure.race({"screened": agent.act, "exact": exact.act}, 1)
+    value = {
+        name: agent.upper_bounds(seeds).max(axis=0).sum() for name, (_, seeds) in timed.items()
+    }
+    return {
+        "task": f"{graph}, {weights}",
+        "first round, s": f"{first:.1f}",
+        "later rounds, s": f"{later:.3f}",
+        "peak GB": f"{peak:.2f}",
+        "exact, s": f"{timed['exact'][0]:.1f}",
+        "loss": f"{1 - value['screened'] / value['exact']:.2%}",
+    }
 
 
 def _play(env: Any, agent: Any, rounds: int) -> None:
@@ -75,12 +131,20 @@ def _play(env: Any, agent: Any, rounds: int) -> None:
 
 
 if __name__ == "__main__":
-    parts = sys.argv[1:] or ["environment", "slashdot"]
+    parts = sys.argv[1:] or ["environment", "kinds", "slashdot", "screened"]
     if "environment" in parts:
         _measure.show([_measure.in_fresh_process(environment, *size) for size in SIZES])
+    if "kinds" in parts:
+        cases = [(name, times) for name in ("replay", "drift", "unique reach") for times in (1, 10)]
+        _measure.show([_measure.in_fresh_process(kind, *case) for case in cases])
+    if "screened" in parts:
+        graphs, schemes = ("facebook", "slashdot"), ("uniform", "weighted-cascade")
+        rows = [_measure.in_fresh_process(screened, g, w) for g in graphs for w in schemes]
+        _measure.show(rows)
+        _measure.target(rows, "later rounds, s", most=1)
+        _measure.target(rows, "peak GB", most=2)
     if "slashdot" in parts:
         works = ["features", "dilinucb, 5000 rounds", "cascade-ts, 5000 rounds"]
-        works.append("dilinucb, 3 rounds after its first sweep")
         with tempfile.TemporaryDirectory() as cache:
             os.environ["IM_GYM_CACHE"] = cache  # So that the features are really computed.
             _measure.show([_measure.in_fresh_process(slashdot, work) for work in works])

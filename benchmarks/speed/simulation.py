@@ -2,6 +2,7 @@
 
 pip install ".[peers]"
 python benchmarks/speed/simulation.py
+NUMBA_CPU_NAME=generic python benchmarks/speed/simulation.py
 """
 
 from functools import partial
@@ -54,6 +55,8 @@ def measure(task: str) -> tuple[dict[str, str], dict[str, str]]:
     examined = np.mean(
         [graph.out_degree[env.step(seeds)[4]["influenced"]].sum() for _ in range(200)]
     )
+    leaves = np.argsort(graph.out_degree)[: len(seeds)]
+    idle = _measure.race({"": lambda: [env.step(leaves)[1] for _ in range(CASCADES)]})[""][0]
     table = env.truth.campaign.instance.simulator.model.table
     sweep = _measure.race({"": partial(hash_every_arc, table, 1)}, 200)[""][0]
     fastest, floor = min(micro["CyNetDiff"], micro["PyNetIM"]), sweep / graph.m * examined * 1e6
@@ -64,7 +67,8 @@ def measure(task: str) -> tuple[dict[str, str], dict[str, str]]:
         "two threads": f"{threads['1'][0] / threads['2'][0]:.2f}",
         "arcs examined": f"{examined:,.0f}",
         "floor, µs": f"{floor:.1f}",
-        "step / floor": f"{micro['step'] / floor:.0f}",
+        "idle step, µs": f"{idle / CASCADES * 1e6:.1f}",
+        "step / floor": f"{micro['step'] / floor:.1f}",
     }
 
 
@@ -74,5 +78,5 @@ if __name__ == "__main__":
     _measure.show(list(times))
     print("Speed-ups over the faster peer, and the floor of one hash for each examined arc\n")
     _measure.show(list(ratios))
-    for column, least in {"step": 2, "spread": 3, "two threads": 1.7}.items():
+    for column, least in {"step": 4, "spread": 3, "two threads": 1.7}.items():
         _measure.target(ratios, column, least=least)

@@ -7,9 +7,11 @@ import os
 import subprocess
 import sys
 import tempfile
+from functools import partial
 
 import _measure
 
+EVERYTHING = "import im_gym, pandas, matplotlib.pyplot"
 FIRST_STEP = """
 import gymnasium as gym
 env = gym.make("im_gym:im_gym/{task}-v0")
@@ -38,8 +40,19 @@ def measure(task: str) -> dict[str, str]:
         }
 
 
+def help_page() -> dict[str, str]:
+    programs = {"help": ["-m", "im_gym", "--help"], "all": ["-c", EVERYTHING]}
+    run = partial(subprocess.run, check=True, capture_output=True)
+    timed = _measure.race({k: partial(run, [sys.executable, *v]) for k, v in programs.items()})
+    ours, peer = timed["help"][0], timed["all"][0]
+    times = {"seconds": f"{ours:.2f}", EVERYTHING: f"{peer:.2f}"}
+    return {"task": "im-gym --help", **times, "ratio": f"{ours / peer:.2f}"}
+
+
 if __name__ == "__main__":
     rows = [measure(task) for task in ("facebook-ic", "facebook-lt")]
     _measure.show(rows)
     _measure.target(rows, "cold, s", most=15)
     _measure.target(rows, "warm, s", most=2)
+    _measure.show(rows := [help_page()])
+    _measure.target(rows, "ratio", most=0.33)

@@ -17,7 +17,7 @@ _DENSE = 16  # Whole rows are written in vectors once one node in so many is rea
 
 @kernel
 def reach_each(table: ArcTable, key: int, seeds: Array, reached: Array, rows: Array) -> int:
-    """Mark and count what the set reaches in `reached` (n,), and each seed in `rows` (k or 0, n)."""
+    """Mark and count what the set reaches in `reached` (n,), and each seed in any `rows`."""
     scratch, masks = arc_scratch(table), np.empty(len(reached), np.uint16)
     return _reach_each(table, key, seeds, reached, rows, scratch, masks)
 
@@ -64,7 +64,7 @@ def _reach_each(
             else:
                 for node in nodes:
                     row[node] = masks[node] & own != 0
-    return size
+    return int(size)
 
 
 @kernel

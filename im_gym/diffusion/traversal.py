@@ -4,9 +4,11 @@ They work in scratch arrays that are allocated but never cleared, so a call cost
 cascade touches, whatever the size of the graph.
 """
 
+from typing import Any
+
 import numpy as np
 
-from .._support.bits import lowest_bit
+from .._support.bits import count_bits, lowest_bit
 from .._support.jit import kernel
 from .._support.types import Array
 from .arc_table import ArcTable
@@ -58,12 +60,13 @@ def arc_scratch(table: ArcTable) -> tuple[Array, Array, Array]:
 @kernel
 def follow(
     table: ArcTable, key: int, seeds: Array, reached: Array, scratch: tuple[Array, Array, Array]
-) -> tuple[int, int]:
+) -> tuple[Any, Any]:
     """`reach` for large cascades. It also lists the live arcs, and counts the nodes and the arcs.
 
     Whether an arc is live cannot be predicted, so nothing branches on it. Each level of the search
-    first lists its blocks of arcs that have any live. Then it takes one arc from each block, and
-    puts the rest at the end of the list. Until its turn, `heads` holds an arc's block.
+    has four short loops: hash its blocks of arcs; drop the blocks with none live; take one arc from
+    each block, and put its rest at the end of the list; and mark the targets. Until its turn,
+    `heads` holds an arc's block, as the number of its first arc and then a bit for each lane.
     """
     offsets, targets, low, width, by_target = table
     nodes, tails, heads = scratch
@@ -74,7 +77,7 @@ def follow(
         while done < size:
             node = nodes[done]
             done += _ONE
-            first, end = np.int64(offsets[node]), offsets[node + _ONE]
+            first, end = offsets[node], offsets[node + _ONE]
             while first < end:
                 lanes = live_lanes(targets, low, width, key, first, end, by_target)
                 tails[blocks], heads[blocks] = node, first << LANES | lanes
@@ -165,22 +168,35 @@ def live_subgraph(
     n = len(reached)
     nodes, position = np.empty(n + 1, np.uint32), np.empty(n, np.uint32)
     starts, heads = np.empty(n + 1, np.uint32), np.empty(len(targets), np.uint32)
-    size, done, arcs = enqueue(seeds, reached, nodes), 0, 0
-    while done < size:
-        node = nodes[done]
-        position[node], starts[done] = done, arcs
-        done += 1
-        first, end = offsets[node], offsets[node + 1]
-        while first < end:
-            lanes = live_lanes(targets, low, width, key, first, end, by_target)
-            while lanes:
-                target = targets[np.uint64(first + lowest_bit(lanes))]
-                lanes &= lanes - 1
-                heads[np.uint64(arcs)] = nodes[np.uint64(size)] = target
-                arcs += 1
-                size += 1 - reached[target]
-                reached[target] = True
-            first += LANES
+    blocks, places = np.empty(len(targets), np.int64), np.empty(len(targets), np.uint32)
+    size, done, arcs = np.uint64(enqueue(seeds, reached, nodes)), np.uint64(0), np.uint64(0)
+    while done < size:  # As in `follow`, but each block knows the place of its next arc.
+        count, listed, start = np.uint64(0), np.uint64(0), arcs
+        while done < size:
+            node = nodes[done]
+            position[node], starts[done] = done, arcs
+            done += _ONE
+            first, end = offsets[node], offsets[node + _ONE]
+            while first < end:
+                lanes = live_lanes(targets, low, width, key, first, end, by_target)
+                blocks[count], places[count] = first << LANES | lanes, arcs
+                count, arcs, first = (
+                    count + _ONE,
+                    arcs + np.uint64(count_bits(lanes)),
+                    first + LANES,
+                )
+        for at in range(count):
+            blocks[listed], places[listed] = blocks[at], places[at]
+            listed += np.uint64(blocks[at] & _ALL_LANES != 0)
+        for at in range(arcs - start):
+            block, place = blocks[at], places[at]
+            heads[place] = targets[np.uint64((block >> LANES) + lowest_bit(block))]
+            blocks[listed], places[listed] = block & (block - 1), place + 1
+            listed += np.uint64(block & (block - 1) & _ALL_LANES != 0)
+        for at in range(start, arcs):
+            nodes[size] = head = heads[at]
+            size += np.uint64(not reached[head])
+            reached[head] = True
     starts[size] = arcs
     for arc in range(arcs):
         heads[arc] = position[heads[arc]]

@@ -79,5 +79,5 @@ else:
 
     @intrinsic
     def _excess(typing_context: Any, rows: Any, at: Any, ahead: Any, cover: Any, start: Any) -> Any:
-        """The sum of max(row - cover, 0) over a block. The compiler's own vectors are far slower."""
+        """The sum of max(row - cover, 0) over a block. A compiled loop is far slower."""
         return types.int64(rows, types.int64, types.int64, cover, types.int64), _emit_excess

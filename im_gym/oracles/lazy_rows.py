@@ -203,14 +203,14 @@ def _scan(
         top = max(top, ceiling[u] * worth[u])
         if known[u] == 2 and _beats(ceiling[u] * worth[u], u, best_gain, best, rank):
             best, best_gain = u, ceiling[u] * worth[u]
-    listed = np.zeros(len(ceiling) + 1, np.uint32)
+    listed = np.zeros(len(ceiling) + 1, np.int64)
     for floor in (0.8 * top, 0.0):
         bar, size, count = max(floor, best_gain), 0, 0
         for u in range(len(ceiling)):
             listed[np.uint64(size)] = u
             size += (ceiling[u] * worth[u] >= bar) & (known[u] != 2)
         for at in range(size):
-            u = np.int64(listed[at])
+            u = listed[at]
             if ceiling[u] * worth[u] < best_gain:
                 continue
             if known[u] == 0 and slot[u] >= 0 and risen[u] < ceiling[u]:
@@ -226,7 +226,7 @@ def _scan(
             ceiling[u], known[u] = gain(rows[slot[u]], cover), 2
             if _beats(ceiling[u] * worth[u], u, best_gain, best, rank):
                 best, best_gain = u, ceiling[u] * worth[u]
-        wanted = listed[:count].astype(np.int64)
+        wanted = listed[:count]
         missing = wanted[ceiling[wanted] * worth[wanted] >= best_gain]
         if len(missing):
             break

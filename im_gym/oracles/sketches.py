@@ -124,11 +124,14 @@ def marginal_gains(bits: Array, scale: Array, chosen: Array) -> Array:
     free = np.full(flat.shape[1], -1, np.int64)
     for candidate in chosen:
         free &= ~flat[candidate]
-    worth = np.repeat(scale / len(scale), WORDS)
-    gains = np.empty(len(bits))
+    worth, gains = scale / len(scale), np.empty(len(bits))
     for candidate in range(len(bits)):
         total = 0.0
-        for word in range(len(free)):
-            total += worth[word] * count_bits(flat[candidate, word] & free[word])
+        for world in range(len(worth)):
+            count = 0
+            for word in range(WORDS):
+                at = np.uint64(world * WORDS + word)
+                count += count_bits(flat[candidate, at] & free[at])
+            total += worth[world] * count
         gains[candidate] = total
     return gains

@@ -1,6 +1,7 @@
 """Each variant against a dense transcription of the paper's formulas."""
 
 import math
+import pickle
 
 import networkx as nx
 import numpy as np
@@ -18,7 +19,7 @@ from twins import make, plain_greedy, play
 
 from im_gym import GroupCaps
 from im_gym.graphs import laplacian_features
-from im_gym.oracles import surrogate
+from im_gym.oracles import surrogate, surrogate_greedy
 
 N = 34
 NODES = np.arange(N)
@@ -131,6 +132,35 @@ def test_each_choice_is_greedy_for_the_current_rows(agent_class, constraint):
             upper = agent.upper_bounds(np.arange(256)).astype(float)
             best = surrogate(plain_greedy(upper, 5, constraint), upper)
             assert surrogate(agent.act(), upper) == pytest.approx(best, abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {},
+        {"constraint": {"blocks": 5, "caps": 1}},
+        {"constraint": {"costs": "degree", "budget": 400}},
+    ],
+)
+def test_the_screened_oracle_loses_little_of_greedys_value(settings):
+    env = make("community", **{"weights": "weighted-cascade", "k": 5, "rounds": 999} | settings)
+    agent = DILinUCB(env.problem, seed=0, d=20, oracle="screened")
+    list(play(env, agent, 700))
+    assert agent.plays.all()
+    upper = agent.upper_bounds(np.arange(2000))
+    copy = pickle.loads(pickle.dumps(agent))
+    seeds, best = agent.act(), surrogate_greedy(upper, 5, env.problem.constraint)
+    assert surrogate(seeds, upper) > 0.97 * surrogate(best, upper)
+    assert np.array_equal(copy.act(), seeds)
+
+
+@pytest.mark.parametrize(
+    ("agent_class", "oracle"),
+    [(DILinUCB, "screen"), (DILinTS, "screened"), (TabularDILinUCB, "screened")],
+)
+def test_an_oracle_that_the_agent_lacks_is_refused(env, agent_class, oracle):
+    with pytest.raises(ValueError, match="oracle"):
+        agent_class(env.problem, oracle=oracle)
 
 
 def test_the_size_of_the_cache_changes_no_choice():

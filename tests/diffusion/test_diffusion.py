@@ -47,7 +47,7 @@ def test_joint_frequencies_of_the_rows_match_enumeration(model):
 
 
 @both_models
-@pytest.mark.parametrize("k", [1, 7, 64, 65, 150])
+@pytest.mark.parametrize("k", [1, 7, 16, 17, 150])
 def test_rows_are_reachability_over_the_live_arcs(model, k):
     graph = random_graph(150, 3000, k)
     env = make(graph, model=model, weights=0.07, k=k, feedback="edge", rescale=model == "lt")
@@ -65,6 +65,15 @@ def test_rows_are_reachability_over_the_live_arcs(model, k):
 def test_rows_are_right_on_a_long_chain():
     chain = im_gym.load_graph(nx.path_graph(300))
     assert make(chain, weights=1.0, k=3).step([0, 150, 299])[4]["pairwise"].all()
+
+
+@pytest.mark.parametrize("idle", [0, 5000])
+def test_rows_are_right_where_sweeps_do_not_settle(idle):
+    """Idle nodes make the rows sparse, which are filled another way."""
+    graph = im_gym.Graph(200 + idle, [(u + 1, u) for u in range(199)] + [(0, 120)])
+    seeds = [*range(0, 200, 10), 0]
+    rows = [reach(graph, np.ones(graph.m, bool), [seed]) for seed in seeds]
+    np.testing.assert_array_equal(make(graph, weights=1.0, k=21).step(seeds)[4]["pairwise"], rows)
 
 
 @both_models

@@ -33,4 +33,4 @@ def test_the_trained_explorer_beats_degree_and_tabular_on_a_larger_graph():
     agents = {"explorer": f"{EXAMPLES / 'train_explorer.py'}:Explorer", "degree": "degree"}
     task = {"graph": "community-600", "weights": "influencers", "k": 5, "rounds": 50}
     results = compare(agents | {"tabular": "tabular"}, task, repetitions=8, in_process=True)
-    assert results.leaderboard().index[0] == "explorer"
+    assert results.leaderboard()["agent"][0] == "explorer"
