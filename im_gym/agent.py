@@ -3,6 +3,7 @@
 import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
+from functools import wraps
 from importlib.metadata import EntryPoint, entry_points
 from typing import Any, ClassVar
 
@@ -38,6 +39,11 @@ class Agent(ABC):
         self.problem = problem
         self.rng = np.random.default_rng(seed)
 
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        if inspect.isfunction(observe := vars(cls).get("observe")):
+            cls.observe = _on_rounds_only(observe)  # type: ignore[method-assign]
+
     def __repr__(self) -> str:
         """With those of its parameters that it keeps as public attributes."""
         state, parameters = vars(self), inspect.signature(type(self)).parameters
@@ -54,7 +60,22 @@ class Agent(ABC):
         """Return 1 to k node indices."""
 
     def observe(self, reward: float, info: Info) -> None:  # noqa: B027
-        """Learn from a round. `info["seeds"]` says what was played."""
+        """Learn from a round. `info["seeds"]` says what was played.
+
+        It is skipped for a wrapper's `info` of no round, whose seeds are -1.
+        """
+
+
+def _on_rounds_only(observe: Callable[..., Any]) -> Callable[..., Any]:
+    @wraps(observe)
+    def guarded(*arguments: Any, **keywords: Any) -> Any:
+        info = arguments[2] if len(arguments) > 2 else keywords.get("info")
+        seeds = info.get("seeds") if isinstance(info, dict) else None
+        if isinstance(seeds, np.ndarray) and seeds.size and seeds.flat[0] == seeds.flat[-1] == -1:
+            return None
+        return observe(*arguments, **keywords)
+
+    return guarded
 
 
 def registered_agents() -> dict[str, EntryPoint]:

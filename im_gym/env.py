@@ -62,6 +62,8 @@ class InfluenceMaxEnv(Versioned, gym.Env[Array, Any]):
 
     metadata = {"render_modes": list(RENDER_MODES), "render_fps": RENDER_FPS}  # noqa: RUF012
 
+    _default_weights = False
+
     def __init__(
         self,
         graph: Any = _KRONECKER,
@@ -93,10 +95,10 @@ class InfluenceMaxEnv(Versioned, gym.Env[Array, Any]):
             graph, options["cascades"] = log.graph, log
         generator = name if (name := graph_name(graph)) in GENERATED else None
         graph = load_graph(graph, seed=instance_seed)
-        if weights is _UNIFORM:
-            weights = "uniform"
-            if not replayed:
-                _warn_of_unused_weights(graph)
+        self._default_weights = weights is _UNIFORM and not replayed
+        weights = "uniform" if weights is _UNIFORM else weights
+        if self._default_weights:
+            _warn_of_unused_weights(graph)
         problem = Problem(
             graph=graph.without_weights(),
             k=checks.integer(f"k, on a graph of {graph.n} nodes,", k, high=graph.n),
@@ -167,6 +169,8 @@ class InfluenceMaxEnv(Versioned, gym.Env[Array, Any]):
     def _change_instance(self, instance_seed: Any, source: Any) -> None:
         instance_seed, before = checks.integer("instance_seed", instance_seed, 0), self.problem
         recipe = self._recipe.regenerated(instance_seed, source)
+        if source is not None and self._default_weights:
+            _warn_of_unused_weights(recipe.graph)
         graph, constraint = recipe.graph.without_weights(), before.constraint
         checks.integer(f"k, on a graph of {graph.n} nodes,", before.k, high=graph.n)
         if isinstance(constraint, Budget) or graph.n != before.graph.n:  # Costs may be degrees.

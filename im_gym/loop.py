@@ -1,6 +1,7 @@
 """One agent plays one campaign."""
 
 import time
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -11,7 +12,7 @@ import numpy as np
 from ._support import checks
 from ._support.types import Array, Seeds
 from .agent import Agent
-from .problem import INFO_KEYS
+from .problem import INFO_KEYS, Problem
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -70,6 +71,13 @@ def run(
     size = trace_bytes(length, core.problem.k)
     checks.memory(f"A run of {length:,} rounds", size, "Play fewer rounds")
     env.reset(seed=seed)
+    known = getattr(agent, "problem", None)
+    if isinstance(known, Problem) and known.graph != core.problem.graph:
+        warnings.warn(
+            "the agent was built for another graph than this episode's. If a reset draws a new "
+            "graph, reset first, and then build the agent and run it on env.unwrapped.",
+            stacklevel=2,
+        )
     level = getattr(agent, "feedback", core.problem.feedback)
     core.problem.require(level, type(agent).__name__)
     rival = core.truth.reference(reference)

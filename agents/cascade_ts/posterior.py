@@ -61,8 +61,9 @@ class Posterior:
 
     def expect(self, probabilities: Any) -> None:
         """Shift each arc's log-odds, so that these are about its means before any counts."""
-        given, nothing = np.asarray(probabilities, np.float64), np.zeros((2, self._graph.m))
-        if given.shape != (self._graph.m,) or not ((given >= 0) & (given <= 1)).all():
+        given, nothing = np.asarray(probabilities), np.zeros((2, self._graph.m))
+        fits = given.shape == (self._graph.m,) and given.dtype.kind in "biuf"
+        if not fits or not ((given >= 0) & (given <= 1)).all():
             raise ValueError(f"prior must be {self._graph.m} probabilities, one for each arc")
         for _ in range(3):
             self._guess = self._guess + logit(given.clip(1e-4, 0.98)) - logit(self.mean)

@@ -8,7 +8,7 @@ import numpy as np
 from ..cascades import fit_weights, load_cascades
 from ..graphs import Graph, load_graph
 from ..graphs.load import is_file_source
-from ..graphs.own_weights import are_probabilities, own_weights
+from ..graphs.own_weights import are_probabilities, own_weights, probability_attribute
 
 _ASSUMPTION = (
     "No probabilities were given, so this assumes that each arc into a node with d arcs in has "
@@ -34,6 +34,8 @@ def network_of(source: Any, options: dict[str, Any], weights: Any, cascades: Any
     own, named = None, isinstance(source, str | os.PathLike)
     if named and weights is None and cascades is None:
         own = own_weights(os.fspath(source), options)
+    elif weights is None and cascades is None and (key := probability_attribute(source)):
+        options = options | {"weight": options.get("weight") or key}
     graph = load_graph(source, **(own.options if own else options))
     cautions = _one_way(graph) if is_file_source(source) and "directed" not in options else []
     if cascades is not None:
@@ -43,7 +45,8 @@ def network_of(source: Any, options: dict[str, Any], weights: Any, cascades: Any
     if weights is not None:
         return Network(graph, weights, False, _about(weights), cautions)
     if own.used if own else options.get("weight") or are_probabilities(graph, None):
-        note = own.note if own else "Using the graph's own weights as the probabilities."
+        which = f"edge attribute {options['weight']!r}" if options.get("weight") else "own weights"
+        note = own.note if own else f"Using the graph's {which} as the probabilities."
         return Network(graph, "graph", False, note, cautions)
     if own and own.note:
         cautions.append(own.note.partition(" (in TOML")[0].rstrip(".") + ".")

@@ -81,6 +81,7 @@ def suggest(
         raise ValueError('reached matters only under reward="unique" (--reward unique); add that')
     if rounds is not None and history is None:
         raise ValueError("rounds matters only with a history; give one, or leave rounds out")
+    rounds = None if rounds is None else checks.integer("rounds", rounds)
     past, notes = _history(history, graph)
     for each in past if unique else ():
         wanted[each.nodes] = False

@@ -53,6 +53,7 @@ class InfluenceMaxBatch(VectorEnv[Array, Array, Array]):
         size = self.num_envs * rows * self.problem.graph.n
         checks.memory(f"A step of {self.num_envs:,} copies", size, "Use fewer copies")
         self._generators: list[np.random.Generator | None] = [None] * self.num_envs
+        self._seeds: list[int | None] = [None] * self.num_envs
         self.resetting = np.zeros(self.num_envs, bool)
         self._adopt_instance()
 
@@ -75,6 +76,11 @@ class InfluenceMaxBatch(VectorEnv[Array, Array, Array]):
         """The hidden instance, in its first phase. It follows no copy, so it replays no round."""
         return self._single.truth
 
+    @property
+    def np_random_seed(self) -> tuple[int | None, ...]:  # type: ignore[override]
+        """The seed that each copy was last given."""
+        return tuple(self._seeds)
+
     def reset(
         self,
         *,
@@ -96,7 +102,7 @@ class InfluenceMaxBatch(VectorEnv[Array, Array, Array]):
             self._adopt_instance()
         for copy in np.flatnonzero(chosen):
             if seeds[copy] is not None:
-                self._generators[copy] = seeding.np_random(seeds[copy])[0]
+                self._generators[copy], self._seeds[copy] = seeding.np_random(seeds[copy])
         self._start(chosen)
         return self._campaigns.seen.copy(), {}
 

@@ -58,6 +58,17 @@ def _read(source: str, options: dict[str, Any]) -> Any:
     return None
 
 
+def probability_attribute(source: Any) -> str | None:
+    """The first edge attribute of a NetworkX or igraph graph that is named like a probability."""
+    if hasattr(source, "edge_attributes"):
+        keys = source.edge_attributes()
+    elif hasattr(source, "is_multigraph"):
+        keys = dict.fromkeys(key for *_, data in source.edges(data=True) for key in data)
+    else:
+        return None
+    return next((key for key in keys if isinstance(key, str) and _PROBABILITY.search(key)), None)
+
+
 def are_probabilities(graph: Graph, column: str | int | None) -> bool:
     """Whether the weights, which came from `column`, look like probabilities."""
     weights = graph.weights

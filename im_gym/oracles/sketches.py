@@ -124,14 +124,11 @@ def marginal_gains(bits: Array, scale: Array, chosen: Array) -> Array:
     free = np.full(flat.shape[1], -1, np.int64)
     for candidate in chosen:
         free &= ~flat[candidate]
-    worth, gains = scale / len(scale), np.empty(len(bits))
+    worth = np.repeat(scale / len(scale), WORDS)
+    gains = np.empty(len(bits))
     for candidate in range(len(bits)):
         total = 0.0
-        for world in range(len(worth)):
-            count = 0
-            for word in range(WORDS):
-                at = np.uint64(world * WORDS + word)
-                count += count_bits(flat[candidate, at] & free[at])
-            total += worth[world] * count
+        for word in range(len(free)):
+            total += worth[word] * count_bits(flat[candidate, word] & free[word])
         gains[candidate] = total
     return gains

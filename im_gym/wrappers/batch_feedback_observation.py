@@ -27,11 +27,10 @@ class BatchFeedbackObservation(BatchWrapper):
         self._follow_graph()
 
     def _follow_graph(self) -> None:
-        problem, copies = self._core.problem, self.num_envs
+        problem, copies, n = self._core.problem, self.num_envs, self._core.problem.graph.n
+        checks.integer(f"eigenvectors, on a graph of {n} nodes,", self._kind[1], 0, n)
         self._graph, names = problem.graph, [*statistic_names(*self._kind), "influenced"]
-        checks.memory(
-            "The observations", 8 * copies * (len(names) + 4) * problem.graph.n, "Use fewer copies"
-        )
+        checks.memory("The observations", 8 * copies * (len(names) + 4) * n, "Use fewer copies")
         self._start = NodeStatistics(problem, *self._kind).rows().reshape(-1, problem.graph.n)
         self._rows = np.tile(self._start, (copies, 1, 1))
         self._totals, self._rounds = np.zeros((copies, 4, problem.graph.n)), np.zeros(copies)

@@ -40,6 +40,8 @@ class FeedbackObservation(Wrapper):
         """Start a campaign with no feedback."""
         inner, info = super().reset(seed=seed, options=options)
         if self._problem.graph != self._statistics.problem.graph:
+            n = self._problem.graph.n
+            checks.integer(f"eigenvectors, on a graph of {n} nodes,", self._kind[1], 0, n)
             self._statistics = NodeStatistics(self._problem, *self._kind)
         self._statistics.clear()
         self.observation_space = resized(self.observation_space, self._problem.graph.n)

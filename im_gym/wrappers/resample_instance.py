@@ -49,6 +49,9 @@ class ResampleInstance(Wrapper):
         self._graphs = graphs
         self.instance_seed: int | None = None
         self._rng = np.random.default_rng()
+        if graphs is not None:  # So that the spaces are the family's from the start.
+            self.reset(options={"instance_seed": _INSTANCE_SEEDS[0]})
+            self.instance_seed = None
 
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None

@@ -141,3 +141,8 @@ def test_labels_stay_text_in_every_form(tmp_path):
 )
 def test_mistakes_get_one_message(words, message):
     assert message in command("--graph", "edges.csv", *words.split(), status=1).stderr
+
+
+def test_an_edge_attribute_named_like_a_probability_is_used():
+    graph = nx.DiGraph([("a", "b", {"probability": 1.0}), ("c", "d", {"probability": 0.0})])
+    assert im_gym.suggest(graph, 2, exclude=["b", "d"]).spread == 3

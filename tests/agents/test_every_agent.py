@@ -118,7 +118,8 @@ def test_every_parameter_has_an_effect(name, key):
     settings = {"model": "ic", "weights": 0.25, "k": 6, "rounds": 60, "feedback": "edge"}
     env = make(**settings | SETTINGS.get(key, {}))
     base = BASES.get(key, {})
-    other = {("lt-linucb", "rule"): "coin"}.get((name, key), OTHER_VALUES[key])
+    other = {("lt-linucb", "rule"): "coin"}.get((name, key), OTHER_VALUES.get(key))
+    other = np.linspace(0, 0.9, env.problem.graph.m) if key == "prior" else other
     base = {"lt-linucb": {}, "sw-cucb": {"window": 99}}.get(name, base)
     changed = seeds_played(name, env, **base | {key: other})
     assert (changed != seeds_played(name, env, **base)).any()

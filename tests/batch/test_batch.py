@@ -82,6 +82,7 @@ def test_every_kind_of_campaign_matches(settings, ties):
     assert isinstance(batch, VectorEnv)
     assert batch.observation_space == sync.observation_space
     assert_same(batch.reset(seed=7), sync.reset(seed=7))
+    assert batch.np_random_seed == sync.np_random_seed
     assert_play_alike(sync, batch, rounded=True)
 
 

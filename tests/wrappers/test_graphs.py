@@ -80,3 +80,26 @@ def test_a_graph_that_is_too_small_leaves_the_instance():
     with pytest.raises(ValueError, match="on a graph of 3 nodes"):
         env.reset(options={"instance_seed": 1, "graph": im_gym.Graph(3, [(0, 1)])})
     assert env.unwrapped.problem.graph.n == 34
+
+
+def test_a_padded_family_stacks_in_a_vector_whatever_the_first_graph():
+    def wrap(env):
+        family = ResampleInstance(env, graphs=lambda rng: nx.gnp_random_graph(60, 0.1, seed=rng))
+        return GraphObservation(family, pad_arcs=600)
+
+    envs = gym.make_vec("im_gym/InfluenceMax-v0", 2, "sync", wrappers=[wrap], k=3, rounds=2)
+    envs.reset(seed=0)
+    for _ in range(5):
+        assert envs.step(envs.action_space.sample())[0] in envs.observation_space
+
+
+def test_what_does_not_suit_a_drawn_graph_is_said():
+    weighted = nx.path_graph(6)
+    nx.set_edge_attributes(weighted, 0.9, "weight")
+    with pytest.warns(UserWarning, match="own weights are not used"):
+        ResampleInstance(gym.make("im_gym/InfluenceMax-v0", k=2), graphs=[weighted])
+    env = ResampleInstance(make(), graphs=lambda rng: nx.gnp_random_graph(40, 0.2, seed=rng))
+    with pytest.warns(UserWarning, match="built for another graph"):
+        im_gym.run(env, im_gym.make_agent("degree", env.unwrapped.problem), seed=0)
+    with pytest.raises(ValueError, match="eigenvectors, on a graph of 6 nodes"):
+        FeedbackObservation(make(), 8).reset(options={"instance_seed": 1, "graph": weighted})

@@ -289,3 +289,13 @@ def test_features_and_regret_follow_a_new_instance():
 def test_mistakes_name_their_remedy(stack, message):
     with pytest.raises(ValueError, match=message):
         wrap(karate(), stack)
+
+
+@pytest.mark.parametrize("name", ["dilinucb", "cucb", "cascade-ts", "etcg"])
+def test_an_agent_learns_nothing_from_a_reset_or_a_single_pick(name):
+    env = SequentialAction(karate(feedback="edge"))
+    agent = im_gym.make_agent(name, env.unwrapped.problem, seed=0)
+    before = pickle.dumps(agent)
+    agent.observe(0.0, env.reset(seed=0)[1])
+    agent.observe(0.0, info=env.step(3)[4])
+    assert pickle.dumps(agent) == before
