@@ -57,25 +57,28 @@ def kind(name: str, times: int) -> dict[str, str]:
         settings = {
             "drift": {"weights": "strong-ties", "phases": 4},
             "unique reach": {"weights": "strong-ties", "reward": "unique"},
-        }.get(name) or {"model": "replay", "model_options": {"cascades": _log(n)}}
+        }.get(name) or {"model": "replay", "model_options": {"cascades": _log(n), "holdout": 0.5}}
         tracemalloc.start()
         start = time.perf_counter()
-        env = im_gym.InfluenceMaxEnv(graph, rounds=1000, **settings)
+        env = im_gym.InfluenceMaxEnv(graph, rounds=200, **settings)
         built = time.perf_counter()
         memory = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         env.reset(seed=0)
-        for seeds in np.random.default_rng(0).integers(n, size=(1000, 10)):
+        for seeds in np.random.default_rng(0).integers(n, size=(200, 10)):
             env.step(seeds)
         played = time.perf_counter()
+        env.truth.best_seeds()
+        searched = time.perf_counter()
         im_gym.run(env, im_gym.make_agent("random", env.problem, seed=0), 0)
     return {
         "kind": name,
         "nodes": f"{graph.n:,}",
         "make, s": f"{built - start:.3f}",
         "make, MB": f"{memory / 1e6:.0f}",
-        "step, µs": f"{(played - built) * 1e3:.0f}",
-        "run with regret, s": f"{time.perf_counter() - played:.1f}",
+        "step, µs": f"{(played - built) / 200 * 1e6:.0f}",
+        "best_seeds, s": f"{searched - played:.1f}",
+        "run, s": f"{time.perf_counter() - searched:.2f}",
         "peak GB": f"{_measure.peak_gb():.2f}",
     }
 
@@ -134,17 +137,17 @@ if __name__ == "__main__":
     parts = sys.argv[1:] or ["environment", "kinds", "slashdot", "screened"]
     if "environment" in parts:
         _measure.show([_measure.in_fresh_process(environment, *size) for size in SIZES])
-    if "kinds" in parts:
-        cases = [(name, times) for name in ("replay", "drift", "unique reach") for times in (1, 10)]
-        _measure.show([_measure.in_fresh_process(kind, *case) for case in cases])
-    if "screened" in parts:
-        graphs, schemes = ("facebook", "slashdot"), ("uniform", "weighted-cascade")
-        rows = [_measure.in_fresh_process(screened, g, w) for g in graphs for w in schemes]
-        _measure.show(rows)
-        _measure.target(rows, "later rounds, s", most=1)
-        _measure.target(rows, "peak GB", most=2)
-    if "slashdot" in parts:
-        works = ["features", "dilinucb, 5000 rounds", "cascade-ts, 5000 rounds"]
-        with tempfile.TemporaryDirectory() as cache:
-            os.environ["IM_GYM_CACHE"] = cache  # So that the features are really computed.
+    with tempfile.TemporaryDirectory() as cache:
+        os.environ["IM_GYM_CACHE"] = cache  # So that features and references are really computed.
+        if "kinds" in parts:
+            names = "replay", "drift", "unique reach"
+            _measure.show([_measure.in_fresh_process(kind, x, n) for x in names for n in (1, 10)])
+        if "slashdot" in parts:
+            works = ["features", "dilinucb, 5000 rounds", "cascade-ts, 5000 rounds"]
             _measure.show([_measure.in_fresh_process(slashdot, work) for work in works])
+        if "screened" in parts:
+            graphs, schemes = ("facebook", "slashdot"), ("uniform", "weighted-cascade")
+            rows = [_measure.in_fresh_process(screened, g, w) for g in graphs for w in schemes]
+            _measure.show(rows)
+            _measure.target(rows, "later rounds, s", most=1)
+            _measure.target(rows, "peak GB", most=2)

@@ -55,8 +55,8 @@ def measure(task: str) -> tuple[dict[str, str], dict[str, str]]:
     examined = np.mean(
         [graph.out_degree[env.step(seeds)[4]["influenced"]].sum() for _ in range(200)]
     )
-    leaves = np.argsort(graph.out_degree)[: len(seeds)]
-    idle = _measure.race({"": lambda: [env.step(leaves)[1] for _ in range(CASCADES)]})[""][0]
+    silent = _measure.make(task, rounds=10**9, weights=0.0)
+    idle = _measure.race({"": lambda: [silent.step(seeds)[1] for _ in range(CASCADES)]})[""][0]
     table = env.truth.campaign.instance.simulator.model.table
     sweep = _measure.race({"": partial(hash_every_arc, table, 1)}, 200)[""][0]
     fastest, floor = min(micro["CyNetDiff"], micro["PyNetIM"]), sweep / graph.m * examined * 1e6
