@@ -25,6 +25,7 @@ from ._graph_options import graph_options
 @click.option("-k", "--k", default=3, help="Seeds a round.")
 @click.option("--rounds", default=25, help="The length of the game.")
 @click.option("--seed", default=0, help="Another number draws other weights and worlds.")
+@click.option("--games", default=5, help="How many games the page offers, from that seed on.")
 @click.option("--title", default="Spread the word", help="The page's heading.")
 @click.option(
     "--out",
@@ -42,6 +43,7 @@ def command(
     k: int,
     rounds: int,
     seed: int,
+    games: int,
     title: str,
     out: Path,
     show: bool,
@@ -59,9 +61,8 @@ def command(
         click.echo(printable(own.note), err=True)
         network = network if own.used else network.without_weights()
     click.echo("Playing the agents. The first run also compiles them.", err=True)
-    game = record_game(
-        network, model, weights and parse_value(weights), k, rounds, seed, rescale=rescale
-    )
+    scheme = weights and parse_value(weights)
+    game = record_game(network, model, scheme, k, rounds, seed, rescale=rescale, games=games)
     write_text(out, game_page(game, title))
     click.echo(f"Wrote {out}. This one file is the whole game, and it works offline.")
     if k * rounds <= network.n:

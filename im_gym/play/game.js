@@ -1,7 +1,16 @@
 // The rules and the score. Nothing here is random: a world is a recorded list of live arcs.
 
-const recording = JSON.parse(byId("recording").textContent);
-const { k, labels, arcs, colours, worlds, rivals } = recording;
+const recorded = JSON.parse(byId("recording").textContent);
+const { k, labels, arcs, colours } = recorded;
+const recordings = [recorded, ...(recorded.further ?? [])];
+let recording, worlds, rivals; // Of the game in play.
+
+function load(number) {
+  recording = recordings[number];
+  ({ worlds, rivals } = recording);
+}
+
+load(0);
 const nodes = labels.map((_, node) => node);
 const letter = (slot) => String.fromCharCode(65 + slot);
 

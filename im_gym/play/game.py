@@ -16,7 +16,7 @@ from ..rendering.style import SEED_COLOURS, printable
 
 _MODELS = ("ic", "lt")
 _RIVALS = {"dilinucb": "DILinUCB", "cascade-ts": "Cascade-TS", "degree": "Degree"}
-_MOST_ROUNDS = 200
+_MOST_ROUNDS, _MOST_GAMES = 200, 20
 _SAMPLES = 4000
 
 
@@ -40,6 +40,7 @@ def record_game(
     seed: int = 0,
     *,
     rescale: bool = False,
+    games: int = 5,
 ) -> dict[str, Any]:
     """All that the page needs, as plain data.
 
@@ -51,25 +52,27 @@ def record_game(
         rounds: At most 200.
         seed: The environment's `instance_seed`, and the seed of the worlds and the rivals.
         rescale: As for the environment.
+        games: How many the page offers in turn, at most 20. Each has the next seed.
     """
     _check_playable(graph)
     model = checks.name("model for the game", model, _MODELS)
     checks.integer("k", k, high=min(len(SEED_COLOURS), graph.n))
     checks.integer("rounds", rounds, high=_MOST_ROUNDS)
     checks.integer("seed", seed, 0)
+    checks.integer("games", games, high=_MOST_GAMES)
     if weights is None and graph.weights is None:
         weights, rescale = persuaders, rescale or model == "lt"
     weights = "graph" if weights is None else weights
 
-    def environment(k: int) -> InfluenceMaxEnv:
+    def environment(k: int, seed: int) -> InfluenceMaxEnv:
         return InfluenceMaxEnv(
             graph, model, weights, k, rounds, "edge", instance_seed=seed, rescale=rescale
         )
 
-    env, seeding_all = environment(k), environment(graph.n)
-    seeding_all.reset(seed=seed)
-    # Worlds do not depend on actions, and when every node is a seed every arc is observed.
-    worlds = [seeding_all.step(np.arange(graph.n))[4]["edge_live"] for _ in range(rounds)]
+    first, *further = (
+        _one_game(environment(k, each), environment(graph.n, each), each)
+        for each in range(seed, seed + games)
+    )
     return {
         "model": model,
         "k": k,
@@ -77,6 +80,17 @@ def record_game(
         "positions": _rounded(layout(graph), 3),
         "arcs": graph.arcs.tolist(),
         "colours": SEED_COLOURS[:k],
+        **first,
+        "further": further,
+    }
+
+
+def _one_game(env: InfluenceMaxEnv, seeding_all: InfluenceMaxEnv, seed: int) -> dict[str, Any]:
+    everyone, rounds = np.arange(env.problem.graph.n), env.problem.rounds
+    seeding_all.reset(seed=seed)
+    # Worlds do not depend on actions, and when every node is a seed every arc is observed.
+    worlds = [seeding_all.step(everyone)[4]["edge_live"] for _ in range(rounds)]
+    return {
         "worlds": [np.flatnonzero(live).tolist() for live in worlds],
         "rivals": [_play_rival(name, env, seed) for name in _RIVALS],
         "weights": _rounded(env.truth.weights, 4),

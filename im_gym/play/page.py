@@ -6,7 +6,7 @@ from typing import Any
 import jinja2
 
 # In the order in which they depend on each other.
-_SCRIPTS = ("dom", "game", "network", "charts", "panels", "views", "main")
+_SCRIPTS = ("dom", "game", "network", "charts", "panels", "views", "replay", "main")
 
 
 def game_page(game: dict[str, Any], title: str = "Spread the word") -> str:

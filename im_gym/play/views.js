@@ -73,7 +73,8 @@ function playMessage(game, picks, shown, hop) {
   return picks.length ? `Pick ${k - picks.length} more.` : `Pick ${people(k)} to tell first.`;
 }
 
-function mindView(network, { game, moment }, { id, name, beliefs, seeds }) {
+function mindView(network, { game, moment }, id) {
+  const { name, beliefs, seeds } = rivals.find((rival) => rival.id === id);
   const { estimate, uncertainty } = beliefs[moment];
   // Showing the coming picks would hand the student the answer for a round not yet played.
   const picks = seeds[moment - 1] ?? [];

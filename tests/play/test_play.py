@@ -18,17 +18,18 @@ ROUNDS, SEED = 5, 3
 CHAIN = im_gym.Graph(4, [(0, 1), (1, 2), (2, 3)])
 
 
-def karate_env(model, rounds=ROUNDS):
+def karate_env(model, rounds=ROUNDS, seed=SEED):
     env = im_gym.InfluenceMaxEnv(
-        KARATE, model, persuaders, 3, rounds, instance_seed=SEED, rescale=model == "lt"
+        KARATE, model, persuaders, 3, rounds, instance_seed=seed, rescale=model == "lt"
     )
-    env.reset(seed=SEED)
+    env.reset(seed=seed)
     return env
 
 
 @pytest.fixture(scope="module")
 def games():
-    return {model: record_game(KARATE, model, rounds=ROUNDS, seed=SEED) for model in ("ic", "lt")}
+    settings = {"rounds": ROUNDS, "seed": SEED, "games": 2}
+    return {model: record_game(KARATE, model, **settings) for model in ("ic", "lt")}
 
 
 @pytest.fixture
@@ -151,6 +152,55 @@ def test_beliefs_follow_the_rounds_and_the_end_reveals_the_weights(visit, games)
     assert (total(page, "you"), lit(page)) == (0, [])
 
 
+def finish(page, seeds):
+    pick(page, seeds)
+    page.click("#go")
+    page.click("#finish")
+
+
+def test_a_new_game_has_the_next_seeds_weights_worlds_and_rivals(visit, games):
+    page, seeds = visit(games["ic"]), [0, 32, 33]
+    for seed, button in (SEED, "New game"), (SEED + 1, "Back to game 1"), (SEED, "New game"):
+        env = karate_env("ic", seed=seed)
+        assert (total(page, "you"), page.is_hidden("#view-replay")) == (0, True)
+        finish(page, seeds)
+        assert total(page, "you") == sum(env.step(seeds)[1] for _ in range(ROUNDS))
+        shown = [float(t.split()[-1][:-1]) for t in page.locator(".weight").all_text_contents()]
+        np.testing.assert_allclose(shown, 100 * env.truth.weights, atol=0.06)
+        rival = im_gym.run(env, im_gym.make_agent("dilinucb", env.problem, seed), seed)
+        assert total(page, "dilinucb") == rival.rewards.sum()
+        assert page.inner_text("#new") == button
+        page.click("#new")
+
+
+def test_the_replay_shows_whom_only_the_best_team_reached(visit, games):
+    page, seeds, missed_in_all = visit(games["ic"]), [9, 11, 12], 0
+    own, best = karate_env("ic"), karate_env("ic")
+    finish(page, seeds)
+    page.click("#watch")
+    for moment in range(1, ROUNDS + 1):
+        page.fill("#time", str(moment))
+        reached, reward = own.step(seeds)[:2]
+        missed = np.flatnonzero(best.step(games["ic"]["best"])[0] > reached).tolist()
+        titles = page.eval_on_selector_all(".node", "all => all.map(node => node.title)")
+        assert [at for at, title in enumerate(titles) if "you missed" in title] == missed
+        assert page.inner_text("#message").startswith(f"You reached {reward:.0f}.")
+        missed_in_all += len(missed)
+    assert missed_in_all > ROUNDS
+    assert page.inner_text("#detail").count("never tried") == len({*games["ic"]["best"]} - {*seeds})
+
+
+def test_the_replay_runs_by_itself(visit, games):
+    page = visit(games["ic"])
+    finish(page, [0, 1, 2])
+    page.emulate_media(reduced_motion="no-preference")
+    page.evaluate("() => { window.setTimeout = (next) => { window.nextRound = next; }; }")
+    page.click("#watch")
+    for moment in range(1, ROUNDS + 1):
+        assert page.inner_text("#moment") == f"Round {moment}"
+        page.evaluate("() => window.nextRound()")
+
+
 def test_a_round_by_keyboard_alone(visit, games):
     page, seeds = visit(games["ic"]), []
     for _ in range(10):
@@ -184,7 +234,7 @@ def test_labels_and_the_title_stay_text(visit):
     assert page.inner_text("h1") == "<u>title</u>"
     pick(page, [0, 1, 2])
     page.click("#go")
-    for view in ("you", "dilinucb", "cascade-ts", "truth"):
+    for view in ("you", "dilinucb", "cascade-ts", "truth", "replay"):
         page.click(f"#view-{view}")
         assert "<u>" in page.inner_text("#detail")
         assert page.locator("u").count() == 0
@@ -232,6 +282,7 @@ def test_the_command_takes_a_teachers_graph_and_weights(play, tmp_path):
         ("--weights unifrom", "Did you mean 'uniform'"),
         ("-k 11", "from 1 to 10"),
         ("--rounds 0", "from 1 to 200"),
+        ("--games 0", "from 1 to 20"),
         ("--seed -1", "at least 0"),
         ("--out class.csv", "must end in .html"),
     ],
