@@ -1,0 +1,53 @@
+"""Each notebook runs, and its own numbers bear out what its text says."""
+
+from pathlib import Path
+
+import nbformat
+import pytest
+from nbclient import NotebookClient
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+LESSONS = {
+    "1_diffusion": """
+by_choice = shares.groupby("choice")["share"]
+assert by_choice.min()["surrogate"] > 0.9
+assert by_choice.mean()["degree"] < 0.6
+""",
+    "2_exploration": """
+def totals(series):
+    return [curves[:, -1].mean() for curves in series.values()]
+
+none, some, much = totals(optimism)
+assert 1.5 * some < min(none, much)
+ours, tabular, degree = totals(worth["uniform"])
+assert degree < 0.3 * tabular and degree < 1.5 * ours
+ours, tabular, degree = totals(worth["influencers"])
+assert 1.5 * ours < tabular < 0.3 * degree
+guarded, unmoved, trusting = totals(misled)
+assert unmoved < guarded < 0.7 * trusting and unmoved < 1.3 * tabular
+""",
+    "3_your_agent": """
+assert im_gym.bench.check_agent(Audience) == []
+assert set(results.rounds["agent"]) == {"Audience (tuned)"}
+assert {"beats", "trails"} <= set(rivals["verdict"])
+assert rivals.loc["degree", "verdict"] == "beats"
+""",
+    "4_real_cascades": """
+assert (np.diff(reach[["live shares", "top degree", "fitted", "random"]], axis=1) < 0).all()
+assert reach["fitted"].max() < 0.5 * if_they_act.spread
+""",
+}
+
+
+@pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.ipynb")), ids=lambda path: path.stem)
+def test_a_notebook_shows_its_lesson(path, request, tmp_path):
+    if "real" in path.stem:
+        request.getfixturevalue("data_folder")
+    notebook = nbformat.read(path, as_version=4)
+    assert "## Exercises" in notebook.cells[-1].source
+    saved = [cell.execution_count for cell in notebook.cells if cell.cell_type == "code"]
+    assert saved == list(range(1, len(saved) + 1)), "the manual shows the saved outputs"
+    notebook.cells.append(nbformat.v4.new_code_cell(LESSONS[path.stem]))
+    NotebookClient(notebook, timeout=600, resources={"metadata": {"path": tmp_path}}).execute()
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    assert any("image/png" in output.get("data", {}) for output in outputs)
