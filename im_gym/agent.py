@@ -22,6 +22,7 @@ class Agent(ABC):
         grid: For each parameter, the values that `im-gym bench --tune` tries.
         published: The values that the parameters have in its source, if it has one. Tables say
             whether a row plays them. A subclass does not inherit this claim.
+        version: Of a built-in agent's behaviour. Shipped results count only for their own version.
         problem: What the agent may know.
         rng: The agent's only source of randomness.
     """
@@ -29,6 +30,7 @@ class Agent(ABC):
     feedback: ClassVar[Feedback] = "pairwise"
     grid: ClassVar[Mapping[str, Sequence[Any]]] = {}
     published: ClassVar[Mapping[str, Any] | None] = None
+    version: ClassVar[int] = 1
 
     def __init__(self, problem: Problem, *, seed: int | None = None) -> None:
         if not isinstance(problem, Problem):

@@ -19,6 +19,11 @@ FEEDBACK_LEVELS = tuple(INFO_KEYS)
 REWARDS: tuple[Reward, ...] = "spread", "unique"
 
 
+def includes(given: Feedback, level: Feedback) -> bool:
+    """Whether the feedback `given` shows all that `level` does."""
+    return set(INFO_KEYS[level]) <= set(INFO_KEYS[given])
+
+
 @dataclass(frozen=True)
 class Problem:
     """All that an agent may know before it plays.
@@ -49,7 +54,7 @@ class Problem:
 
     def gives(self, level: Feedback) -> bool:
         """Whether the environment's feedback includes `level`."""
-        return set(INFO_KEYS[level]) <= set(INFO_KEYS[self.feedback])
+        return includes(self.feedback, level)
 
     def require(self, level: str, agent: str) -> None:
         """Raise unless the environment gives the feedback `level` that `agent` needs."""

@@ -18,6 +18,7 @@ from ..graphs import load_graph
 from .config import parse_agent
 from .experiment import AgentSpec, Experiment, TaskSpec, named_tasks
 from .results import Results
+from .rivals import among_rivals
 from .runner import Runner
 
 
@@ -25,10 +26,12 @@ def compare(
     agents: Any,
     tasks: Any,
     *,
-    repetitions: int = 5,
+    repetitions: int | None = None,
     seed: int = 0,
     rounds: int | None = None,
     tune: bool = False,
+    baselines: bool = True,
+    replay: bool = False,
     out: str | os.PathLike[str] | None = None,
     jobs: int = 1,
     scheduler: str | None = None,
@@ -47,10 +50,13 @@ def compare(
             a list, or a mapping from label to one.
         tasks: The name of a suite or task, a dict of the environment's arguments, or a list of
             those. A dict may also have a `name`. Its `feedback` is the most that agents may see.
-        repetitions: Instances of each task.
+        repetitions: Instances of each task. By default 5, or the leaderboard's 10 if it joins.
         seed: Of the first repetition.
         rounds: In place of the tasks' own length.
         tune: Tune every agent alike on its class's `grid`, on other instances.
+        baselines: Whether the leaderboard's agents join `core`, `quick` or tasks of theirs, from
+            stored results. They do so only if the rounds and seeds are the leaderboard's.
+        replay: Play those rivals here instead, whatever the rounds and seeds.
         out: A folder in which to store the runs, and from which to resume.
         jobs: How many local processes.
         scheduler: The address of a Dask scheduler, to use in their place.
@@ -73,9 +79,13 @@ def compare(
     specs = _tasks(tasks, travels)
     if rounds is not None:
         specs = [replace(t, settings=t.settings | {"rounds": _plain(rounds, False)}) for t in specs]
-    repetitions, seed, time_limit = _plain([repetitions, seed, time_limit], False)
-    name = tasks if isinstance(tasks, str) else "comparison"
-    experiment = Experiment(specs, entrants, repetitions, seed, time_limit=time_limit, name=name)
+    given = {"repetitions": repetitions, "seed": seed, "time_limit": time_limit}
+    settings = {key: _plain(value, False) for key, value in given.items() if value is not None}
+    settings["name"] = tasks if isinstance(tasks, str) else "comparison"
+    experiment = Experiment(specs, entrants, **settings)
+    if checks.flag("baselines", baselines):
+        replay = checks.flag("replay", replay)
+        experiment = among_rivals(specs, entrants, replay=replay, **settings) or experiment
     with contextlib.ExitStack() as stack:
         folder = out or stack.enter_context(tempfile.TemporaryDirectory(prefix="im-gym-"))
         runner = Runner(experiment, Path(folder), kept=bool(out), in_process=in_process)

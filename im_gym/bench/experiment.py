@@ -6,7 +6,7 @@ import json
 import math
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -69,12 +69,16 @@ class AgentSpec:
         params: Its fixed keywords.
         grid: For each keyword to tune, the values to try.
         label: Its name in tables; by default, made from the above.
+        rival: Whether it only joins for comparison. A report is about the others.
+        form: How `params` relate to its source, if they cannot show that, as after tuning.
     """
 
     agent: str | Held
     params: dict[str, Any] = field(default_factory=dict)
     grid: dict[str, list[Any]] = field(default_factory=dict)
     label: str = ""
+    rival: bool = field(default=False, kw_only=True)
+    form: str = field(default="", kw_only=True)
 
     def __post_init__(self) -> None:
         if not isinstance(self.agent, str | Held):
@@ -104,7 +108,7 @@ class AgentSpec:
         free = [key for key in default if key not in self.params and (open_ended or key in taken)]
         grid = {key: list(default[key]) for key in free}
         named = self.label != AgentSpec(self.agent, self.params).label
-        return AgentSpec(self.agent, self.params, grid, self.label if named else "")
+        return replace(self, grid=grid, label=self.label if named else "")
 
     def candidates(self, budget: int) -> list[dict[str, Any]]:
         """The grid's points, or a fixed random `budget` of them if there are more."""
@@ -144,7 +148,8 @@ class Experiment:
     """Every agent plays every task, `repetitions` times.
 
     Repetition r has the instance and worlds of the seed `seed + r`, for all agents alike.
-    `time_limit` is the most seconds that one run may take.
+    `time_limit` is the most seconds that one run may take. With `use_stored`, a rival's run is
+    not played if the package ships that very run.
     """
 
     tasks: list[TaskSpec]
@@ -154,6 +159,7 @@ class Experiment:
     tuning: Tuning = field(default_factory=Tuning)
     time_limit: float | None = None
     name: str = "experiment"
+    use_stored: bool = field(default=False, kw_only=True)
 
     def __post_init__(self) -> None:
         checks.integer("repetitions", self.repetitions, high=10_000)

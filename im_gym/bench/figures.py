@@ -1,5 +1,6 @@
 """Curves with confidence bands."""
 
+import io
 import warnings
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -22,7 +23,9 @@ _COLOURS = (
 )
 _DASHES = "-", "--", "-.", ":"
 _MARKERS = "osD^vP*"
-_POINTS = 250
+_POINTS, _DPI = 250, 140
+_GREY = {"color": "#b4bac2", "linewidth": 0.8, "zorder": 1}
+_OTHERS = "the other agents"
 
 Styles = dict[str, dict[str, Any]]
 
@@ -39,6 +42,14 @@ def styles_for(names: Iterable[str]) -> Styles:
     }
 
 
+def styles_in_a_crowd(named: Iterable[str], own: Iterable[str], crowd: Iterable[str]) -> Styles:
+    """`own` are bold, `named` have colours too, and the rest of `crowd` are thin and grey."""
+    own = list(own)
+    styles = styles_for(dict.fromkeys([*own, *named]))
+    styles |= {name: styles[name] | {"linewidth": 3, "zorder": 4} for name in own}
+    return {name: styles.get(name, _GREY) for name in crowd}
+
+
 def new_figure(panels: int, columns: int | None = None) -> tuple[Figure, list[Any]]:
     """A row of panels, or rows of so many `columns`."""
     columns = min(columns or panels, panels)
@@ -51,9 +62,13 @@ def draw(axes: Any, x: Array, series: Mapping[str, Array], styles: Styles, **lab
     """Each of `series` is `(repetitions, len(x))`, and is drawn as a mean with its 95% band."""
     for at, (name, samples) in enumerate(series.items()):
         mean, width = interval(samples)
+        if styles[name] is _GREY:
+            axes.plot(x, mean, gid=_OTHERS, **_GREY)
+            continue
         every = max(len(x) // 6, 1)
         marks = slice(at * every // len(series), None, every)
-        axes.plot(x, mean, gid=name, markevery=marks, markersize=4, linewidth=1.5, **styles[name])
+        style = {"markersize": 4, "linewidth": 1.5} | styles[name]
+        axes.plot(x, mean, gid=name, markevery=marks, **style)
         # Bands from a few repetitions can be vast, so they do not set the scale.
         limits = axes.dataLim.frozen()
         axes.fill_between(
@@ -85,10 +100,14 @@ def draw_reward(axes: Any, rewards: Mapping[str, Array], styles: Styles) -> None
 
 
 def task_figure(
-    task: str, regrets: Mapping[str, Array], rewards: Mapping[str, Array], styles: Styles
+    task: str,
+    regrets: Mapping[str, Array],
+    rewards: Mapping[str, Array],
+    styles: Styles,
+    columns: int = 2,
 ) -> Figure:
-    """Regret and reward side by side."""
-    figure, (left, right) = new_figure(2)
+    """Regret and reward, side by side or one above the other."""
+    figure, (left, right) = new_figure(2, columns)
     figure.suptitle(printable(task), parse_math=False)
     draw_regret(left, regrets, styles)
     draw_reward(right, rewards, styles)
@@ -98,6 +117,9 @@ def task_figure(
 def add_legend(figure: Figure) -> None:
     """One for all panels, below them."""
     lines = {line.get_gid(): line for axes in figure.axes for line in axes.lines if line.get_gid()}
+    if not lines:
+        return
+    lines = dict(sorted(lines.items(), key=lambda item: item[0] == _OTHERS))
     names = [name if len(name) <= 60 else f"{name[:59]}…" for name in map(printable, lines)]
     columns = max(min(int(figure.get_figwidth() * 11) // (max(map(len, names)) + 8), len(names)), 1)
     figure.set_figheight(figure.get_figheight() + 0.22 * (len(names) // columns))
@@ -113,6 +135,16 @@ def add_legend(figure: Figure) -> None:
         text.set(text=name, parse_math=False)
 
 
+def as_png(figure: Figure) -> bytes:
+    """The figure with its legend."""
+    add_legend(figure)
+    picture = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(picture, format="png", dpi=_DPI)
+    return picture.getvalue()
+
+
 def save(figure: Figure, stem: Path) -> Path:
     """Add the legend, write `stem` as .pdf and .png, and return the latter."""
     add_legend(figure)
@@ -120,5 +152,5 @@ def save(figure: Figure, stem: Path) -> Path:
         warnings.filterwarnings("ignore", "Glyph .* missing")
         for suffix in ".pdf", ".png":
             with atomic(path := stem.with_name(stem.name + suffix)) as partial:
-                figure.savefig(partial, dpi=120)
+                figure.savefig(partial, dpi=_DPI)
     return path

@@ -24,9 +24,10 @@ from .checkpoints import Checkpoints
 from .experiment import VALIDATION_SEEDS, Experiment
 from .prepare import Plan, PreparedAgent, PreparedTask
 from .results import write_results
+from .rivals import StoredRuns
 
 Run = tuple[dict[str, Any], Job | None]
-"""A run's record, and its job unless that waits on tuning or the agent is not eligible."""
+"""A run's record, and its job unless it waits on tuning, is stored, or the agent is barred."""
 
 
 class Ledger:
@@ -41,6 +42,7 @@ class Ledger:
             Checkpoints(checkpoints),
         )
         self._errors: dict[tuple[str, ...], str] = {}
+        self._stored = StoredRuns(experiment)
 
     def is_waiting(self, job: Job) -> bool:
         """Whether it has neither finished nor failed."""
@@ -75,6 +77,13 @@ class Ledger:
         for repetition in range(self._experiment.repetitions):
             for (task, agent), params in zip(self._plan.pairs, chosen, strict=True):
                 yield self._run(task, agent, params, repetition, "test")
+
+    def doubts(self) -> set[tuple[str, int]]:
+        """The tasks and seeds whose stored runs those played here contradict. They now wait."""
+        if self._experiment.use_stored:
+            played = (self._standing(*run)[0] for run in self.test_runs() if run[1])
+            self._stored.confront([record for record in played if record["status"] == "done"])
+        return self._stored.doubted
 
     def _trials(self, task: PreparedTask, agent: PreparedAgent) -> list[list[Run]]:
         """The validation runs of each candidate. There are none if there is no choice."""
@@ -122,8 +131,6 @@ class Ledger:
         tuning = phase == "validation"
         seed = self._experiment.seed + repetition + (VALIDATION_SEEDS if tuning else 0)
         setting = task.validation if tuning else task.setting
-        eligible = task.problem.gives(agent.feedback)
-        job = self._plan.job(setting, agent, params, seed) if params and eligible else None
         record = {
             "task": task.name,
             "agent": agent.spec.label,
@@ -136,10 +143,19 @@ class Ledger:
             "seed": seed,
             "agent_seed": agent_seed(seed),
             "agent_source": agent.code.digest,
-            "id": job and job.id,
-            "log": _log_name(job) if job and (self._out / _log_name(job)).exists() else None,
+            "id": None,
+            "log": None,
+            "stored": False,
         }
-        return record | ({} if eligible else {"status": "ineligible"}), job
+        if not task.problem.gives(agent.feedback):
+            return record | {"status": "ineligible"}, None
+        if not params:
+            return record, None
+        if not tuning and (facts := self._stored.find(agent, record)):
+            return record | {"status": "done", "stored": True} | facts, None
+        job = self._plan.job(setting, agent, params, seed)
+        log = _log_name(job) if (self._out / _log_name(job)).exists() else None
+        return record | {"id": job.id, "log": log}, job
 
     def _standing(self, record: dict[str, Any], job: Job | None) -> tuple[dict[str, Any], Any]:
         """The record with its status and facts, and the rounds if the run has finished."""
@@ -153,6 +169,7 @@ class Ledger:
 
     def write(self) -> None:
         """Write the results file, with all runs as they stand."""
+        self.doubts()
         runs = [self._standing(*run) for run in (*self.test_runs(), *self.validation_runs())]
         packages = "gymnasium", "numba", "numpy", "scipy", "networkx", "pandas", "pyarrow"
         versions = {"python": platform.python_version(), "im-gym": __version__}

@@ -93,7 +93,7 @@ class PreparedAgent:
         self.code = Code.of(f"{point.module}:{point.attr}" if point else spec.agent)
         self.defaults = default_params(agent_class)
         self.candidates = [Keywords.of(params) for params in spec.candidates(budget)]
-        self.form = _form(agent_class, spec, len(self.candidates) > 1)
+        self.form = spec.form or _form(agent_class, spec, len(self.candidates) > 1)
 
 
 def _form(agent_class: Any, spec: AgentSpec, tuned: bool) -> str:

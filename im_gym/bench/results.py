@@ -37,8 +37,9 @@ class Results:
     """An experiment's stored results.
 
     Attributes:
-        rounds: One row for each round of each finished, reported run.
+        rounds: One row for each round of each reported run that was played to its end.
         runs: One row for each run, including validation runs and those that did not finish.
+            One that is `stored` came with the package, and has no rows in `rounds`.
         experiment: The configuration.
         versions: Of Python and the packages that matter.
     """
@@ -57,13 +58,26 @@ class Results:
         """Each `agent`'s `score`, best first, and its 95% interval from `low` to `high`.
 
         A score of 0 is that of random seeds, and 1 the reference's. An interval needs two
-        repetitions, and an agent with an unfinished run has no score.
+        repetitions, and an agent with an unfinished run has no score. Among the package's rivals,
+        the column `stored` says which were not played here.
         """
         from .statistics import leaderboard
 
         board = leaderboard(self)
         low, high = board["score"] - board["score_ci"], board["score"] + board["score_ci"]
-        return board[["agent", "score"]].assign(low=low, high=high)
+        stored = {"stored": board["source"] != "played"} if "source" in board else {}
+        return board[["agent", "score"]].assign(low=low, high=high, **stored)
+
+    def versus(self, agent: str | None = None) -> pd.DataFrame:
+        """An agent against each `rival`: by default your best one, or else the leader.
+
+        `lead` is the paired difference in score, and `improvement` the probability of the higher
+        score on a random task and instance. A column that ends in `_ci` is the half-width of a
+        95% interval. The `verdict` is `beats` or `trails` if that of `lead` excludes 0.
+        """
+        from .standing import Standing
+
+        return Standing(self).versus(agent)
 
     def plot(self, task: str | None = None) -> "Figure":
         """The regret on each task, or the regret and reward on `task` or on the only one."""
@@ -152,7 +166,7 @@ def write_results(
 
 def _superseded(file: Path, header: dict[str, Any]) -> bool:
     def finished(runs: list[dict[str, Any]]) -> set[str]:
-        return {run["id"] for run in runs if run["status"] == "done"}
+        return {run["id"] for run in runs if run["status"] == "done" and run["id"]}
 
     try:
         return finished(read_file(file)[1]["runs"]) <= finished(header["runs"])

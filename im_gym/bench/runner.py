@@ -3,6 +3,7 @@
 import contextlib
 import os
 import sys
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Literal
 
@@ -85,11 +86,11 @@ class Runner:
         try:
             with contextlib.closing(executor):
                 ledger.write()  # From now on, the folder never shows an earlier experiment.
-                for phase, runs in (
-                    ("tuning", ledger.validation_runs),
-                    ("playing", ledger.test_runs),
-                ):
-                    self._play(list(runs()), executor, phase if progress else None, on_failure)
+                self._play(ledger.validation_runs(), executor, progress and "tuning", on_failure)
+                self._play(ledger.test_runs(), executor, progress and "playing", on_failure)
+                if doubts := ledger.doubts():
+                    show(_DOUBTS.format(len(doubts), min(doubts)[0]))
+                    self._play(ledger.test_runs(), executor, progress and "replaying", on_failure)
         except KeyboardInterrupt:
             ledger.write()
             raise
@@ -101,7 +102,11 @@ class Runner:
         return load_results(self._out)
 
     def _play(
-        self, runs: list[Run], executor: Executor, title: str | None, on_failure: OnFailure
+        self,
+        runs: Iterable[Run],
+        executor: Executor,
+        title: str | Literal[False],
+        on_failure: OnFailure,
     ) -> None:
         waiting = {job.key: (r, job) for r, job in runs if job and self._ledger.is_waiting(job)}
         if not waiting:
@@ -109,7 +114,7 @@ class Runner:
         jobs, shown = [job for _, job in waiting.values()], dict.fromkeys(waiting, 0)
         total, pause, told = sum(job.rounds for job in jobs), 0.2 if _is_watched() else 30, set()
         with tqdm(
-            desc=title, total=total, unit=" rounds", mininterval=pause, disable=not title
+            desc=title or None, total=total, unit=" rounds", mininterval=pause, disable=not title
         ) as bar:
 
             def advance(job: Job, rounds: int) -> None:
@@ -131,6 +136,10 @@ class Runner:
                     show(f"{text}\n")
 
 
+_DOUBTS = (
+    "On {} instances, first of {}, this machine has other worlds or another reference than the "
+    "stored results had. So the rivals play those here.\n"
+)
 _AFTER_A_FAILURE = "Pass in_process=True to debug it, or keep_going=True to play the other runs."
 
 

@@ -2,14 +2,19 @@
 
 import itertools
 import math
+import re
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy import stats
+from scipy import special
 
+from ..rendering.charts import window_edges
+from .bootstrap import interquartile_mean
 from .results import Results
+
+_NAME = re.compile(r"[\w.-]+")  # A registered name, unlike file.py:Class or an object in memory.
 
 
 def interval(samples: ArrayLike) -> tuple[Any, Any]:
@@ -19,7 +24,7 @@ def interval(samples: ArrayLike) -> tuple[Any, Any]:
     if len(values) < 2:
         return mean, mean * np.nan
     error = values.std(axis=0, ddof=1) / math.sqrt(len(values))
-    return mean, stats.t.ppf(0.975, len(values) - 1) * error
+    return mean, special.stdtrit(len(values) - 1, 0.975) * error
 
 
 def across_tasks(scores: ArrayLike) -> tuple[float, float]:
@@ -59,6 +64,48 @@ def _kind(rows: pd.DataFrame) -> dict[str, Any]:
     return {key: rows[key].iloc[0] for key in ("feedback", "form") if key in rows}
 
 
+def _source(results: Results, rows: pd.DataFrame) -> dict[str, str]:
+    """Where one agent's rows come from, if any of the results are stored."""
+    if not has_stored(results):
+        return {}
+    stored = rows["stored"][rows["status"] != "ineligible"]
+    return {
+        "source": "played" if not stored.any() else "stored" if stored.all() else "partly stored"
+    }
+
+
+def has_stored(results: Results) -> bool:
+    """Whether any run came with the package."""
+    return "stored" in results.runs and bool(results.runs["stored"].any())
+
+
+def own_agents(results: Results) -> list[str]:
+    """The labels of the user's agents: those that met rivals, or else those not built in."""
+    agents = results.experiment["agents"]
+    if any(agent.get("rival") for agent in agents):
+        return [agent["label"] for agent in agents if not agent["rival"]]
+    return [agent["label"] for agent in agents if not _NAME.fullmatch(str(agent["agent"]))]
+
+
+def barred_tasks(results: Results, agent: str) -> set[str]:
+    """The tasks that give less feedback than `agent` needs."""
+    runs = results.runs
+    return set(runs["task"][(runs["status"] == "ineligible") & (runs["agent"] == agent)])
+
+
+def score_tables(results: Results) -> dict[str, pd.DataFrame]:
+    """`(repetitions, tasks)` scores, for each agent whose runs have all finished."""
+    runs = results.runs[results.runs["phase"] == "test"]
+    unfinished = set(runs["agent"][runs["status"].isin(["pending", "failed"])])
+    return {
+        agent: own.pivot(index="repetition", columns="task", values="score").reindex(
+            columns=runs["task"].unique()
+        )
+        for agent, own in finished_runs(results).groupby("agent", sort=False)
+        if agent not in unfinished
+    }
+
+
 def summary(results: Results) -> pd.DataFrame:
     """One row for each task and agent."""
     finished = dict(list(finished_runs(results).groupby(["task", "agent"])))
@@ -74,7 +121,9 @@ def summary(results: Results) -> pd.DataFrame:
             row[column], row[f"{column}_ci"] = pair
         row["seconds"] = math.nan if runs is None else runs["seconds"].mean()
         row["ms_a_round"] = 1000 * row["seconds"] / group["rounds"].iloc[0]
-        rows.append(row | {"params": group["params"].iloc[0]})
+        source = _source(results, group)
+        source = source if eligible else dict.fromkeys(source, "")
+        rows.append(row | {"params": group["params"].iloc[0]} | source)
     return pd.DataFrame(rows)
 
 
@@ -92,20 +141,19 @@ def leaderboard(results: Results) -> pd.DataFrame:
     If other tasks limit the feedback, `all_tasks` is the average of those agents that may play
     everything. An agent with an unfinished run is not ranked.
     """
-    finished, shared, rows = finished_runs(results), open_tasks(results), []
+    tables, shared, rows = score_tables(results), open_tasks(results), []
+    reported = results.runs[results.runs["phase"] == "test"].groupby("agent")
     for agent, tasks in summary(results).groupby("agent", sort=False):
-        played, planned = tasks["runs"].sum(), tasks["planned"].sum()
         row = {"agent": agent} | _kind(tasks)
-        scores = pd.DataFrame(columns=tasks["task"])
-        if played == planned > 0:
-            runs = finished[finished["agent"] == agent]
-            scores = runs.pivot(index="repetition", columns="task", values="score")
+        scores = tables.get(agent, pd.DataFrame(columns=tasks["task"]))
         row["score"], row["score_ci"] = across_tasks(scores[shared])
         if len(shared) < len(tasks):
             everywhere = across_tasks(scores) if tasks["planned"].all() else (math.nan, math.nan)
             row["all_tasks"], row["all_tasks_ci"] = everywhere
-        timed = tasks[tasks["task"].isin(shared)]["ms_a_round"].mean()
-        rows.append(row | {"runs": played, "planned": planned, "ms_a_round": timed})
+        row |= {"runs": tasks["runs"].sum(), "planned": tasks["planned"].sum()}
+        row["ms_a_round"] = tasks[tasks["task"].isin(shared)]["ms_a_round"].mean()
+        row["iqm"], row["iqm_ci"] = interquartile_mean(scores[shared])
+        rows.append(row | _source(results, reported.get_group(agent)))
     board = pd.DataFrame(rows).sort_values("score", ascending=False, kind="stable")
     board.insert(0, "rank", board["score"].rank(ascending=False, method="min").astype("Int64"))
     return board.reset_index(drop=True)
@@ -119,7 +167,7 @@ def score_notes(results: Results) -> list[str]:
     if len(barred) and not shared:
         return ["No task is open to all entrants, so compare them task by task."]
     return [
-        f"Not eligible on {task}, which limits the feedback: {', '.join(group['agent'].unique())}."
+        f"Not eligible on {task}, which limits the feedback: {_few(group['agent'].unique())}."
         + ("" if task in shared else ' So that task counts under "all tasks", and not in the rank.')
         for task, group in barred.groupby("task", sort=False)
     ] + [
@@ -130,6 +178,10 @@ def score_notes(results: Results) -> list[str]:
     ]
 
 
+def _few(agents: Any) -> str:
+    return ", ".join(agents) if len(agents) <= 8 else f"{len(agents)} agents"
+
+
 def paired_differences(results: Results) -> pd.DataFrame:
     """For each task and pair of agents, the worse one's regret minus the better one's.
 
@@ -138,8 +190,10 @@ def paired_differences(results: Results) -> pd.DataFrame:
     rows = []
     for task, runs in finished_runs(results).groupby("task", sort=False):
         regret = runs.pivot(index="repetition", columns="agent", values="regret")
-        for better, worse in itertools.combinations(regret.mean().sort_values().index, 2):
-            if len(differences := (regret[worse] - regret[better]).dropna()):
+        ordered = {name: regret[name].to_numpy() for name in regret.mean().sort_values().index}
+        for better, worse in itertools.combinations(ordered, 2):
+            differences = ordered[worse] - ordered[better]
+            if len(differences := differences[~np.isnan(differences)]):
                 rows.append((task, worse, better, *interval(differences), len(differences)))
     return pd.DataFrame(
         rows, columns=["task", "agent", "against", "difference", "difference_ci", "pairs"]
@@ -147,11 +201,22 @@ def paired_differences(results: Results) -> pd.DataFrame:
 
 
 def curves(results: Results, column: str) -> dict[str, dict[str, Any]]:
-    """By task and agent: `(repetitions, rounds)` values of a column of `results.rounds`."""
+    """By task and agent: `(repetitions, rounds)` values of a column of `results.rounds`.
+
+    In a stored run, each round has the mean of its window.
+    """
+    rows: dict[tuple[str, str], list[Any]] = {}
+    for key, rounds in results.rounds.groupby(["task", "agent"], sort=False, observed=True):
+        rows[key] = [*rounds[column].to_numpy().reshape(rounds["repetition"].nunique(), -1)]
+    if has_stored(results):
+        stored = results.runs[results.runs["stored"]]
+        for task, agent, length, sums in stored[
+            ["task", "agent", "rounds", f"{column}_windows"]
+        ].values:
+            widths = np.diff(window_edges(length))
+            rows.setdefault((task, agent), []).append(np.repeat(sums / widths, widths))
     by_task: dict[str, dict[str, Any]] = {}
-    for (task, agent), rounds in results.rounds.groupby(
-        ["task", "agent"], sort=False, observed=True
-    ):
-        values = rounds[column].to_numpy().reshape(rounds["repetition"].nunique(), -1)
-        by_task.setdefault(task, {})[agent] = values
+    for task, agent in results.runs[["task", "agent"]].drop_duplicates().values:
+        if (task, agent) in rows:
+            by_task.setdefault(task, {})[agent] = np.array(rows[task, agent])
     return by_task

@@ -18,8 +18,12 @@ _HEADINGS = {
     "difference": "more regret by",
     "ms_a_round": "ms a round",
     "all_tasks": "all tasks",
+    "iqm": "IQM",
+    "lead": "lead in score",
+    "improvement": "P(improvement)",
 }
 _DECIMALS = {"score": 3, "all_tasks": 3, "ratio": 3, "reward": 1, "seconds": 1, "ms_a_round": 2}
+_DECIMALS |= {"iqm": 3, "lead": 3}
 _LATEX = {char: f"\\{char}" for char in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -41,6 +45,13 @@ def with_interval(mean: float, half_width: float, decimals: int = 0) -> str:
     return f"{mean:z,.{decimals}f}{spread}"
 
 
+def _probability(estimate: float, half_width: float) -> str:
+    if math.isnan(half_width):
+        return with_interval(estimate, half_width, 2)
+    low, high = max(estimate - half_width, 0), min(estimate + half_width, 1)
+    return f"{estimate:.2f} ({low:.2f}-{high:.2f})"
+
+
 def readable(table: pd.DataFrame) -> pd.DataFrame:
     """All cells as text, with each interval beside its mean."""
     columns = {}
@@ -53,6 +64,8 @@ def readable(table: pd.DataFrame) -> pd.DataFrame:
                 "not eligible" if not b else f"{a}" if a == b else f"{a} of {b}"
                 for a, b in zip(values, table["planned"], strict=True)
             ]
+        elif name == "improvement":
+            cells = [*map(_probability, values, table["improvement_ci"])]
         elif values.dtype.kind == "f":
             widths = table.get(f"{name}_ci", values * math.nan)
             cells = [
@@ -67,7 +80,10 @@ def readable(table: pd.DataFrame) -> pd.DataFrame:
 
 def is_numeric(cells: Any) -> bool:
     """Whether a readable column should be aligned to the right."""
-    return all(re.fullmatch(r"[-+\d.,%± ]*|\d+ of \d+|n/a|not eligible", cell) for cell in cells)
+    return all(
+        re.fullmatch(r"[-+\d.,%± ]*|[\d.]+ \([-\d.]+\)|\d+ of \d+|n/a|not eligible", cell)
+        for cell in cells
+    )
 
 
 def _layout(table: pd.DataFrame, style: str, escape: Any = str) -> str:

@@ -6,7 +6,9 @@ from .._support import checks
 from .._support.markup import notebook_html
 from .._support.text import printable
 from . import figures, statistics, tables
+from .overviews import curve_styles
 from .results import Results
+from .standing import Standing
 
 _PANELS_A_ROW = 3
 
@@ -16,7 +18,7 @@ def plot(results: Results, task: str | None) -> Figure:
     regrets = statistics.curves(results, "regret")
     if not regrets:
         raise ValueError("no run has finished, so there is nothing to plot; see results.failures")
-    styles = figures.styles_for(agent["label"] for agent in results.experiment["agents"])
+    styles = curve_styles(Standing(results))
     if task is None and len(regrets) > 1:
         figure, panels = figures.new_figure(len(regrets), _PANELS_A_ROW)
         for axes, (name, series) in zip(panels, regrets.items(), strict=True):
@@ -31,19 +33,22 @@ def plot(results: Results, task: str | None) -> Figure:
 
 def as_text(results: Results) -> str:
     """The leaderboard and its notes."""
-    board = tables.as_text(statistics.leaderboard(results))
-    return "\n".join([board, *map(printable, _notes(results))])
+    standing = Standing(results)
+    return "\n".join([tables.as_text(standing.board), *map(printable, _notes(standing))])
 
 
 def as_html(results: Results) -> str:
     """The same for a notebook."""
-    return notebook_html(tables.readable(statistics.leaderboard(results)), _notes(results))
+    standing = Standing(results)
+    return notebook_html(tables.readable(standing.board), _notes(standing))
 
 
-def _notes(results: Results) -> list[str]:
+def _notes(standing: Standing) -> list[str]:
+    results = standing.results
     names = [task["name"] for task in results.experiment["tasks"]]
     played = names[0] if len(names) == 1 else f"{len(names)} tasks"
     notes = [f"On {played}, 0 is the score of random seeds and 1 the reference's; ± is 95%."]
     for agent, runs in results.failures.groupby("agent", sort=False):
         notes.append(f"{agent} failed {len(runs)} runs, first with {runs['error'].iloc[0]}")
-    return notes + statistics.score_notes(results)
+    answers = [" ".join(standing.answer(agent)) for agent in standing.subjects if standing.yours]
+    return answers + notes + statistics.score_notes(results)

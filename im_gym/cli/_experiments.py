@@ -8,11 +8,13 @@ import click
 
 from .._support.text import printable
 from ..bench import Experiment, Results, run_experiment, statistics, tables, write_report
+from ..bench.standing import Standing
 
 AGENT_HELP = (
     "A name from `im-gym list`, or file.py:Class; repeat it for more. Parameters follow a colon, "
     "as in dilinucb:c=0.3,d=20. A list such as c=[0.1,0.3] is tuned on other instances."
 )
+_AGENTS_SHOWN_BY_TASK = 16
 
 
 def execution_options(command: Callable[..., Any]) -> Callable[..., Any]:
@@ -34,13 +36,20 @@ def play_and_report(experiment: Experiment, out: Path, jobs: int, scheduler: str
     """Run `experiment`, write its report, and print its tables."""
     results = run_experiment(experiment, out, jobs=jobs, scheduler=scheduler, progress=True)
     page = write_report(out)
-    for task, rows in statistics.summary(results).groupby("task", sort=False):
-        click.echo(f"\n{printable(task)}")
-        click.echo(tables.as_text(rows.drop(columns=["task", "params", "ms_a_round"])))
-    if len(experiment.tasks) > 1:
-        click.echo(f"\nLeaderboard\n{tables.as_text(statistics.leaderboard(results))}")
+    standing, several = Standing(results), len(experiment.tasks) > 1
+    if not several or len(experiment.agents) <= _AGENTS_SHOWN_BY_TASK:
+        for task, rows in statistics.summary(results).groupby("task", sort=False):
+            if len(rows) > _AGENTS_SHOWN_BY_TASK:
+                rows = rows.sort_values("regret", kind="stable")
+            click.echo(f"\n{printable(task)}")
+            click.echo(tables.as_text(rows.drop(columns=["task", "params", "ms_a_round"])))
+    if several:
+        board = standing.board.drop(columns=["iqm", "iqm_ci"])
+        click.echo(f"\nLeaderboard\n{tables.as_text(board)}")
         for note in statistics.score_notes(results):
             click.echo(printable(note))
+    for agent in standing.subjects if standing.yours else []:
+        click.echo("\n" + "\n".join(map(printable, standing.answer(agent))))
     click.echo(f"\nReport: {page}\nPlots: {out / 'figures'}")
     return results
 

@@ -2,13 +2,15 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import click
 
 from .._support.text import printable
-from ..bench import AgentSpec, Experiment, load_experiment, named_tasks
+from ..bench import AgentSpec, Experiment, TaskSpec, load_experiment, named_tasks
 from ..bench.config import parse_agent
+from ..bench.rivals import among_rivals
+from ..bench.shipped import shipped_for
 from ._experiments import (
     AGENT_HELP,
     execution_options,
@@ -18,12 +20,12 @@ from ._experiments import (
 )
 
 _BASELINES = [
-    AgentSpec("cascade-ts"),
-    AgentSpec("dilinucb"),
-    AgentSpec("tabular"),
-    AgentSpec("cucb", {"interval": "auto"}),
-    AgentSpec("degree"),
-    AgentSpec("random"),
+    AgentSpec("cascade-ts", rival=True),
+    AgentSpec("dilinucb", rival=True),
+    AgentSpec("tabular", rival=True),
+    AgentSpec("cucb", {"interval": "auto"}, rival=True),
+    AgentSpec("degree", rival=True),
+    AgentSpec("random", rival=True),
 ]
 
 
@@ -33,12 +35,19 @@ _BASELINES = [
 @click.option(
     "--baselines/--no-baselines",
     default=True,
-    help="Whether six built-in agents join a suite or task.",
+    help="Whether rivals join: the whole leaderboard on core and quick, else six built-in agents.",
+)
+@click.option(
+    "--replay", is_flag=True, help="Play the leaderboard's agents, whose runs are stored."
 )
 @click.option(
     "--tune", is_flag=True, help="Tune every agent alike, on its own grid or else its class's."
 )
-@click.option("--repetitions", type=int, help="Instances of each task. Default: 5.")
+@click.option(
+    "--repetitions",
+    type=int,
+    help="Instances of each task. Default: 5, or 10 with the leaderboard.",
+)
 @click.option("--rounds", type=int, help="In place of the tasks' own length.")
 @click.option("--seed", type=int, help="Of the first repetition. Default: 0.")
 @click.option("--time-limit", type=float, metavar="SECONDS", help="For each run.")
@@ -48,6 +57,7 @@ def command(
     suite: str,
     agents: tuple[str, ...],
     baselines: bool,
+    replay: bool,
     tune: bool,
     rounds: int | None,
     out: Path,
@@ -60,21 +70,38 @@ def command(
     After any interruption, the same command resumes.
     """
     entrants = [parse_agent(agent) for agent in agents]
-    if suite.lower().endswith(".toml") or Path(suite).is_file():
-        experiment = load_experiment(suite)
-        experiment = replace(experiment, agents=[*entrants, *experiment.agents])
-    else:
-        taken = {entrant.label.lower() for entrant in entrants}
-        entrants += [agent for agent in _BASELINES if baselines and agent.label not in taken]
-        experiment = Experiment(named_tasks(suite), entrants, name=suite)
     changes = {key: value for key, value in overrides.items() if value is not None}
-    if tune:
-        changes["agents"] = _tuned(experiment.agents)
-    if rounds is not None:
-        changes["tasks"] = [
-            replace(t, settings=t.settings | {"rounds": rounds}) for t in experiment.tasks
-        ]
-    exit_on_failures(play_and_report(replace(experiment, **changes), out, jobs, scheduler))
+    prepared = _tuned if tune else list
+    if suite.lower().endswith(".toml") or Path(suite).is_file():
+        listed = load_experiment(suite)
+        others = [replace(agent, rival=bool(entrants)) for agent in listed.agents]
+        tasks, entrants = _lasting(listed.tasks, rounds), prepared([*entrants, *others])
+        experiment = replace(listed, tasks=tasks, agents=entrants, **changes)
+    else:
+        tasks, changes["name"] = _lasting(named_tasks(suite), rounds), suite
+        if baselines and among_rivals(tasks, entrants, replay=replay, **changes):
+            found = among_rivals(tasks, prepared(entrants), replay=replay, **changes)
+            experiment = cast(Experiment, found)
+        else:
+            entrants += _six_baselines(tasks, entrants) if baselines else []
+            experiment = Experiment(tasks, prepared(entrants), **changes)
+    exit_on_failures(play_and_report(experiment, out, jobs, scheduler))
+
+
+def _lasting(tasks: list[TaskSpec], rounds: int | None) -> list[TaskSpec]:
+    length = {} if rounds is None else {"rounds": rounds}
+    return [replace(task, settings=task.settings | length) for task in tasks]
+
+
+def _six_baselines(tasks: list[TaskSpec], entrants: list[AgentSpec]) -> list[AgentSpec]:
+    if shipped := shipped_for([task.name for task in tasks]):
+        click.echo(
+            f"The stored results are of each task's own rounds and the seeds 0 to "
+            f"{shipped.repetitions - 1}, so six baselines play instead. --replay plays them all.",
+            err=True,
+        )
+    taken = {entrant.label.lower() for entrant in entrants}
+    return [agent for agent in _BASELINES if agent.label not in taken]
 
 
 def _tuned(agents: list[AgentSpec]) -> list[AgentSpec]:

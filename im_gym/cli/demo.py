@@ -14,6 +14,6 @@ def command(out: Path) -> None:
     """Watch agents find hidden influencers. It is offline, and takes under a minute."""
     click.echo("A few hidden nodes are persuasive, and degree does not show which.")
     click.echo("The first run also compiles the kernels.")
-    agents = [AgentSpec(name) for name in ("tabular", "dilinucb", "degree", "random")]
+    agents = [AgentSpec(name) for name in ("cascade-ts", "tabular", "dilinucb", "degree", "random")]
     experiment = Experiment(named_tasks("kronecker-influencers-v0"), agents, 5, name="Demo")
     exit_on_failures(play_and_report(experiment, out, 1, None))

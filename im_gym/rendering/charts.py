@@ -20,9 +20,14 @@ class Chart(Figure):
         return picture.getvalue()
 
 
+def window_edges(rounds: int) -> Array:
+    """The bounds of about 50 windows."""
+    return np.unique(np.linspace(0, rounds, 51).round().astype(int))
+
+
 def window_means(values: Array) -> tuple[Array, Array]:
     """The middle rounds of about 50 windows along the last axis, and the means in them."""
-    edges = np.unique(np.linspace(0, values.shape[-1], 51).round().astype(int))
+    edges = window_edges(values.shape[-1])
     means = np.add.reduceat(values, edges[:-1], axis=-1) / np.diff(edges)
     return (edges[:-1] + edges[1:] + 1) / 2, means
 

@@ -81,7 +81,7 @@ def test_names_stay_text_in_every_table(stored):
     assert "&lt;img" in text["md"]
     assert r"\_a\_b 100% \$x^\$ \|&amp;" in text["md"]
     assert r"\_a\_b 100\% \$x\textasciicircum{}\$ \textbar{}\&" in text["tex"]
-    figures = sorted(path.name for path in (folder / "figures").iterdir())
+    figures = sorted(path.name for path in (folder / "figures").glob("regret-*"))
     assert figures == [f"regret-b-ic{end}" for end in ("-2.pdf", "-2.png", ".pdf", ".png")]
 
 
@@ -93,7 +93,7 @@ def test_the_page_is_self_contained_and_shows_names_as_text(stored, browser):
     assert page.title().startswith("</title><script>")
     assert set(NAMES) <= set(page.locator("#leaderboard td").all_inner_texts())
     assert page.locator("script, b").count() == 0
-    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 2
+    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 5
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
     assert "top degree" in page.inner_text("#task-1")
 

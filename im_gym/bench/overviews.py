@@ -1,0 +1,134 @@
+"""Figures of all agents at once. The user's stand out, however many there are."""
+
+import re
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import NullFormatter
+
+from .._support.text import printable
+from ..rendering.charts import Chart
+from . import figures, statistics
+from .standing import Standing
+
+_OWN, _RIVAL, _CROWD = "#0072B2", "#4a5565", "#aab1bb"
+_FEW, _LEADERS = 8, 4
+
+
+def curve_styles(standing: Standing) -> figures.Styles:
+    """Among many agents, only the user's, the best of four families and degree have colours."""
+    specs = {agent["label"]: str(agent["agent"]) for agent in standing.results.experiment["agents"]}
+    own = standing.yours if len(standing.yours) < len(specs) else []
+    if len(specs) <= _FEW:
+        return figures.styles_in_a_crowd(specs, own, specs)
+    families: dict[str, str] = {}
+    for label in (each for each in standing.board["agent"] if each not in own):
+        families.setdefault(re.sub(r"-(node|steps|edge)$", "", specs[label]), label)
+    named = [
+        *[*families.values()][:_LEADERS],
+        *([families["degree"]] if "degree" in families else []),
+    ]
+    return figures.styles_in_a_crowd(named, own, specs)
+
+
+def ranking(standing: Standing) -> Figure:
+    """Each agent's mean score and interquartile mean, with their intervals."""
+    board = standing.ranked
+    figure, axes = _rows([*board.index], standing.subjects, "score: 0 is random, 1 the reference")
+    for row, (agent, facts) in enumerate(board.iterrows()):
+        colour = _OWN if agent in standing.subjects else _RIVAL
+        for column, shift, marker, face in (
+            ("score", -0.17, "o", colour),
+            ("iqm", 0.17, "D", "white"),
+        ):
+            point = facts[column], row + shift
+            style = {"color": colour, "marker": marker, "mfc": face, "ms": 4, "lw": 0}
+            axes.errorbar(*point, xerr=np.nan_to_num(facts[f"{column}_ci"]), elinewidth=1, **style)
+    _bound(axes, board[["score", "iqm"]].to_numpy())
+    _legend(
+        figure, {"mean": {"marker": "o"}, "interquartile mean": {"marker": "D", "mfc": "white"}}
+    )
+    return figure
+
+
+def profile(standing: Standing) -> Figure:
+    """For each kind of task, the subjects' scores among all the others'."""
+    kinds, subjects, table = [*standing.kinds], standing.subjects[:_FEW], standing.profile
+    figure, axes = _rows(kinds, [], "score", 0.3 + 0.08 * len(subjects))
+    rows = table["kind"].map(kinds.index)
+    others = ~table["agent"].isin(subjects)
+    axes.plot(table["score"][others], rows[others], "|", color=_CROWD, ms=13, mew=1.5)
+    keys = {}
+    for at, (agent, style) in enumerate(figures.styles_for(subjects).items()):
+        own, shift = table["agent"] == agent, 0.6 * ((at + 0.5) / len(subjects) - 0.5)
+        keys[agent] = {"color": style["color"], "marker": style["marker"]}
+        errors = table["score_ci"][own].fillna(0)
+        axes.errorbar(table["score"][own], rows[own] + shift, xerr=errors, ls="", **keys[agent])
+    _bound(axes, table["score"].to_numpy())
+    _legend(figure, keys | {"each other agent": {"marker": "|", "color": _CROWD, "ms": 11}})
+    return figure
+
+
+def score_against_time(standing: Standing) -> Figure:
+    """Each agent is shown by its rank. A line joins those that no faster agent beats."""
+    runs, board = statistics.finished_runs(standing.results), standing.ranked
+    runs = runs[runs["task"].isin(statistics.open_tasks(standing.results))]
+    seconds = (runs["seconds"] + runs["setup_seconds"]).groupby(runs["agent"]).mean()
+    board = board.assign(seconds=seconds.clip(lower=1e-4)).sort_values("seconds")
+    figure = Chart(figsize=(5, 4.4), layout="constrained")
+    axes = figure.add_subplot(xscale="log", xlabel="the agent's seconds a run", ylabel="score")
+    front = board[board["score"] >= board["score"].cummax()]
+    axes.step(front["seconds"], front["score"], where="post", color=_CROWD, lw=1, zorder=1)
+    for agent, facts in board.iterrows():
+        own, point = agent in standing.subjects, (facts["seconds"], facts["score"])
+        colour, layer = (_OWN, 6) if own else (_RIVAL, 2)
+        axes.plot(*point, "o", ms=13, mec=colour, mfc=colour if own else "#ffffffc0", zorder=layer)
+        text: Any = {"size": 7.5, "ha": "center", "va": "center_baseline", "zorder": layer + 1}
+        axes.text(*point, str(facts["rank"]), color="white" if own else "black", **text)
+    axes.margins(0.08)
+    axes.xaxis.set_major_formatter("{x:g}")
+    if board["seconds"].max() > 10 * board["seconds"].min():
+        axes.xaxis.set_minor_formatter(NullFormatter())
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.grid(alpha=0.25)
+    names = {f"{board['rank'][a]}: {a}": a for a in [*standing.subjects[:_FEW], *front.index[::-1]]}
+    _legend(figure, {name: {"marker": ""} for name in names}, marked=False)
+    return figure
+
+
+def _rows(
+    names: list[str], bold: list[str], label: str, height: float = 0.24
+) -> tuple[Figure, Any]:
+    """A figure with a row for each name, from the top."""
+    figure = Chart(figsize=(5, 1.1 + height * len(names)), layout="constrained")
+    axes = figure.add_subplot(xlabel=label, ylim=(len(names) - 0.5, -0.5))
+    axes.set_yticks(range(len(names)), [_short(name) for name in names], parse_math=False)
+    for row, (name, text) in enumerate(zip(names, axes.get_yticklabels(), strict=True)):
+        if name in bold:
+            text.set(color=_OWN, weight="bold")
+            axes.axhspan(row - 0.5, row + 0.5, color=_OWN, alpha=0.1, lw=0)
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.tick_params(axis="y", length=0)
+    axes.grid(alpha=0.25)
+    return figure, axes
+
+
+def _bound(axes: Any, scores: Any) -> None:
+    """Intervals from a few repetitions can be vast, so they do not set the scale."""
+    axes.set_xlim(np.nanmin(scores, initial=0) - 0.06, np.nanmax(scores, initial=1) + 0.06)
+
+
+def _legend(figure: Figure, keys: dict[str, dict[str, Any]], marked: bool = True) -> None:
+    axes: Any = figure.axes[0]
+    handles = [axes.plot([], [], **{"ls": "", "color": _RIVAL} | key)[0] for key in keys.values()]
+    figure.set_figheight(figure.get_figheight() + 0.22 * ((len(keys) - 1) // 2))
+    options: Any = {"loc": "outside lower center", "ncols": 2, "frameon": False}
+    legend = figure.legend(handles, ["-"] * len(keys), handlelength=2 * marked, **options)
+    for text, name in zip(legend.get_texts(), keys, strict=True):
+        text.set(text=_short(name), parse_math=False)
+
+
+def _short(name: str) -> str:
+    name = printable(name)
+    return name if len(name) <= 26 else f"{name[:14]}…{name[-11:]}"

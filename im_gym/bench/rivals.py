@@ -1,0 +1,114 @@
+"""The leaderboard's agents in a user's experiment, and the stored runs that stand in for them."""
+
+import json
+import math
+from collections.abc import Iterable
+from typing import Any
+
+from ..agent import find_agent, registered_agents
+from ..execution.job import default_params
+from .experiment import AgentSpec, Experiment, TaskSpec, Tuning
+from .prepare import PreparedAgent
+from .shipped import FLOORS, INSTANCE_FACTS, Shipped, shipped_for
+
+
+def among_rivals(
+    tasks: list[TaskSpec], entrants: list[AgentSpec], *, replay: bool, **settings: Any
+) -> Experiment | None:
+    """An experiment of `entrants` and the leaderboard's agents, which are all tuned alike.
+
+    There is none if no results are shipped for `tasks`; nor, unless the rivals are to `replay`,
+    if those results have other settings or seeds.
+    """
+    if not (shipped := shipped_for([task.name for task in tasks])):
+        return None
+    if not settings.get("seed"):
+        settings.setdefault("repetitions", shipped.repetitions)
+    rivals = [_rival(name, shipped, entrants) for name in shipped.agents]
+    agents = [*entrants, *filter(None, rivals)]
+    tuning = Tuning(**shipped.tuning)
+    experiment = Experiment(tasks, agents, tuning=tuning, use_stored=not replay, **settings)
+    seeds = experiment.seed + experiment.repetitions <= shipped.repetitions
+    unchanged = all(task.settings == shipped.tasks.get(task.name) for task in tasks)
+    return experiment if replay or (seeds and unchanged) else None
+
+
+def _rival(name: str, shipped: Shipped, entrants: list[AgentSpec]) -> AgentSpec | None:
+    """The agent as the leaderboard has it, unless an entrant is just that."""
+    stored = shipped.agents[name]
+    defaults = default_params(find_agent(name))
+    params = {key: value for key, value in stored["params"].items() if defaults.get(key) != value}
+    for entrant in entrants:
+        same = str(entrant.agent).lower() == entrant.label.lower() == name and not entrant.grid
+        if same and defaults | entrant.params == stored["params"]:
+            return None
+    taken = name in {entrant.label.lower() for entrant in entrants}
+    label = f"{name} (leaderboard)" if taken else name
+    return AgentSpec(name, params, label=label, rival=True, form=stored["form"])
+
+
+class StoredRuns:
+    """The shipped runs that an experiment may use.
+
+    Attributes:
+        doubted: The tasks and seeds on which a run played here met other worlds or another
+            reference than the shipped ones did. No stored run is given for them.
+    """
+
+    def __init__(self, experiment: Experiment) -> None:
+        names = [task.name for task in experiment.tasks]
+        self._shipped = shipped_for(names) if experiment.use_stored else None
+        published = self._shipped.tasks if self._shipped else {}
+        self._tasks = {t.name for t in experiment.tasks if t.settings == published.get(t.name)}
+        known = registered_agents() if self._shipped else {}
+        self._versions = {
+            spec.agent: getattr(find_agent(spec.agent), "version", None)
+            for spec in experiment.agents
+            if spec.rival and isinstance(spec.agent, str) and spec.agent in known
+        }
+        self.doubted: set[tuple[str, int]] = set()
+
+    def find(self, agent: PreparedAgent, record: dict[str, Any]) -> dict[str, Any] | None:
+        """The facts of the run that `record` describes, if this very run is stored."""
+        name, task, seed = str(agent.spec.agent), record["task"], record["seed"]
+        instance = self._instance(task, seed)
+        if not (self._shipped and instance and agent.spec.rival and agent.code.is_built_in):
+            return None
+        if not (run := self._shipped.runs.get((task, name, seed))):
+            return None
+        stored = self._shipped.agents[name]
+        here = self._versions.get(name), json.loads(record["params"])
+        if here != (stored["version"], stored["params"]):
+            return None
+        regrets = [
+            best - own for best, own in zip(instance["rewards"], run["rewards"], strict=True)
+        ]
+        return {key: instance[key] for key in (*INSTANCE_FACTS, *FLOORS)} | {
+            "reward": sum(run["rewards"]) / record["rounds"],
+            "regret": float(sum(regrets)),
+            "seconds": run["seconds"],
+            "setup_seconds": run["setup_seconds"],
+            "last_seeds": None,
+            "reward_windows": run["rewards"],
+            "regret_windows": regrets,
+        }
+
+    def confront(self, records: Iterable[dict[str, Any]]) -> None:
+        """Doubt each instance that one of these finished runs contradicts.
+
+        Another version of NumPy may draw other instances, and less memory another reference.
+        """
+        for record in records:
+            if instance := self._instance(record["task"], record["seed"]):
+                best = record["reward"] * record["rounds"] + record["regret"]
+                pairs = [(record[key], instance[key]) for key in FLOORS]
+                close = all(
+                    math.isclose(*two) for two in [*pairs, (best, sum(instance["rewards"]))]
+                )
+                if not close or record["graph_checksum"] != instance["graph_checksum"]:
+                    self.doubted.add((record["task"], record["seed"]))
+
+    def _instance(self, task: str, seed: int) -> dict[str, Any] | None:
+        if not self._shipped or task not in self._tasks or (task, seed) in self.doubted:
+            return None
+        return self._shipped.instances[task][seed] if seed < self._shipped.repetitions else None

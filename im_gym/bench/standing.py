@@ -1,0 +1,146 @@
+"""Where an agent stands among the others: in tables, and in a few sentences."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from .._support import checks
+from ..problem import includes
+from . import statistics
+from .bootstrap import probability_of_improvement
+from .results import Results
+
+_KINDS: dict[str, Callable[[dict[str, Any]], Any]] = {
+    "real data": lambda task: task.get("model") == "replay" or task.get("weights") == "graph",
+    "change": lambda task: task.get("phases", 1) > 1,
+    "unique reach": lambda task: task.get("reward") == "unique",
+    "constraints": lambda task: task.get("constraint") is not None,
+    "little feedback": lambda task: task.get("feedback") in ("node", "steps"),
+    "other models": lambda task: task.get("model", "ic") != "ic",
+    "exploration": lambda task: task.get("weights") in ("influencers", "strong-ties"),
+    "plain IC": lambda task: True,
+}
+_WEAK_TASKS = 3
+
+
+def task_kind(settings: dict[str, Any]) -> str:
+    """What a task mainly tests: the first kind that fits its settings."""
+    lowered = {
+        k: v.lower() if isinstance(v, str) else v for k, v in settings.items() if v is not None
+    }
+    return next(kind for kind, fits in _KINDS.items() if fits(lowered))
+
+
+class Standing:
+    """The comparisons among the ranked agents of `results`.
+
+    Attributes:
+        board: The leaderboard.
+        ranked: Its rows that have a score, by agent.
+        yours: The labels of the user's agents: those that met rivals, or else those not built in.
+    """
+
+    def __init__(self, results: Results) -> None:
+        self.results, self.board = results, statistics.leaderboard(results)
+        self.ranked = self.board.dropna(subset="score").set_index("agent")
+        self._scores, self._open = statistics.score_tables(results), statistics.open_tasks(results)
+        self.yours = statistics.own_agents(results)
+
+    @property
+    def subjects(self) -> list[str]:
+        """The ranked agents that a report is about: the user's, or else the leader."""
+        ranked = list(self.ranked.index)
+        return [agent for agent in ranked if agent in self.yours] if self.yours else ranked[:1]
+
+    def versus(self, agent: str | None = None) -> pd.DataFrame:
+        """See `Results.versus`."""
+        if agent is None and not self.subjects:
+            raise ValueError("the agent is not ranked, so it cannot be compared; see .failures")
+        agent = checks.choice("ranked agent", agent or self.subjects[0], self.ranked.index)
+        rows = []
+        for rival in self.ranked.index.drop(agent):
+            differences = (self._scores[agent] - self._scores[rival])[self._open]
+            lead, width = statistics.across_tasks(differences)
+            chance = probability_of_improvement(differences)
+            rows.append((agent, rival, lead, width, *chance, _verdict(lead, width)))
+        columns = ["agent", "rival", "lead", "lead_ci", "improvement", "improvement_ci", "verdict"]
+        return pd.DataFrame(rows, columns=columns)
+
+    @cached_property
+    def kinds(self) -> dict[str, list[str]]:
+        """The tasks of each kind."""
+        found: dict[str, list[str]] = {}
+        for task in self.results.experiment["tasks"]:
+            found.setdefault(task_kind(task["settings"]), []).append(task["name"])
+        return found
+
+    @cached_property
+    def profile(self) -> pd.DataFrame:
+        """Each agent's score on each kind of task that it may play in full."""
+        rows = []
+        for agent in (each for each in self.board["agent"] if each in self._scores):
+            barred = statistics.barred_tasks(self.results, agent)
+            for kind, tasks in self.kinds.items():
+                scores = self._scores[agent][tasks if barred.isdisjoint(tasks) else []]
+                rows.append((agent, kind, *statistics.across_tasks(scores)))
+        return pd.DataFrame(rows, columns=["agent", "kind", "score", "score_ci"])
+
+    def answer(self, agent: str) -> list[str]:
+        """Its rank; whom it beats and trails; and where it is weakest."""
+        row, count = self.ranked.loc[agent], len(self.ranked)
+        width = "" if math.isnan(row["score_ci"]) else f" ± {row['score_ci']:.3f}"
+        score = f"{row['score']:z.3f}{width}"
+        if count == 1:
+            return [f"{agent} has a score of {score}."]
+        first = f"{agent} ranks {_ordinal(row['rank'])} of {count}, with a score of {score}."
+        peers = self.ranked[[includes(row["feedback"], level) for level in self.ranked["feedback"]]]
+        sentences = [first]
+        if 1 < len(peers) < count:
+            place = _ordinal(1 + (peers["score"] > row["score"]).sum())
+            limit = f"no more than {row['feedback']} feedback"
+            sentences.append(f"It is {place} of the {len(peers)} that need {limit}.")
+        if not width:
+            return [*sentences, "Without a second repetition, no lead is beyond doubt."]
+        by_verdict = self.versus(agent).groupby("verdict")["rival"].agg(list)
+        for verdict, opening in _OPENINGS.items():
+            if rivals := by_verdict.get(verdict):
+                sentences.append(f"{opening} {len(rivals)}: {', '.join(rivals)}.")
+            elif verdict == "beats":
+                sentences.append(f"{opening} none.")
+        return sentences + self._weakness(agent)
+
+    def _weakness(self, agent: str) -> list[str]:
+        means = pd.DataFrame({each: self._scores[each].mean() for each in self.ranked.index})
+        means, gaps = means.dropna(subset=agent), []
+        for task, row in means.iterrows():
+            best = row.idxmax()
+            behind = (self._scores[best] - self._scores[agent])[[task]]
+            if _verdict(*statistics.across_tasks(behind)) == "beats":
+                text = f"{task} ({row[agent]:z.2f}, against {row[best]:z.2f} for {best})"
+                gaps.append((row[best] - row[agent], text))
+        if len(means) < 2:
+            return []
+        if not gaps:
+            return ["On no task does it trail the best beyond doubt."]
+        worst = "; ".join(text for _, text in sorted(gaps, reverse=True)[:_WEAK_TASKS])
+        return [f"It trails the best on {len(gaps)} of its {len(means)} tasks, most on {worst}."]
+
+
+_OPENINGS = {
+    "beats": "Beyond doubt, it beats",
+    "undecided": "It cannot be told apart from",
+    "trails": "Beyond doubt, it trails",
+}
+
+
+def _verdict(lead: float, width: float) -> str:
+    sure = abs(lead) > width + 1e-9  # Never, if there is no interval.
+    return "undecided" if not sure else "beats" if lead > 0 else "trails"
+
+
+def _ordinal(number: int) -> str:
+    endings = {} if number % 100 in (11, 12, 13) else {1: "st", 2: "nd", 3: "rd"}
+    return f"{number}{endings.get(number % 10, 'th')}"

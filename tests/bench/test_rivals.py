@@ -1,0 +1,196 @@
+"""A user's agent among the leaderboard's stored rows."""
+
+import copy
+import dataclasses
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import im_agents
+import im_gym
+from im_gym.agent import registered_agents
+from im_gym.bench import compare, load_results, shipped, statistics, write_report
+from im_gym.bench.standing import Standing, task_kind
+from im_gym.tasks import SUITES, TASKS
+
+TASK = "kronecker-influencers-v0"
+
+
+class Hubs(im_gym.Agent):
+    feedback = "node"
+
+    def act(self):
+        return np.argsort(-self.problem.graph.out_degree, kind="stable")[: self.problem.k]
+
+
+@pytest.fixture(scope="module")
+def ranked(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("ranked")
+    return compare(Hubs, "quick", repetitions=3, out=folder, progress=False), folder
+
+
+@pytest.fixture
+def shelf(tmp_path, monkeypatch):
+    """Ships only a few cheap agents, after `change` has had its way with their results."""
+
+    def ship(change=lambda results: None):
+        results = copy.deepcopy(shipped.shipped_for(SUITES["quick"]))
+        kept = {name: results.agents[name] for name in ("degree", "pagerank", "tabular")}
+        results = dataclasses.replace(results, agents=kept)
+        change(results)
+        monkeypatch.setattr(shipped, "FOLDER", tmp_path / "shelf")
+        shipped.write_shipped(shipped.FOLDER / "quick.parquet", results)
+
+    return ship
+
+
+def played(results):
+    return set(results.rounds["agent"])
+
+
+def test_only_the_users_agent_plays_and_it_meets_the_rivals_worlds(ranked):
+    results, _ = ranked
+    board = results.leaderboard().set_index("agent")
+    assert played(results) == set(board.index[~board["stored"]]) == {"Hubs"}
+    assert set(board.index) == {"Hubs", *registered_agents()}
+    regret = results.runs.pivot(index=["task", "repetition"], columns="agent", values="regret")
+    assert regret["Hubs"].tolist() == regret["degree"].tolist()
+    own, stored = (statistics.curves(results, "regret")[TASK][name] for name in ("Hubs", "degree"))
+    np.testing.assert_allclose(own.cumsum(1)[:, 19::20], stored.cumsum(1)[:, 19::20])
+
+
+def test_leads_are_paired_over_the_repetitions_means(ranked):
+    results, _ = ranked
+    scores = statistics.finished_runs(results).set_index(["agent", "repetition", "task"])["score"]
+    means, versus = scores.groupby(["agent", "repetition"]).mean(), results.versus()
+    for row in versus[versus["lead"].abs() > 1e-9].itertuples():
+        test = stats.ttest_rel(means["Hubs"], means[row.rival])
+        interval = row.lead - row.lead_ci, row.lead + row.lead_ci
+        assert interval == pytest.approx(test.confidence_interval())
+        sure = "beats" if test.statistic > 0 else "trails"
+        assert row.verdict == (sure if test.pvalue < 0.05 else "undecided")
+        signs = np.sign(scores["Hubs"] - scores[row.rival])
+        assert row.improvement == pytest.approx((1 + signs.mean()) / 2)
+    twin = versus.set_index("rival").loc["degree"]
+    assert (twin["verdict"], twin["improvement"]) == ("undecided", 0.5)
+    with pytest.raises(ValueError, match="Did you mean 'tabular'"):
+        results.versus("tabulra")
+
+
+def test_the_answer_has_the_rank_the_rivals_and_the_weak_task(ranked):
+    results, _ = ranked
+    scores, answer = (
+        results.leaderboard().set_index("agent")["score"],
+        Standing(results).answer("Hubs"),
+    )
+    rank = 1 + (scores > scores["Hubs"]).sum()
+    assert answer[0].startswith(f"Hubs ranks {rank}")
+    beats, ties, trails, weak = answer[-4:]
+    assert ("random" in beats, "degree" in ties, "cascade-ts" in trails) == (True,) * 3
+    assert f"most on {TASK}" in weak
+
+
+def test_the_report_opens_with_the_answer_on_a_phone_and_fits_on_paper(ranked, browser):
+    results, folder = ranked
+    page = browser.new_page(viewport={"width": 360, "height": 700})
+    page.goto(write_report(folder).as_uri())
+    assert page.inner_text("#answer").startswith("Hubs ranks")
+    assert page.locator("#answer").bounding_box()["y"] < 120
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    assert page.locator("#leaderboard tr.own td").all_inner_texts()[1] == "Hubs"
+    assert page.locator("#leaderboard td").all_inner_texts().count("stored") == len(
+        results.versus()
+    )
+    assert page.evaluate("[...document.images].every(image => image.naturalWidth <= 700)")
+    page.emulate_media(media="print")
+    page.set_viewport_size({"width": 680, "height": 1000})  # A4, within its margins.
+    assert page.evaluate("document.documentElement.scrollWidth") <= 680
+    assert set(pd.read_csv(folder / "tables" / "profile.csv")["kind"]) == {
+        *("plain IC", "other models", "exploration")
+    }
+
+
+def test_the_users_curve_stands_out_of_a_grey_crowd(ranked):
+    lines = ranked[0].plot(TASK).axes[0].lines
+    assert max(lines, key=lambda line: line.get_linewidth()).get_gid() == "Hubs"
+    assert (len(lines), len({line.get_color() for line in lines})) == (
+        len(registered_agents()) + 1,
+        7,
+    )
+
+
+def test_a_replay_plays_the_rivals_to_the_same_scores(cli, shelf):
+    shelf()
+    arguments = "bench", TASK, "--agent", "mine.py:Mine", "--repetitions", "2"
+    assert "stored" in cli(*arguments)
+    stored = load_results("results")
+    assert "stored" not in cli(*arguments, "--replay")
+    replayed = load_results("results")
+    assert (played(stored), len(played(replayed))) == ({"Mine"}, 4)
+    pd.testing.assert_frame_equal(stored.leaderboard().iloc[:, :4], replayed.leaderboard())
+    assert stored.runs["form"].tolist() == replayed.runs["form"].tolist()
+
+
+def test_by_default_the_rows_are_the_whole_leaderboards(cli, shelf):
+    shelf()
+    cli("bench", "quick")
+    runs = load_results("results").runs
+    assert (runs["stored"].all(), len(runs)) == (True, 3 * 3 * 10)
+
+
+@pytest.mark.parametrize("change", [{"rounds": 20}, {"seed": 9}, {"baselines": False}])
+def test_other_rounds_or_seeds_get_no_stored_rows(change):
+    results = compare(Hubs, TASK, repetitions=2, progress=False, **change)
+    assert set(results.runs["agent"]) == {"Hubs"}
+
+
+def test_later_seeds_get_their_own_stored_rows():
+    runs = compare(Hubs, TASK, repetitions=2, seed=8, progress=False).runs.set_index("agent")
+    assert runs["regret"]["Hubs"].tolist() == runs["regret"]["degree"].tolist()
+
+
+def test_a_task_that_only_has_the_name_gets_no_stored_rows():
+    task = TASKS[TASK].settings | {"name": TASK, "k": 4}
+    assert set(compare(Hubs, task, repetitions=1, progress=False).runs["agent"]) == {"Hubs"}
+
+
+def test_the_command_says_why_six_baselines_play(cli):
+    output = cli("bench", TASK, "--rounds", "5", "--repetitions", "1")
+    assert "six baselines play instead" in output
+    assert len(played(load_results("results"))) == 6
+
+
+def test_an_agent_that_is_named_plays_beside_the_leaderboards_setting(shelf):
+    shelf()
+    agents = {"degree": "degree", "pagerank": "pagerank:damping=0.123"}
+    board = compare(agents, TASK, repetitions=1, progress=False).leaderboard()
+    expected = {"degree": False, "pagerank": False, "pagerank (leaderboard)": True, "tabular": True}
+    assert dict(zip(board["agent"], board["stored"], strict=True)) == expected
+
+
+def test_another_version_of_an_agent_is_played(shelf, monkeypatch):
+    shelf()
+    monkeypatch.setattr(im_agents.PageRankAgent, "version", 99)
+    assert played(compare(Hubs, TASK, repetitions=1, progress=False)) == {"Hubs", "pagerank"}
+
+
+@pytest.mark.parametrize(
+    ("fact", "value"), [("graph_checksum", "other"), ("random_reward", 1.0), ("rewards", [1] * 50)]
+)
+def test_rivals_replay_an_instance_that_differs_here(shelf, fact, value, capfd):
+    shelf(lambda results: results.instances[TASK][1].update({fact: value}))
+    results = compare(Hubs, TASK, repetitions=2, progress=False)
+    rivals = results.runs[results.runs["agent"] != "Hubs"]
+    assert (rivals["stored"] == (rivals["seed"] == 0)).all()
+    assert (rivals["status"] == "done").all()
+    assert "partly stored" in repr(results)
+    assert "the rivals play those here" in capfd.readouterr().err
+
+
+def test_the_core_suite_has_seven_kinds_of_task():
+    kinds = pd.Series([task_kind(TASKS[name].settings) for name in SUITES["core"]]).value_counts()
+    assert kinds.to_dict() == {"exploration": 3, "other models": 3, "real data": 2} | dict.fromkeys(
+        ["change", "unique reach", "constraints", "little feedback"], 1
+    )
