@@ -6,26 +6,39 @@ theme:
 strict: true
 validation:
   anchors: warn
+hooks: [docs/notebook_pages.py]
+exclude_docs: |
+  *.py
+  __pycache__/
 nav:
   - index.md
-  - environment.md
-  - campaigns.md
-  - models.md
-  - graphs.md
-  - cascades.md
-  - agents.md
-  - cascade-ts.md
-  - benchmark.md
-  - compare.md
-  - suggest.md
-  - tasks.md
-  - leaderboard.md
-  - rl.md
-  - teaching.md
-  - reproduction.md
-  - performance.md
-  - architecture.md
-  - api.md
+  - Benchmarking:
+      - benchmark.md
+      - compare.md
+      - leaderboard.md
+      - tasks.md
+      - agents.md
+      - cascade-ts.md
+      - reproduction.md
+  - The world:
+      - environment.md
+      - campaigns.md
+      - models.md
+      - rl.md
+  - Your data:
+      - suggest.md
+      - graphs.md
+      - cascades.md
+  - Teaching:
+      - teaching.md
+      - notebooks/1_diffusion.md
+      - notebooks/2_exploration.md
+      - notebooks/3_your_agent.md
+      - notebooks/4_real_cascades.md
+  - Reference:
+      - performance.md
+      - architecture.md
+      - api.md
 markdown_extensions:
   - pymdownx.highlight
   - pymdownx.superfences

@@ -1,5 +1,6 @@
 """An MkDocs hook that makes a page of each notebook in `examples`, with its saved outputs."""
 
+import re
 from pathlib import Path
 
 from mkdocs.config.defaults import MkDocsConfig
@@ -16,3 +17,8 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
         for name, content in ({f"{notebook.stem}.md": text} | made["outputs"]).items():
             files.append(File.generated(config, f"notebooks/{name}", content=content))
     return files
+
+
+def on_page_markdown(markdown: str, **_: object) -> str:
+    """The docs link to the notebooks' files, so that the links also work without the site."""
+    return re.sub(r"\(\.\./examples/(\w+)\.ipynb\)", r"(notebooks/\1.md)", markdown)

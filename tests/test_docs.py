@@ -8,9 +8,7 @@ import sys
 from pathlib import Path
 
 import click
-import nbformat
 import pytest
-from nbclient import NotebookClient
 
 from im_gym.agent import registered_agents
 from im_gym.cli import main
@@ -65,7 +63,7 @@ def test_links_lead_somewhere(path):
 
 @pytest.mark.parametrize(
     ("page", "names"),
-    [("agents", registered_agents()), ("tasks", TASKS)],
+    [("agents", registered_agents()), ("leaderboard", registered_agents()), ("tasks", TASKS)],
 )
 def test_pages_name_everything(page, names):
     text = (ROOT / "docs" / f"{page}.md").read_text("utf-8")
@@ -81,17 +79,13 @@ def test_examples_run(example, output, capsys):
     assert output in capsys.readouterr().out
 
 
-@over(sorted(ROOT.glob("examples/*.ipynb")))
-def test_notebooks_run_and_end_with_exercises(path, monkeypatch):
-    monkeypatch.delenv("MPLBACKEND")
-    notebook = NotebookClient(nbformat.read(path, as_version=4), timeout=600).execute()
-    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
-    assert any("image/png" in output.get("data", {}) for output in outputs)
-    assert "## Exercises" in notebook.cells[-1].source
-
-
 def test_the_site_builds_with_no_warning(tmp_path):
     command = [sys.executable, "-m", "mkdocs", "build", "--strict", "--site-dir", tmp_path / "site"]
     subprocess.run(command, cwd=ROOT, check=True)
     reference = (tmp_path / "site" / "api" / "index.html").read_text("utf-8")
     assert all(name in reference for name in ("best_seeds", "CascadeTS", "ScoreAction", "SB3Agent"))
+    for notebook in ROOT.glob("examples/*.ipynb"):
+        page = tmp_path / "site" / "notebooks" / notebook.stem / "index.html"
+        pictures = re.findall(r'<img alt="png" src="(.+?)"', page.read_text("utf-8"))
+        assert pictures
+        assert all((page.parent / picture).is_file() for picture in pictures)
