@@ -64,7 +64,8 @@ def read_file(file: Path) -> tuple[pa.Table, dict[str, Any]]:
         header = json.loads(header_text)
         version = int(header["im_gym_format"])
         if version <= FORMAT_VERSION:
-            table = opened.read().replace_schema_metadata()
+            # One of Arrow's threads that frees `content` as Python exits aborts the process.
+            table = opened.read(use_threads=False).replace_schema_metadata()
             table.validate(full=True)
             twin = opened.metadata.metadata[_HEADER_KEY]  # Arrow writes the header twice.
     except (pa.ArrowException, OSError, KeyError, TypeError, ValueError) as error:

@@ -108,7 +108,8 @@ def load_results(path: str | os.PathLike[str]) -> Results:
         if header["im_gym_format"] == 1:
             _check_runs(file, table, header["runs"])
         runs = pd.DataFrame(header["runs"])
-        return Results(table.to_pandas(), runs, header["experiment"], header["versions"])
+        rounds = table.to_pandas(use_threads=False)
+        return Results(rounds, runs, header["experiment"], header["versions"])
     except KeyError as error:
         raise DamagedError(file, f"it has no {error}") from None
 

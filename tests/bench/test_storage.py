@@ -2,6 +2,8 @@
 
 import json
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -111,3 +113,15 @@ def test_foreign_and_newer_files_are_explained(cli):
     table.attrs = {"im_gym_format": 99}
     table.to_parquet("results.parquet")
     assert "Upgrade" in cli("report", ".", status=1)
+
+
+def test_reading_parquet_leaves_no_thread_to_abort_the_exit(tmp_path):
+    pd.DataFrame({"source": ["a", "b"], "target": ["b", "c"]}).to_parquet(tmp_path / "g.parquet")
+    run_experiment(EXPERIMENT, tmp_path)
+    program = (
+        "import pandas, psutil, im_gym.bench\n"
+        "before = psutil.Process().num_threads()\n"
+        "im_gym.bench.load_results('.'), im_gym.load_graph('g.parquet')\n"
+        "assert psutil.Process().num_threads() == before"
+    )
+    subprocess.run([sys.executable, "-c", program], cwd=tmp_path, check=True)

@@ -29,12 +29,12 @@ def parse(content: Content, options: Options, notes: Notes) -> Parsed:
             pa.BufferReader(content.data),
             read_dictionary=[column.path for column in facts.schema],
             page_checksum_verification=True,
-        ).read()
+        ).read(use_threads=False)  # A thread that frees the bytes as Python exits would abort it.
     )
     _guarded(lambda: table.validate(full=True))
     chunks = (chunk for column in table.columns for chunk in column.chunks)
     limits.check_size(sum(map(_text_bytes, chunks)), content.packed)
-    return parse_frame(_guarded(table.to_pandas), "Parquet", options)
+    return parse_frame(_guarded(lambda: table.to_pandas(use_threads=False)), "Parquet", options)
 
 
 def _guarded(step: Any) -> Any:
