@@ -25,10 +25,14 @@ def interquartile_mean(scores: ArrayLike) -> tuple[float, float]:
 def probability_of_improvement(differences: ArrayLike) -> tuple[float, float]:
     """The share of `(repetitions, tasks)` paired differences above 0, and its 95% half-width.
 
-    A tie counts as half.
+    A tie counts as half. Where the repetitions agree, the bootstrap would claim certainty, so
+    the interval is never narrower than one upset would make it.
     """
     wins = (1 + np.sign(np.asarray(differences, dtype=np.float64).round(9))) / 2
-    return _with_interval(wins, lambda rows: np.nanmean(rows, axis=1))
+    share, width = _with_interval(wins, lambda rows: np.nanmean(rows, axis=1))
+    if math.isnan(width):
+        return share, width
+    return share, max(width, float(special.stdtrit(len(wins) - 1, 0.975) / np.isfinite(wins).sum()))
 
 
 def _middle_half(rows: Array) -> Array:

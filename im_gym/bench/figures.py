@@ -90,6 +90,10 @@ def draw_regret(axes: Any, regrets: Mapping[str, Array], styles: Styles, title: 
     x = np.unique(np.linspace(1, rounds, _POINTS).round().astype(int))
     series = {name: values.cumsum(axis=1)[:, x - 1] for name, values in regrets.items()}
     draw(axes, x, series, styles, xlabel="round", ylabel="cumulative regret", title=title)
+    # The worst of a crowd would squeeze the curves that matter into one line.
+    named = [values.mean(axis=0) for name, values in series.items() if styles[name] is not _GREY]
+    if named and 0 < (top := 2 * np.max(named)) < axes.get_ylim()[1] and len(named) < len(series):
+        axes.set_ylim(np.min(named, initial=0) - 0.04 * top, top)
 
 
 def draw_reward(axes: Any, rewards: Mapping[str, Array], styles: Styles) -> None:

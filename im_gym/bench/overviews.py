@@ -8,12 +8,14 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
 from .._support.text import printable
+from .._support.types import Array
 from ..rendering.charts import Chart
 from . import figures, statistics
 from .standing import Standing
 
 _OWN, _RIVAL, _CROWD = "#0072B2", "#4a5565", "#aab1bb"
 _FEW, _LEADERS = 8, 4
+_LABEL = 10.0  # About the width of a rank, in points.
 
 
 def curve_styles(standing: Standing) -> figures.Styles:
@@ -80,13 +82,10 @@ def score_against_time(standing: Standing) -> Figure:
     axes = figure.add_subplot(xscale="log", xlabel="the agent's seconds a run", ylabel="score")
     front = board[board["score"] >= board["score"].cummax()]
     axes.step(front["seconds"], front["score"], where="post", color=_CROWD, lw=1, zorder=1)
-    for agent, facts in board.iterrows():
-        own, point = agent in standing.subjects, (facts["seconds"], facts["score"])
-        colour, layer = (_OWN, 6) if own else (_RIVAL, 2)
-        axes.plot(*point, "o", ms=13, mec=colour, mfc=colour if own else "#ffffffc0", zorder=layer)
-        text: Any = {"size": 7.5, "ha": "center", "va": "center_baseline", "zorder": layer + 1}
-        axes.text(*point, str(facts["rank"]), color="white" if own else "black", **text)
-    axes.margins(0.08)
+    own = board.index.isin(standing.subjects)
+    axes.plot(board["seconds"][~own], board["score"][~own], "o", ms=4, color=_RIVAL)
+    axes.plot(board["seconds"][own], board["score"][own], "o", ms=8, color=_OWN)
+    axes.margins(0.1)
     axes.xaxis.set_major_formatter("{x:g}")
     if board["seconds"].max() > 10 * board["seconds"].min():
         axes.xaxis.set_minor_formatter(NullFormatter())
@@ -94,7 +93,29 @@ def score_against_time(standing: Standing) -> Figure:
     axes.grid(alpha=0.25)
     names = {f"{board['rank'][a]}: {a}": a for a in [*standing.subjects[:_FEW], *front.index[::-1]]}
     _legend(figure, {name: {"marker": ""} for name in names}, marked=False)
+    figure.draw_without_rendering()  # Only now is the size of the axes known.
+    points = axes.transData.transform(board[["seconds", "score"]]) * 72 / figure.dpi
+    for (_, facts), offset, bold in zip(board.iterrows(), free_offsets(points), own, strict=True):
+        style: Any = {"color": _OWN, "weight": "bold", "size": 10} if bold else {"size": 8}
+        if np.hypot(*offset) > 1.5 * _LABEL:
+            style["arrowprops"] = {"arrowstyle": "-", "color": _CROWD, "lw": 0.6, "shrinkA": 0}
+        point = facts["seconds"], facts["score"]
+        where: Any = {"textcoords": "offset points", "ha": "center", "va": "center"}
+        axes.annotate(str(facts["rank"]), point, offset, in_layout=False, **where, **style)
     return figure
+
+
+def free_offsets(points: Array) -> Array:
+    """For each point, the way to the nearest place where a label hides no point or other label."""
+    turns = np.exp(2j * np.pi * (4.5 + np.arange(12)) / 12)  # Top left first: no line runs there.
+    ways = np.outer(_LABEL * np.arange(1, 6, 0.5), turns).ravel()
+    dots, labels = points @ np.array([1, 1j]), [complex(np.inf)]
+    for dot in dots:
+        places = (dot + ways)[:, None]
+        room = np.minimum(abs(places - dots).min(1) / 0.9, abs(places - labels).min(1) / 1.2)
+        labels.append(dot + ways[np.minimum(room, _LABEL).argmax()])
+    offsets = labels[1:] - dots
+    return np.column_stack([offsets.real, offsets.imag])
 
 
 def _rows(

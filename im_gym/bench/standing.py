@@ -107,7 +107,8 @@ class Standing:
         by_verdict = self.versus(agent).groupby("verdict")["rival"].agg(list)
         for verdict, opening in _OPENINGS.items():
             if rivals := by_verdict.get(verdict):
-                sentences.append(f"{opening} {len(rivals)}: {', '.join(rivals)}.")
+                counted = f"{len(rivals)}: " if len(rivals) > 1 else ""
+                sentences.append(f"{opening} {counted}{', '.join(rivals)}.")
             elif verdict == "beats":
                 sentences.append(f"{opening} none.")
         return sentences + self._weakness(agent)

@@ -27,6 +27,13 @@ def test_copies_of_a_task_do_not_narrow_the_interval():
         assert statistic(differences.repeat(8, axis=1)) == pytest.approx(statistic(differences))
 
 
+def test_winning_every_run_is_not_certainty():
+    upset = np.ones((10, 3))
+    share, width = probability_of_improvement(upset)
+    upset[0, 0] = -1
+    assert (share, width) == (1, pytest.approx(probability_of_improvement(upset)[1], rel=0.1))
+
+
 @pytest.mark.parametrize("correlation", [0, 0.9])
 @pytest.mark.parametrize("repetitions", [5, 10])
 def test_the_intervals_cover_about_95_percent(correlation, repetitions):

@@ -5,9 +5,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
+from scipy.spatial import distance
 
 from im_gym.bench import AgentSpec, Experiment, TaskSpec, run_experiment, statistics, write_report
 from im_gym.bench.figures import styles_for
+from im_gym.bench.overviews import free_offsets
 
 NAMES = ["<img src=x onerror=alert(1)>", "_a_b 100% $x^$ |&", "=SUM(A1)"]
 
@@ -93,10 +95,17 @@ def test_the_page_is_self_contained_and_shows_names_as_text(stored, browser):
     assert page.title().startswith("</title><script>")
     assert set(NAMES) <= set(page.locator("#leaderboard td").all_inner_texts())
     assert page.locator("script, b").count() == 0
-    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 5
+    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 7
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
     assert "top degree" in page.inner_text("#task-1")
 
 
 def test_each_agent_has_a_colour_of_its_own():
     assert len({style["color"] for style in styles_for(map(str, range(16))).values()}) == 16
+
+
+def test_labels_of_crowded_points_do_not_overlap():
+    points = np.random.default_rng(0).normal(0, 6, (20, 2))
+    labels = points + free_offsets(points)
+    assert distance.pdist(labels).min() > 11.9
+    assert distance.cdist(labels, points).min() > 8.9

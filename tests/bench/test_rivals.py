@@ -3,12 +3,12 @@
 import copy
 import dataclasses
 
+import im_agents
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
 
-import im_agents
 import im_gym
 from im_gym.agent import registered_agents
 from im_gym.bench import compare, load_results, shipped, statistics, write_report
@@ -103,17 +103,21 @@ def test_the_report_opens_with_the_answer_on_a_phone_and_fits_on_paper(ranked, b
     assert page.locator("#leaderboard td").all_inner_texts().count("stored") == len(
         results.versus()
     )
-    assert page.evaluate("[...document.images].every(image => image.naturalWidth <= 700)")
+    widest = "Math.max(...[...document.images].map(each => each.offsetWidth && each.naturalWidth))"
+    assert page.evaluate(widest) == 700
     page.emulate_media(media="print")
     page.set_viewport_size({"width": 680, "height": 1000})  # A4, within its margins.
     assert page.evaluate("document.documentElement.scrollWidth") <= 680
+    assert page.evaluate(widest) == 1400
     assert set(pd.read_csv(folder / "tables" / "profile.csv")["kind"]) == {
         *("plain IC", "other models", "exploration")
     }
 
 
 def test_the_users_curve_stands_out_of_a_grey_crowd(ranked):
-    lines = ranked[0].plot(TASK).axes[0].lines
+    axes = ranked[0].plot("kronecker-lt-v0").axes[0]
+    lines = axes.lines
+    assert axes.get_ylim()[1] < 0.2 * max(line.get_ydata()[-1] for line in lines)
     assert max(lines, key=lambda line: line.get_linewidth()).get_gid() == "Hubs"
     assert (len(lines), len({line.get_color() for line in lines})) == (
         len(registered_agents()) + 1,
