@@ -37,7 +37,7 @@ def shelf(tmp_path, monkeypatch):
 
     def ship(change=lambda results: None):
         results = copy.deepcopy(shipped.shipped_for(SUITES["quick"]))
-        kept = {name: results.agents[name] for name in ("degree", "pagerank", "tabular")}
+        kept = {name: results.agents[name] for name in ("degree", "pagerank", "etcg")}
         results = dataclasses.replace(results, agents=kept)
         change(results)
         monkeypatch.setattr(shipped, "FOLDER", tmp_path / "shelf")
@@ -170,7 +170,7 @@ def test_an_agent_that_is_named_plays_beside_the_leaderboards_setting(shelf):
     shelf()
     agents = {"degree": "degree", "pagerank": "pagerank:damping=0.123"}
     board = compare(agents, TASK, repetitions=1, progress=False).leaderboard()
-    expected = {"degree": False, "pagerank": False, "pagerank (leaderboard)": True, "tabular": True}
+    expected = {"degree": False, "pagerank": False, "pagerank (leaderboard)": True, "etcg": True}
     assert dict(zip(board["agent"], board["stored"], strict=True)) == expected
 
 

@@ -31,6 +31,9 @@ assert im_gym.bench.check_agent(Audience) == []
 assert set(results.rounds["agent"]) == {"Audience (tuned)"}
 assert {"beats", "trails"} <= set(rivals["verdict"])
 assert rivals.loc["degree", "verdict"] == "beats"
+regret = results.runs.query("phase == 'test'").groupby(["agent", "task"])["regret"].mean()
+ratio = regret["Audience (tuned)"] / regret["degree"]
+assert ratio["kronecker-ic-v0"] > 2 and ratio["kronecker-influencers-v0"] < 0.2
 """,
     "4_real_cascades": """
 assert (np.diff(reach[["live shares", "top degree", "fitted", "random"]], axis=1) < 0).all()

@@ -1,0 +1,204 @@
+"""The shipped results are those of today's agents and tasks.
+
+Worlds are the same on every CPU, but rounding is not, and one tie that falls otherwise changes
+all later choices. So an agent whose own code is unchanged may stray within the noise of its stored
+runs. One whose code has changed must repeat a seed of every offline task exactly.
+"""
+
+import dataclasses
+import itertools
+import re
+import tomllib
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import im_gym
+from im_gym.agent import find_agent, needed_feedback, registered_agents
+from im_gym.bench import compare, load_results, shipped
+from im_gym.execution.job import agent_seed, default_params
+from im_gym.problem import INFO_KEYS
+from im_gym.rendering.charts import window_edges
+from im_gym.tasks import SUITES, TASKS
+
+ROOT = Path(__file__).parents[2]
+SHIPPED = "core", "quick"
+REAL = "core-congress-v0", "core-replay-v0"
+# A task of each suite, and how many of its windows are replayed.
+SAMPLES = {"quick": ("kronecker-lt-v0", 8), "core": ("core-short-v0", 50)}
+# These only count and average, so that no CPU's rounding can sway them.
+EXACT = "degree", "random", "etcg", "online-greedy"
+REMEDY = "raise its version and ship its results, as CONTRIBUTING.md says"
+
+
+def results_of(suite):
+    return shipped.shipped_for(SUITES[suite])
+
+
+def replayed(name, task, seed):
+    """The reward of each window, as it is played."""
+    params = shipped.shipped_for([task]).agents[name]["params"]
+    level = needed_feedback(find_agent(name), params)
+    env = im_gym.InfluenceMaxEnv(**TASKS[task].settings | {"feedback": level}, instance_seed=seed)
+    agent = im_gym.make_agent(name, env.problem, seed=agent_seed(seed), **params)
+    env.reset(seed=seed)
+    for length in np.diff(window_edges(env.problem.rounds)):
+        total = 0
+        for _ in range(length):
+            _, reward, _, _, info = env.step(agent.act())
+            agent.observe(reward, {key: info[key] for key in INFO_KEYS[level] if key in info})
+            total += reward
+        yield total
+
+
+def stored(name, task, seed):
+    return shipped.shipped_for([task]).runs[task, name, seed]["rewards"]
+
+
+def repeats_some_seed(name, task, windows=None):
+    def repeats(seed):
+        pairs = zip(stored(name, task, seed)[:windows], replayed(name, task, seed), strict=False)
+        return all(then == now for then, now in pairs)
+
+    return any(map(repeats, range(10)))
+
+
+def stays_within_noise(name, task, windows):
+    """Whether the mean share of the reference's reward is within five standard errors."""
+    best = [sum(each["rewards"][:windows]) for each in shipped.shipped_for([task]).instances[task]]
+    then = np.divide([sum(stored(name, task, seed)[:windows]) for seed in range(10)], best)
+    now = [sum(itertools.islice(replayed(name, task, seed), windows)) for seed in range(10)]
+    now = np.divide(now, best)
+    return abs(now.mean() - then.mean()) <= 5 * np.sqrt(2 * then.var(ddof=1) / 10)
+
+
+def stale_tasks(name, suite):
+    """The sampled tasks on which the stored runs are not this agent's."""
+    results = results_of(suite)
+    if shipped.agent_code(find_agent(name)) != results.agents[name]["code"]:
+        tasks = [t for t in SUITES[suite] if t not in REAL and (t, name, 0) in results.runs]
+        return [task for task in tasks if not repeats_some_seed(name, task)]
+    task, windows = SAMPLES[suite]
+    fresh = repeats_some_seed(name, task, windows) or (
+        name not in EXACT and stays_within_noise(name, task, windows)
+    )
+    return [] if fresh else [task]
+
+
+def table_rows(page, heading):
+    text = (ROOT / page).read_text("utf-8").partition(f"## {heading}\n")[2]
+    table = re.search(r"(^\|.*\n)+", text, re.MULTILINE)[0]
+    header, _, *rows = ([cell.strip() for cell in line.split("|")] for line in table.splitlines())
+    return [dict(zip(header, row, strict=True)) for row in rows]
+
+
+def test_the_results_take_under_a_megabyte():
+    files = list(shipped.FOLDER.iterdir())
+    assert {file.stem for file in files} == set(SHIPPED)
+    assert sum(file.stat().st_size for file in files) < 1_000_000
+
+
+@pytest.mark.parametrize("suite", SHIPPED)
+def test_every_agent_has_every_run_that_it_may_play(suite):
+    results = results_of(suite)
+    assert results.tasks == {task: TASKS[task].settings for task in SUITES[suite]}
+    assert set(results.agents) == set(registered_agents())
+    eligible = [
+        (task, name, seed)
+        for task, name, seed in itertools.product(results.tasks, results.agents, range(10))
+        if results.tasks[task].get("feedback", "edge") == "edge"
+        or needed_feedback(find_agent(name), results.agents[name]["params"]) == "node"
+    ]
+    assert set(results.runs) == set(eligible)
+    file = ROOT / "benchmarks" / "experiments" / f"{suite}.toml"
+    assert tomllib.loads(file.read_text("utf-8"))["tuning"].items() <= results.tuning.items()
+
+
+@pytest.mark.parametrize("suite", SHIPPED)
+def test_versions_and_untuned_parameters_are_todays(suite):
+    for name, stored in results_of(suite).agents.items():
+        agent = find_agent(name)
+        assert stored["version"] == agent.version, f"{name}: ship this version's results"
+        fixed = {k: v for k, v in default_params(agent).items() if k not in agent.grid}
+        assert fixed.items() <= stored["params"].items(), f"{name}: {REMEDY}"
+        assert all(stored["params"][key] in values for key, values in agent.grid.items())
+
+
+@pytest.mark.parametrize("task", [*SUITES["core"], *SUITES["quick"]])
+def test_a_task_has_the_stored_worlds_and_reference(task, request):
+    if task in REAL:
+        request.getfixturevalue("data_folder")
+    runs = compare("degree", task, repetitions=1, seed=3, progress=False).runs.set_index("agent")
+    total = runs.loc["degree", "reward"] * runs.loc["degree", "rounds"]
+    assert total == pytest.approx(sum(stored("degree", task, 3)))
+    assert runs.query("status == 'done'").drop("degree")["stored"].all()
+
+
+@pytest.mark.parametrize("suite", SHIPPED)
+@pytest.mark.parametrize("name", registered_agents())
+def test_an_agent_plays_as_its_stored_runs_say(name, suite):
+    assert stale_tasks(name, suite) == [], f"{name} plays otherwise: {REMEDY}"
+
+
+def test_a_change_in_what_an_agent_builds_on_is_noticed(monkeypatch):
+    monkeypatch.setattr(find_agent("cts"), "observe", lambda self, reward, info: None)
+    assert stale_tasks("cts", "quick") == ["kronecker-lt-v0"]
+
+
+def test_an_edit_to_an_agent_passes_only_if_it_plays_the_same(monkeypatch):
+    monkeypatch.setattr(shipped, "agent_code", lambda agent: "edited")
+    assert stale_tasks("degree", "quick") == []
+    agent, act = find_agent("degree"), find_agent("degree").act
+    monkeypatch.setattr(agent, "act", lambda self: [*act(self)[:-1], act(self)[0]])
+    assert stale_tasks("degree", "quick") == list(SUITES["quick"])
+
+
+@pytest.mark.parametrize(
+    ("page", "heading", "suite"),
+    [
+        ("README.md", "Results", "core"),
+        ("docs/leaderboard.md", "Core", "core"),
+        ("docs/leaderboard.md", "Quick", "quick"),
+    ],
+)
+def test_the_published_tables_are_the_shipped_results(cli, page, heading, suite):
+    cli("bench", suite)
+    board = load_results("results").leaderboard().set_index("agent")
+    rows = table_rows(page, heading)
+    assert len(rows) == len(board) or page == "README.md"
+    for row in rows:
+        entry = board.loc[row["agent"]]
+        assert row["score"] == f"{entry['score']:.3f} ± {entry['score_ci']:.3f}"
+        assert int(row["rank"]) == entry["rank"]
+
+
+@pytest.fixture(scope="module")
+def hubs():
+    return compare({"degree": "degree"}, "quick", repetitions=2, baselines=False, progress=False)
+
+
+def two_seeds_of(results):
+    instances = {task: each[:2] for task, each in results.instances.items()}
+    runs = {key: run for key, run in results.runs.items() if key[2] < 2}
+    return dataclasses.replace(results, instances=instances, runs=runs)
+
+
+def test_shipping_one_agent_keeps_the_others(hubs, tmp_path):
+    earlier = two_seeds_of(results_of("quick"))
+    earlier = dataclasses.replace(earlier, tuning=hubs.experiment["tuning"])
+    shipped.write_shipped(tmp_path / "quick.parquet", shipped.thinned(hubs, earlier))
+    merged = shipped.read_shipped(tmp_path / "quick.parquet")
+    assert set(merged.agents) == set(earlier.agents)
+    assert merged.runs.keys() == earlier.runs.keys()
+    for key, run in merged.runs.items():
+        assert run["rewards"] == earlier.runs[key]["rewards"]
+        assert (run["seconds"] == earlier.runs[key]["seconds"]) == (key[1] != "degree")
+
+
+def test_results_that_are_not_comparable_are_not_shipped(hubs):
+    with pytest.raises(ValueError, match="differ from those shipped"):
+        shipped.thinned(hubs, results_of("quick"))
+    short = compare("degree", "quick", rounds=3, repetitions=1, progress=False)
+    with pytest.raises(ValueError, match="whole, unchanged suite"):
+        shipped.thinned(short)
