@@ -9,8 +9,13 @@ import im_gym
 from im_gym.toolkit import Array
 
 INSTANCES, ROUNDS = range(5), 5000
-# The values of c that tuning on the core suite chooses, and tabular's default.
-RIVALS = ("tabular", 0.001), ("tabular", 0.01), ("dilinucb", 0.01), ("laplacian", 0.1)
+# The settings that tuning on the core suite chooses, and tabular's default.
+RIVALS = (
+    ("tabular", {"c": 0.001}),
+    ("tabular", {"c": 0.01}),
+    ("dilinucb", {"c": 0.1}),
+    ("laplacian", {"c": 0.1, "sweep": False}),
+)
 
 
 def log_normal_nodes(graph: im_gym.Graph, rng: np.random.Generator) -> Array:
@@ -28,8 +33,8 @@ def regrets(weights: Any, seed: int) -> dict[str, float]:
     """Of each agent, on one instance."""
     env = im_gym.InfluenceMaxEnv("community-600", "ic", weights, 5, ROUNDS, instance_seed=seed)
     agents = {"cascade-ts": im_gym.make_agent("cascade-ts", env.problem, seed)}
-    for name, c in RIVALS:
-        agents[f"{name}, c={c}"] = im_gym.make_agent(name, env.problem, seed, c=c)
+    for name, params in RIVALS:
+        agents[f"{name}, c={params['c']}"] = im_gym.make_agent(name, env.problem, seed, **params)
     return {name: im_gym.run(env, agent, seed).regrets.sum() for name, agent in agents.items()}
 
 
