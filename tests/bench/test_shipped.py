@@ -16,7 +16,7 @@ import pytest
 
 import im_gym
 from im_gym.agent import find_agent, needed_feedback, registered_agents
-from im_gym.bench import compare, load_results, shipped
+from im_gym.bench import compare, load_results, shipped, statistics
 from im_gym.execution.job import agent_seed, default_params
 from im_gym.problem import INFO_KEYS
 from im_gym.rendering.charts import window_edges
@@ -164,7 +164,7 @@ def test_an_edit_to_an_agent_passes_only_if_it_plays_the_same(monkeypatch):
 )
 def test_the_published_tables_are_the_shipped_results(cli, page, heading, suite):
     cli("bench", suite)
-    board = load_results("results").leaderboard().set_index("agent")
+    board = statistics.leaderboard(load_results("results")).set_index("agent")
     rows = table_rows(page, heading)
     assert len(rows) == len(board) or page == "README.md"
     for row in rows:
