@@ -154,19 +154,13 @@ def test_an_edit_to_an_agent_passes_only_if_it_plays_the_same(monkeypatch):
     assert stale_tasks("degree", "quick") == list(SUITES["quick"])
 
 
-@pytest.mark.parametrize(
-    ("page", "heading", "suite"),
-    [
-        ("README.md", "Results", "core"),
-        ("docs/leaderboard.md", "Core", "core"),
-        ("docs/leaderboard.md", "Quick", "quick"),
-    ],
-)
-def test_the_published_tables_are_the_shipped_results(cli, page, heading, suite):
+@pytest.mark.parametrize("suite", SHIPPED)
+def test_the_published_tables_are_the_shipped_results(cli, suite):
     cli("bench", suite)
     board = statistics.leaderboard(load_results("results")).set_index("agent")
-    rows = table_rows(page, heading)
-    assert len(rows) == len(board) or page == "README.md"
+    rows = table_rows("docs/leaderboard.md", suite.title())
+    assert len(rows) == len(board)
+    rows += table_rows("README.md", "Results") if suite == "core" else []
     for row in rows:
         entry = board.loc[row["agent"]]
         assert row["score"] == f"{entry['score']:.3f} ± {entry['score_ci']:.3f}"
