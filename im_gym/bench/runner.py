@@ -137,8 +137,8 @@ class Runner:
 
 
 _DOUBTS = (
-    "On {} instances, first of {}, this machine has other worlds or another reference than the "
-    "stored results had. So the rivals play those here.\n"
+    "This machine has other worlds or another reference than the stored results had (instances: "
+    "{}, the first of {}). So the rivals play those here.\n"
 )
 _AFTER_A_FAILURE = "Pass in_process=True to debug it, or keep_going=True to play the other runs."
 

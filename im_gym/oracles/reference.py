@@ -74,5 +74,6 @@ def best_for_wanted(
         sets = model.for_reference().reverse_sets(count, rng, wanted)
         return max_coverage(*sets, graph.n, k, constraint)[0]
     if compiled and isinstance(model, LiveArcModel):
-        return plan(model.table, k, constraint, 512, rng, wanted=wanted)
+        # Late in a campaign many gains tie, and regret must not depend on the CPU.
+        return plan(model.table, k, constraint, 512, rng, wanted=wanted, stable=True)
     return simulated_greedy(simulator, graph, k, 400 if compiled else 100, constraint, rng, wanted)

@@ -26,13 +26,16 @@ def plan(
     incumbent: Seeds = (),
     wanted: Array | None = None,
     pool: WorldPool | None = None,
+    *,
+    stable: bool = False,
 ) -> Array:
     """Choose up to `k` seeds for the live-arc model in `table`.
 
     An eighth as many worlds first screen all nodes. The shortlist, which includes `incumbent`,
     then competes on `worlds` fresh ones, by greedy selection and swaps. Only the nodes that
     `wanted` marks count, though influence passes through the others. A `pool` may supply worlds
-    that earlier plans have used.
+    that earlier plans have used. Ties for the shortlist fall as the CPU's partition leaves them,
+    unless `stable` asks for a slower sort.
     """
     n = len(table[0]) - 1
     candidates, counted = np.arange(n), np.ones(n, bool) if wanted is None else wanted
@@ -48,7 +51,7 @@ def plan(
         gains_of = sampled_gains("screening", -(-worlds // _SCREENING_SHARE))
         listed = np.zeros(n, bool)
         for prices in price_lists(constraint, k):
-            _shortlist(gains_of, k, constraint, prices, length // k, listed)
+            _shortlist(gains_of, k, constraint, prices, length // k, listed, stable)
         listed[list(incumbent)] = True
         candidates = np.flatnonzero(listed)
     candidates = rng.permutation(candidates)  # So that ties fall at random.
@@ -71,6 +74,7 @@ def _shortlist(
     prices: Array | None,
     each: int,
     listed: Array,
+    stable: bool,
 ) -> None:
     """Mark greedy's picks and, at each step, the `each` best nodes that are not yet marked."""
     chosen: list[int] = []
@@ -82,7 +86,8 @@ def _shortlist(
         if isinstance(constraint, Limit):
             gains[~constraint.room(chosen)] = -1
         gains[listed] = -1
-        listed[np.argpartition(gains, -each)[-each:]] = True
+        order = np.argsort(gains, kind="stable") if stable else np.argpartition(gains, -each)
+        listed[order[-each:]] = True
         chosen.append(node)
 
 

@@ -94,6 +94,18 @@ def test_the_unique_reference_is_greedy_on_its_own_audience(model):
     assert im_gym.run(env, agent, 0, reference=[1]).regrets.tolist() == [0, -4, -3, 0]
 
 
+def test_the_unique_reference_does_not_depend_on_how_a_cpu_partitions_ties(monkeypatch):
+    def regrets(tie_breaker):
+        def partition(values, _):
+            return np.lexsort((tie_breaker * np.arange(len(values)), values))
+
+        monkeypatch.setattr(np, "argpartition", partition)
+        env = im_gym.InfluenceMaxEnv("kronecker", "ic", 0.01, k=2, rounds=60, reward="unique")
+        return im_gym.run(env, im_gym.make_agent("degree", env.problem), seed=0).regrets.tolist()
+
+    assert regrets(1) == regrets(-1)
+
+
 @pytest.mark.parametrize("threshold", [False, True])
 def test_planning_counts_wanted_nodes_and_spreads_through_the_others(threshold):
     model = "lt" if threshold else "ic"
