@@ -1,5 +1,6 @@
 """`im-gym demo`."""
 
+import os
 from pathlib import Path
 
 import click
@@ -16,4 +17,5 @@ def command(out: Path) -> None:
     click.echo("The first run also compiles the kernels.")
     agents = [AgentSpec(name) for name in ("cascade-ts", "tabular", "dilinucb", "degree", "random")]
     experiment = Experiment(named_tasks("kronecker-influencers-v0"), agents, 5, name="Demo")
-    exit_on_failures(play_and_report(experiment, out, 1, None))
+    jobs = min(2, os.cpu_count() or 1)  # A first run is mostly compiling, which two can share.
+    exit_on_failures(play_and_report(experiment, out, jobs, None))
