@@ -33,6 +33,13 @@ def number(name: str, value: Any, *, positive: bool = False, high: float = math.
     return float(value)
 
 
+def fraction(name: str, value: Any) -> float:
+    """Return `value` as a float, or raise unless it lies strictly between 0 and 1."""
+    if not 0 < number(name, value, high=1) < 1:
+        raise ValueError(f"{name} must lie between 0 and 1, not be {value!r}")
+    return float(value)
+
+
 def flag(name: str, value: Any) -> bool:
     """Return `value`, or raise unless it is a bool: the text "false" would count as true."""
     if not isinstance(value, bool):

@@ -16,15 +16,26 @@ def kernel(function: F) -> F:
     return _compile(function)
 
 
+def inlined(function: F) -> F:
+    """A part of one or two kernels. Compiled by itself, it would be optimised twice."""
+    return _compile(function, inline="always")
+
+
 def summing_kernel(function: F) -> F:
-    """Like `kernel`, but sums of floats may be reordered, which lets them vectorise."""
+    """Like `kernel`, but sums of floats may be reordered, which lets them vectorise.
+
+    Their rounding then depends on the CPU. `kernel` with `accumulate` avoids that.
+    """
     return _compile(function, fastmath={"reassoc", "contract", "nsz", "nnan"})
 
 
 def _compile(function: F, **options: Any) -> F:
     # Threads over `nogil` kernels survive a fork, where Numba's `parallel=True` can hang.
-    compiled: Any = numba.njit(nogil=True, error_model="numpy", **options)(function)
-    compiled._cache = KernelCache(compiled)
+    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    compiled: Any = numba.njit(**options)(function)
+    if hasattr(compiled, "compile"):  # It is a plain function under NUMBA_DISABLE_JIT.
+        compiled._cache = KernelCache(compiled)
+        compiled.compile = compiled._cache.compile_in_turn
     return cast(F, compiled)
 
 

@@ -7,7 +7,6 @@ just compiled again.
 """
 
 import contextlib
-import os
 import pickle
 import re
 import sys
@@ -22,22 +21,33 @@ import numpy as np
 from numba.core import serialize
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
+from numba.core.compiler_lock import global_compiler_lock
 
 from .fingerprint import fingerprint
-from .storage import KERNEL_SUFFIX, cache_folder, read_sealed, write_sealed
-
-# Fixed on import, as a worker later points NUMBA_CACHE_DIR elsewhere for its user's own kernels.
-FOLDER = Path(os.environ.get("NUMBA_CACHE_DIR") or cache_folder()).absolute() / "kernels"
+from .storage import KERNEL_FOLDER, KERNEL_SUFFIX, read_sealed, write_sealed
 
 _LIBRARIES = sys.stdlib_module_names | {"llvmlite", "numba", "numpy", "scipy"}
 _NUMBA_SETTINGS = "BOUNDSCHECK", "DEBUGINFO_DEFAULT", "OPT"
+_LONGEST_WAIT = 30  # Seconds. A process that is stopped while it compiles must not stop others.
 
 
 class KernelCache(NullCache):
     """What Numba asks before it compiles `dispatcher` for a signature, and tells afterwards."""
 
     def __init__(self, dispatcher: Any) -> None:
-        self._dispatcher = dispatcher
+        self._dispatcher, self._compile = dispatcher, dispatcher.compile
+
+    def compile_in_turn(self, sig: Any) -> Any:
+        """Processes that want the same kernel take turns, so that only the first compiles it."""
+        with global_compiler_lock, contextlib.ExitStack() as stack:
+            with contextlib.suppress(Exception):
+                file = self._file(sig, self._dispatcher.targetctx.codegen())
+                if not file.exists():
+                    from filelock import FileLock
+
+                    lock = KERNEL_FOLDER.with_name("kernel-locks") / f"{file.stem}.lock"
+                    stack.enter_context(FileLock(lock, _LONGEST_WAIT))
+            return self._compile(sig)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         with contextlib.suppress(Exception):
@@ -60,7 +70,7 @@ class KernelCache(NullCache):
         settings = [repr(getattr(numba.config, name)) for name in _NUMBA_SETTINGS]
         target = codegen.magic_tuple(), versions, settings, function.__module__, repr(signature)
         digest = fingerprint(target, *_ingredients(self._dispatcher, set()))
-        return FOLDER / f"{function.__name__.strip('<>')}-{digest}{KERNEL_SUFFIX}"
+        return KERNEL_FOLDER / f"{function.__name__.strip('<>')}-{digest}{KERNEL_SUFFIX}"
 
 
 def _ingredients(value: Any, seen: set[Any]) -> Iterator[Any]:

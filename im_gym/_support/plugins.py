@@ -77,3 +77,12 @@ def check_keywords(
     for name in given:
         if name not in known:
             raise checks.unknown(f"parameter of {owner}:", name, known)
+
+
+def call_with_graph(name: str, function: Callable[..., Any], graph: Any, rng: Any) -> Any:
+    """What the user's `function` for the argument `name` gives."""
+    try:
+        inspect.signature(function).bind(graph, rng)
+    except TypeError:
+        raise ValueError(f"a callable `{name}` must take (graph, rng)") from None
+    return function(graph, rng)

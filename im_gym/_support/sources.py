@@ -1,6 +1,7 @@
 """Finds the files of a user's code and what they import, to fingerprint them and send them on."""
 
 import ast
+import functools
 import importlib.util
 import json
 import sys
@@ -68,19 +69,20 @@ class Files:
         return (folder / self.name).resolve()
 
 
-def imported_names(source: bytes) -> set[str]:
+@functools.lru_cache(maxsize=512)  # Each agent of a package has the same files.
+def imported_names(source: bytes) -> frozenset[str]:
     """The top-level modules that `source` imports anywhere."""
     names: set[str] = set()
     try:
         nodes = list(ast.walk(ast.parse(source)))
     except (SyntaxError, ValueError):
-        return names  # Importing it will say what is wrong, if it is ever imported.
+        return frozenset()  # Importing it will say what is wrong, if it is ever imported.
     for node in nodes:
         if isinstance(node, ast.Import):
             names |= {alias.name.partition(".")[0] for alias in node.names}
         elif isinstance(node, ast.ImportFrom) and node.module and not node.level:
             names.add(node.module.partition(".")[0])
-    return names
+    return frozenset(names)
 
 
 def _neighbours(source: bytes, folder: Path) -> list[Path]:

@@ -23,19 +23,29 @@ def cache_folder() -> Path:
     return Path(os.environ.get("IM_GYM_CACHE") or platformdirs.user_cache_dir("im-gym"))
 
 
+# Fixed on import, as a worker later points NUMBA_CACHE_DIR elsewhere for its user's own kernels.
+KERNEL_FOLDER = Path(os.environ.get("NUMBA_CACHE_DIR") or cache_folder()).absolute() / "kernels"
+
+
 @contextlib.contextmanager
 def atomic(path: Path) -> Iterator[Path]:
     """Yield a temporary path that replaces `path` once the block has written all of it."""
-    path.parent.mkdir(parents=True, exist_ok=True)
     # pandas skips files that start with a dot, so one left behind by a kill does no harm.
     partial = path.with_name(f".partial-{uuid.uuid4().hex}{path.suffix}")
     try:
+        path.parent.mkdir(parents=True, exist_ok=True)
         yield partial
         with partial.open("r+b") as file:
             os.fsync(file.fileno())
         partial.replace(path)
+    except OSError as error:
+        if partial.name not in str(error.filename):
+            raise
+        why = f"cannot write {path}: {error.strerror}. Choose another place, or mend this one."
+        raise type(error)(error.errno, why) from None
     finally:
-        partial.unlink(missing_ok=True)
+        with contextlib.suppress(OSError):
+            partial.unlink()
 
 
 def write_text(path: Path, text: str) -> None:

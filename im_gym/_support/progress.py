@@ -1,0 +1,82 @@
+"""Tells a user who has waited two seconds what is going on.
+
+Slow work names itself with `step`, at no cost. Only within `shown` does a thread watch and write.
+"""
+
+import contextlib
+import sys
+import threading
+import time
+from collections.abc import Iterator
+
+from .storage import KERNEL_FOLDER
+
+_PATIENCE, _GLANCE, _REPEAT = 2.0, 0.25, 10.0
+_COMPILING = "Compiling kernels. They are kept, so the next run starts faster."
+
+_steps: list[str] = []
+_watching = threading.Lock()
+
+
+@contextlib.contextmanager
+def step(title: str) -> Iterator[None]:
+    """Name the work that is done in this block or function, such as "Choosing the seeds"."""
+    _steps.append(title)
+    try:
+        yield
+    finally:
+        _steps.remove(title)
+
+
+@contextlib.contextmanager
+def shown(*, always: bool = False) -> Iterator[None]:
+    """Write a line to standard error for each slow step, and one if kernels are compiled.
+
+    Unless `always`, it does so only in a terminal or a notebook, and so not into a program's log.
+    """
+    if not (always or _is_interactive()) or not _watching.acquire(blocking=False):
+        yield
+        return
+    done = threading.Event()
+    watcher = threading.Thread(target=_watch, args=(done, _last_compiled()), daemon=True)
+    try:
+        watcher.start()
+        yield
+    finally:
+        done.set()
+        _watching.release()
+        watcher.join()
+
+
+def _is_interactive() -> bool:
+    with contextlib.suppress(AttributeError, ValueError):
+        return "ipykernel" in sys.modules or sys.stderr.isatty()
+    return False
+
+
+def _watch(done: threading.Event, compiled: int | None) -> None:
+    start, said, told = time.monotonic(), dict[str, float](), False
+    while not done.wait(_GLANCE):
+        if (waited := time.monotonic() - start) < _PATIENCE:
+            continue
+        if not told and (told := _last_compiled() != compiled):
+            _say(_COMPILING)
+        # The outermost step is the one that the user asked for.
+        for title in _steps[:1]:
+            if waited > said.get(title, -_REPEAT) + _REPEAT:
+                said[title] = waited
+                _say(f"{title}... ({waited:.0f} s so far)")
+
+
+def _last_compiled() -> int | None:
+    """The folder shows the work of other processes too, such as a benchmark's."""
+    with contextlib.suppress(OSError):
+        return KERNEL_FOLDER.stat().st_mtime_ns
+    return None
+
+
+def _say(line: str) -> None:
+    from tqdm import tqdm
+
+    with contextlib.suppress(OSError, ValueError):  # A closed stream must not stop the work.
+        tqdm.write(line, sys.stderr)
