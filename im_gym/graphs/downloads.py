@@ -68,8 +68,8 @@ def _in_data_folder(published: PublishedFile) -> Path | None:
         return None
     root = Path(setting).expanduser()
     names = {name.lower().removesuffix(".gz") for name in (published.file, published.place.name)}
-    for folder in root / published.folder, root / "cascades" / published.folder:
-        for path in sorted(folder.glob("*")):
+    for shelf in "", "cascades", "contacts":
+        for path in sorted((root / shelf / published.folder).glob("*")):
             if path.name.lower().removesuffix(".gz") in names:
                 return path
     return None

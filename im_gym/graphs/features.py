@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from .._support import checks
+from .._support import checks, progress
 from .._support.storage import cached_array
 from .._support.types import Array
 from .graph import Graph
@@ -25,6 +25,7 @@ def laplacian(graph: Graph) -> Any:
     return csgraph.laplacian(adjacency.maximum(adjacency.T)).tocsr()
 
 
+@progress.step("Computing the graph's features")
 def laplacian_features(graph: Graph, d: int | Literal["eigengap"] = 50) -> Array:
     """`(n, d)`: orthonormal eigenvectors of the Laplacian's d smallest eigenvalues.
 

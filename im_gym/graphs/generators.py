@@ -60,7 +60,7 @@ def community(
 
     A degree-corrected block model: expected degrees follow a power law of exponent 2.5, and a
     share `mixing` of the edges ignores the communities. These are runs of consecutive nodes,
-    of about 100 by default.
+    of about 100 by default, and `node_data["community"]` numbers them.
     """
     n = checks.integer("n", n)
     wanted = round(checks.number("mean_degree", mean_degree, high=n - 1) * n / 2)
@@ -82,7 +82,8 @@ def community(
         second = np.searchsorted(cumulative, rng.uniform(low, high), side="right") - 1
         return np.minimum(first, second), np.maximum(first, second)
 
-    return Graph(n, _distinct_pairs(draw, n, wanted, rng), directed=False)
+    pairs = _distinct_pairs(draw, n, wanted, rng)
+    return Graph(n, pairs, directed=False, node_data={"community": block})
 
 
 def karate() -> Graph:

@@ -1,7 +1,8 @@
 """The immutable directed graph that everything else works on."""
 
 import hashlib
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from copy import copy
 from functools import cached_property
 from numbers import Integral
 from typing import Any
@@ -10,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._support.types import Array, Seeds
+from .attributes import Attributes
 
 
 def read_only(array: Array) -> Array:
@@ -28,6 +30,8 @@ class Graph:
         arcs: `(m, 2)` node indices, in any order.
         weights: One number for each row of `arcs`. Repeats of an arc must agree.
         directed: If false, each row stands for an arc in both directions.
+        node_data: By name, a value for each node.
+        arc_data: By name, a value for each row of `arcs`. Of an arc's repeats, the first counts.
 
     Attributes:
         n: The number of nodes.
@@ -36,6 +40,9 @@ class Graph:
         weights: `(m,)` in arc order, or `None`.
         offsets: `(n + 1,)`. The arcs out of u are numbers `offsets[u]` to `offsets[u + 1] - 1`.
         targets: `(m,)`, the node that each arc enters.
+        node_data: The nodes' attributes by name, each a read-only array in node order.
+        arc_data: The same for the arcs, in arc order. Attributes count for neither `==` nor
+            `checksum`.
     """
 
     n: int
@@ -44,6 +51,8 @@ class Graph:
     weights: Array | None
     offsets: Array
     targets: Array
+    node_data: Attributes
+    arc_data: Attributes
 
     def __init__(
         self,
@@ -52,6 +61,8 @@ class Graph:
         weights: ArrayLike | None = None,
         *,
         directed: bool = True,
+        node_data: Mapping[str, Any] | None = None,
+        arc_data: Mapping[str, Any] | None = None,
     ) -> None:
         labels = _labels(nodes)
         n = len(labels)
@@ -61,13 +72,18 @@ class Graph:
             raise ValueError(f"weights must have shape ({len(pairs)},), not {values.shape}")
         codes, values = _sorted_arcs(pairs, values, labels, directed)
         offsets = np.searchsorted(codes, np.arange(n + 1, dtype=np.int64) * n)
-        self.__setstate__((labels, offsets, (codes % n).astype(np.int32), values))
+        if given := Attributes(arc_data, len(pairs), "row"):
+            arc_data = given.take(_first_rows(pairs, codes, n, directed))
+        targets = (codes % n).astype(np.int32)
+        self.__setstate__((labels, offsets, targets, values, node_data, arc_data))
 
     def __getstate__(self) -> tuple[Any, ...]:
-        return self.labels, self.offsets, self.targets, self.weights
+        data = ({**self.node_data}, {**self.arc_data}) if self.node_data or self.arc_data else ()
+        return self.labels, self.offsets, self.targets, self.weights, *data
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
-        labels, offsets, targets, weights = state
+        labels, offsets, targets, weights, *data = state
+        node_data, arc_data = data or (None, None)
         vars(self).update(
             n=len(labels),
             m=len(targets),
@@ -75,6 +91,8 @@ class Graph:
             offsets=read_only(offsets),
             targets=read_only(targets),
             weights=None if weights is None else read_only(weights),
+            node_data=Attributes(node_data, len(labels), "node"),
+            arc_data=Attributes(arc_data, len(targets), "arc"),
         )
 
     def __setattr__(self, name: str, value: object) -> None:
@@ -161,22 +179,35 @@ class Graph:
 
     def copy(self) -> "Graph":
         """An equal graph that shares no array with this one."""
-        twin, weights = object.__new__(Graph), self.weights
-        arrays = (
-            self.offsets.copy(),
-            self.targets.copy(),
-            None if weights is None else weights.copy(),
-        )
-        twin.__setstate__((self.labels, *arrays))
-        return twin
+        return _of_state(*(copy(part) for part in self.__getstate__()))
 
     def without_weights(self) -> "Graph":
-        """The same nodes and arcs, with no way back to the weights."""
-        if self.weights is None:
+        """The same nodes and arcs, with no way back to the weights: so without attributes, too."""
+        if self.weights is None and not self.node_data and not self.arc_data:
             return self
-        bare = object.__new__(Graph)
-        bare.__setstate__((self.labels, self.offsets, self.targets, None))
-        return bare
+        return _of_state(self.labels, self.offsets, self.targets, None)
+
+    def with_weights(self, weights: Array | None) -> "Graph":
+        """The same graph and attributes, with these `(m,)` weights or with none."""
+        values = None if weights is None else np.array(weights, np.float64).reshape(self.m)
+        return _of_state(self.labels, self.offsets, self.targets, values, *self.__getstate__()[4:])
+
+    def with_data(
+        self,
+        node_data: Mapping[str, Any] | None = None,
+        arc_data: Mapping[str, Any] | None = None,
+    ) -> "Graph":
+        """The same graph with more attributes, which are given in node and in arc order."""
+        data = {**self.node_data, **(node_data or {})}, {**self.arc_data, **(arc_data or {})}
+        return _of_state(self.labels, self.offsets, self.targets, self.weights, *data)
+
+    def find_arcs(self, sources: ArrayLike, targets: ArrayLike) -> Array:
+        """The number of the arc from each of `sources` to its target, or -1 if there is none."""
+        codes = np.append(self.sources.astype(np.int64) * self.n + self.targets, self.n**2)
+        wanted = np.asarray(sources, np.int64) * self.n + np.asarray(targets, np.int64)
+        order, places = np.argsort(wanted), np.empty(len(wanted), np.int64)
+        places[order] = np.searchsorted(codes[:-1], wanted[order])  # In order, it stays in cache.
+        return np.where(codes[places] == wanted, places, -1)
 
     def adjacency(self, values: ArrayLike | None = None) -> Any:
         """A SciPy CSR array with `values` (default: ones) at the arcs."""
@@ -184,6 +215,19 @@ class Graph:
 
         data = np.ones(self.m) if values is None else np.array(values)
         return sparse.csr_array((data, self.targets.copy(), self.offsets.copy()), (self.n, self.n))
+
+
+def _of_state(*state: Any) -> Graph:
+    graph = object.__new__(Graph)
+    graph.__setstate__(state)
+    return graph
+
+
+def _first_rows(pairs: Array, codes: Array, n: int, directed: bool) -> Array:
+    """For each arc, the first row that gives it as written, or else the other way round."""
+    ends = pairs.astype(np.int64) if directed else np.concatenate([pairs, pairs[:, ::-1]])
+    listed, first = np.unique(ends @ np.array([n, 1]), return_index=True)
+    return np.asarray(first[np.searchsorted(listed, codes)] % max(len(pairs), 1))
 
 
 def _labels(nodes: int | Sequence[Hashable]) -> tuple[Hashable, ...]:

@@ -2,12 +2,12 @@
 
 import os
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from .._support import checks
-from .._support.reading import say_read
+from .._support import checks, progress
+from .._support.reading import Reading, say_read
 from . import convert, generators
 from .datasets import DATASETS, load_dataset
 from .graph import Graph
@@ -23,6 +23,7 @@ GENERATED: dict[str, tuple[Callable[[int], Graph], str]] = {
 }
 
 
+@progress.step("Reading the graph")
 def load_graph(
     source: Any,
     *,
@@ -39,10 +40,13 @@ def load_graph(
     part: str | None = None,
     layout: str | None = None,
     decimal: str | None = None,
+    nodes: Any = None,
+    reading: Mapping[str, Any] | None = None,
 ) -> Graph:
     """Return the `Graph` that `source` stands for.
 
-    The options from `columns` on are for files and tables. Where one is needed, the error names it.
+    The options from `columns` to `decimal` are for files and tables. Where one is needed, the
+    error names it. The attributes of nodes and edges are kept, as `node_data` and `arc_data`.
 
     Args:
         source: A name from `im-gym list`, a path, a `Graph`, a graph of NetworkX, igraph or
@@ -64,6 +68,8 @@ def load_graph(
         layout: How a table holds the graph: `"edges"`, `"matrix"`, `"edge-index"` or
             `"adjacency-list"`.
         decimal: `"."` or `","`, where a weight such as 1,200 leaves it open.
+        nodes: A file or DataFrame with a row for each node. Its columns become `node_data`.
+        reading: How to read that table, such as `{"nodes": {"encoding": "cp1252"}}`.
     """
     if directed is not None:
         checks.flag("directed", directed)
@@ -79,6 +85,17 @@ def load_graph(
         "layout": layout,
         "decimal": decimal,
     }
+    graph, told = _load(source, directed, weight, seed, options), Reading(reading, ["nodes"])
+    if nodes is not None:
+        from ..tables import read_table
+        from .node_tables import NODES
+
+        graph = read_table(nodes, NODES, graph, told.use("nodes"))
+    told.require_used()
+    return graph
+
+
+def _load(source: Any, directed: bool | None, weight: Any, seed: int, options: Any) -> Graph:
     is_file, table = is_file_source(source), convert.as_table(source)
     if is_file or table is not None:
         from .readers import read
@@ -88,15 +105,15 @@ def load_graph(
         if is_file:
             say_read(str(source), "a graph", *reading.account())
         for warning in reading.warnings:
-            warnings.warn(where + warning, stacklevel=2)
+            warnings.warn(where + warning, stacklevel=4)
         return reading.graph
     source = graph_name(source) or source
     for name, value in options.items():
         if value is not None:
             raise ValueError(f"the option `{name}` applies to tables and files only; leave it out")
     if weight is False:
-        source = source.without_weights() if isinstance(source, Graph) else source
-        return _from_object(source, directed, None, seed).without_weights()
+        source = source.with_weights(None) if isinstance(source, Graph) else source
+        return _from_object(source, directed, None, seed).with_weights(None)
     return _from_object(source, directed, weight, seed)
 
 
@@ -140,5 +157,12 @@ def _from_object(source: Any, directed: bool | None, weight: Any, seed: int) -> 
             "matrix, a DataFrame or a NumPy array."
         )
     if directed is False:
-        return Graph(graph.labels, graph.arcs, graph.weights, directed=False)
+        return Graph(
+            graph.labels,
+            graph.arcs,
+            graph.weights,
+            directed=False,
+            node_data=graph.node_data,
+            arc_data=graph.arc_data,
+        )
     return graph

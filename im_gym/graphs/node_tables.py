@@ -1,21 +1,28 @@
-"""Tables about a graph's nodes: their costs, their groups, or a list of some."""
+"""Tables about a graph's nodes: their costs, their groups, any attributes, or a list of some."""
 
 import os
-from collections.abc import Mapping
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
+from .._support import checks
 from .._support.types import Array
 from ..tables import Column, Kind, Labels, Notes, Options, Records, Role, read_table
-from ..tables.messages import shown
+from ..tables.messages import listed, shown
 from ..tables.names import NODE, is_called
+from ..tables.numbers import whole
+from .attributes import taken
 from .graph import Graph
 
 _KEY = "|".join(["id|label|name|seeds?|influencer|creator", *NODE])
 _NODE = Role("node", "node", ("node", _KEY))
 _COST = Role("cost", "amount", ("costs?", "price", "fee", "(cost|price|fee)(in)?(usd|eur|gbp)"))
+_VALUE = Role("value", "amount", ("values?", "worth|revenue|c?ltv|clv|(lifetime|customer)value"))
 _GROUP = Role("group", "text", ("groups?", "segment", "community", "modularityclass|cluster"))
 
 
@@ -33,8 +40,8 @@ def _whole_lines(
     return [Column.of(pa.array([lines[at] for at in rows], pa.string()), np.array(rows) + 1)]
 
 
-def _costs(table: Records, graph: Graph) -> Array:
-    return _by_node(table, graph, "cost", table.values.get("cost", np.empty(0)))
+def _amounts(table: Records, graph: Graph, what: str) -> Array:
+    return _by_node(table, graph, what, table.values.get(what, np.empty(0)))
 
 
 def _groups(table: Records, graph: Graph) -> list[str]:
@@ -47,18 +54,89 @@ def _groups(table: Records, graph: Graph) -> list[str]:
 
 
 def _listed(table: Records, graph: Graph) -> Array:
-    nodes = _nodes(table, optional=True)
+    nodes = _known(table, graph)
     table.counts = {"node": len(np.unique(nodes[nodes >= 0]))}
     return np.asarray(nodes[nodes >= 0])
 
 
-# The first two give a value for each node, and the others node indices.
-COSTS = Kind("costs", "a table of costs", (_NODE, _COST), _costs)
+def _joined(table: Records, graph: Graph) -> Graph:
+    """`graph` with the table's other columns as attributes."""
+    column = table.columns[0]
+    if not table.others:
+        raise ValueError("it has no named column beside that of the nodes. Give it a header.")
+    if not column.names:
+        raise ValueError("it has a header and no rows. Export it again.")
+    table.check_ids(column, "node")
+    return _with_columns(table, graph, _known(table, graph))
+
+
+def _with_customers(table: Records, graph: Graph, amounts: Sequence[str]) -> Graph:
+    """The same, and with a node of no arcs for each that `graph` lacks."""
+    column = table.columns[0]
+    if not column.names:
+        raise ValueError("it has a header and no rows. Export it again.")
+    table.check_ids(column, "node")
+    for name in filter(None, (checks.spelling(each, table.others) for each in amounts)):
+        table.others[name] = table.amounts(name)
+    known = _known(table, graph, warn=False)
+    if not len(codes := np.flatnonzero(known < 0)):
+        return _with_columns(table, graph, known)
+    names = [column.names[code] for code in codes]
+    unlisted = {_loosely(graph.labels[at]): at for at in {*range(graph.n)} - {*known.tolist()}}
+    if near_misses := [name for name in names if _loosely(name) in unlisted]:
+        name = near_misses[0]
+        raise ValueError(
+            f"{column.where(column.names.index(name))}, and the graph has "
+            f"{graph.labels[unlisted[_loosely(name)]]!r}. If they are one, spell them alike."
+        )
+    numbered = all(isinstance(label, int) for label in graph.labels)
+    labels = [name if not numbered or (n := whole(name)) is None else n for name in names]
+    places = {label: graph.n + at for at, label in enumerate(dict.fromkeys(labels))}
+    known[codes] = [places[label] for label in labels]
+    rows = np.append(np.arange(graph.n), np.full(len(places), -1))
+    larger = Graph(
+        [*graph.labels, *places],
+        graph.arcs,
+        graph.weights,
+        node_data={name: taken(each, rows) for name, each in graph.node_data.items()},
+        arc_data=graph.arc_data,
+    )
+    table.counts = {"isolated node": len(places)}
+    return _with_columns(table, larger, known)
+
+
+def _loosely(label: object) -> str:
+    """Without what typing or a spreadsheet tends to change."""
+    return str(label).casefold().lstrip("0")
+
+
+def _with_columns(table: Records, graph: Graph, known: Array) -> Graph:
+    column = table.columns[0]
+    nodes, rows = known[column.codes], np.full(graph.n + 1, -1)
+    rows[nodes] = np.arange(len(nodes))
+    for name, values in table.others.items():
+        later = values[rows[nodes]]
+        for row in np.flatnonzero((values != later) & (values == values) & (nodes >= 0)):
+            where = column.where(column.codes[row])
+            raise ValueError(f"{where}, whose {shown(name)} differs later on. List it once.")
+    table.counts |= {"attribute": len(table.others)}
+    return graph.with_data({name: taken(each, rows[:-1]) for name, each in table.others.items()})
+
+
+NODES = Kind("nodes", "a table of nodes", (_NODE,), _joined, keeps_others=True)
+# The next three give a value for each node, and the others node indices.
+COSTS = Kind("costs", "a table of costs", (_NODE, _COST), partial(_amounts, what="cost"))
+VALUES = Kind("values", "a table of values", (_NODE, _VALUE), partial(_amounts, what="value"))
 GROUPS = Kind("groups", "a table of groups", (_NODE, _GROUP), _groups)
 EXCLUDED = Kind("exclude", "a list of nodes", (_NODE,), _listed, from_text=_whole_lines)
 # In a history, neither its seeds nor its other column is all who were reached.
 _EITHER = _NODE._replace(patterns=("node", f"reached|{_KEY}"))
 REACHED = Kind("reached", "a list of nodes", (_EITHER,), _listed, from_text=_whole_lines)
+
+
+def customers(amounts: Sequence[str]) -> Kind:
+    """A table of nodes that may add to the graph. The columns `amounts` may hold money."""
+    return replace(NODES, finish=partial(_with_customers, amounts=amounts))
 
 
 def named_nodes(word: Any, graph: Graph, kind: Kind, given: Mapping[str, Any] | None) -> Array:
@@ -69,27 +147,44 @@ def named_nodes(word: Any, graph: Graph, kind: Kind, given: Mapping[str, Any] | 
     for names in [word], [name.strip() for name in word.split(",")]:
         if ((nodes := labels.find(names)) >= 0).all():
             return nodes
+    if (nodes >= 0).any():
+        stranger = shown(names[nodes.argmin()])
+        warnings.warn(f"{stranger} is not in the graph, and is left out.", stacklevel=2)
+        return np.asarray(nodes[nodes >= 0])
     raise ValueError(f"{shown(names[nodes.argmin()])} is neither a file nor a node of the graph")
 
 
-def _nodes(table: Records, *, optional: bool = False) -> Array:
-    """Each row's node, which is -1 only where an `optional` one is left empty."""
+def _known(table: Records, graph: Graph, *, warn: bool = True) -> Array:
+    """Each name's node, or -1. Some may be outside the graph, but not all."""
     column = table.columns[0]
-    nodes = (table.labels or Labels(())).find(column.names)
-    for code in (at for at in np.flatnonzero(nodes < 0) if column.names[at] or not optional):
-        raise ValueError(f"{column.where(int(code))}, which is no node of the graph.")
-    return np.asarray(nodes[column.codes])
+    known = (table.labels or Labels(())).find(column.names)
+    codes = [code for code in np.flatnonzero(known < 0).tolist() if column.names[code]]
+    if codes and (known < 0).all():
+        raise ValueError(
+            f"none of its nodes is in the graph: {column.where(codes[0])}, and the labels are "
+            f"like {', '.join(map(repr, graph.labels[:3]))}. Check its column of nodes."
+        )
+    if codes and warn:
+        table.notes.warn(
+            f"{len(codes):,} of its nodes are not in the graph and are left out, such as "
+            f"{listed([column.names[code] for code in codes[:3]])}."
+        )
+    return known
 
 
 def _by_node(table: Records, graph: Graph, what: str, values: Array) -> Array:
     """From a value for each row to one for each node."""
-    nodes, rows, users = _nodes(table), np.full(graph.n, -1), table.columns[0]
+    rows, users = np.full(graph.n + 1, -1), table.columns[0]
+    users.require(np.array([*map(bool, users.names)], bool), "a node of the graph")
+    nodes = _known(table, graph)[users.codes]
     rows[nodes] = np.arange(len(nodes))
-    if len(absent := np.flatnonzero(rows < 0)):
+    if len(absent := np.flatnonzero(rows[:-1] < 0)):
+        # A stranger beside a missing node may be its name, misspelled.
+        odd = (f", and {users.where(code)}, which is no node" for code in users.codes[nodes < 0])
         raise ValueError(
             f"it gives no {what} for {len(absent):,} nodes, such as "
-            f"{graph.labels[absent[0]]!r}. List every node."
+            f"{graph.labels[absent[0]]!r}{next(odd, '')}. List every node."
         )
-    if len(clash := np.flatnonzero(values != values[rows[nodes]])):
+    if len(clash := np.flatnonzero((values != values[rows[nodes]]) & (nodes >= 0))):
         raise ValueError(f"{users.where(users.codes[clash[0]])}, whose {what} differs later on.")
-    return np.asarray(values[rows])
+    return np.asarray(values[rows[:-1]])

@@ -54,7 +54,8 @@ def _read(source: str, options: dict[str, Any]) -> Any:
         if is_file_source(source):
             from .readers import read_graph
 
-            return read_graph(source, **{k: v for k, v in options.items() if k != "seed"})
+            others = "seed", "nodes", "reading"
+            return read_graph(source, **{k: v for k, v in options.items() if k not in others})
     return None
 
 

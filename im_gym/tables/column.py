@@ -78,6 +78,13 @@ class Column:
         coded = pc.dictionary_encode(pc.utf8_trim_whitespace(cells))
         return cls(coded.dictionary.to_pylist(), coded.indices.to_numpy().astype(np.int64), lines)
 
+    def followed_by(self, other: "Column") -> "Column":
+        """The rows of this column, and then those of `other`."""
+        index = {name: code for code, name in enumerate(self.names)}
+        moved = np.array([index.setdefault(name, len(index)) for name in other.names], np.int64)
+        codes = np.concatenate([self.codes, moved[other.codes]])
+        return Column([*index], codes, np.concatenate([self.lines, other.lines]))
+
     def where(self, code: int) -> str:
         """Such as `line 7 has 'Ann'`, for the first row with this name."""
         return f"line {self.lines[np.argmax(self.codes == code)]} has {shown(self.names[code])}"

@@ -43,9 +43,11 @@ class Kind:
         events: Whether a row says that something happened, so that a status could deny it.
         loader: The public function that reads it, if it has one of its own.
         rivals: Names of columns beside which the roles are unclear.
-        headless: Gives the roles' columns in a table that has no header.
+        headless: Gives the roles' columns in a table that has no header, or none if it cannot.
         from_text: Sees a text file first, and gives the columns unless it is a table.
         layouts: Those that `from_text` tells apart.
+        has_direction: Whether it takes the option `directed`.
+        keeps_others: Whether the columns that have no role are wanted too.
     """
 
     name: str
@@ -59,6 +61,8 @@ class Kind:
     headless: Callable[[list[Row], Labels | None, Options, Notes], list[int]] | None = None
     from_text: Callable[[bytes, Labels | None, Options, Notes], list[Column] | None] | None = None
     layouts: tuple[str, ...] = ()
+    has_direction: bool = False
+    keeps_others: bool = False
 
     def named_by(self, cells: Sequence[str]) -> int:
         """How many of the roles `cells` name."""

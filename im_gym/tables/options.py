@@ -35,13 +35,14 @@ class Options:
     layout: str | None = None
     decimal: str | None = None
     time_format: str | None = None
+    directed: bool | None = None
     subject: str = "table"
     loader: str | None = None
     is_header: Callable[[Sequence[str]], object] = lambda cells: False
     is_label: Callable[[str], bool] = lambda cell: False
 
     def __post_init__(self) -> None:
-        for name in ("header", "comments"):
+        for name in ("header", "comments", "directed"):
             if getattr(self, name) is not None:
                 checks.flag(name, getattr(self, name))
         for name in ("delimiter", "labels", "encoding", "part", "time_format"):

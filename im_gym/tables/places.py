@@ -56,7 +56,8 @@ def _is_header(row: Row, table: Table, kind: Kind, options: Options) -> bool:
     # One word may be a value, as a group that is called community is.
     others = [each for each in table.head if each.cells != row.cells]
     again = any(each.cell(at) == row.cells[at] for _, at in found for each in others)
-    return not again and (found[0][0].type == "node" or not _has_data(row, options))
+    about_nodes = found[0][0].type == "node" and not kind.events
+    return not again and (about_nodes or not _has_data(row, options))
 
 
 def _has_data(row: Row, options: Options) -> bool:
@@ -88,8 +89,8 @@ def find_places(
         places = [find_column(each, names, max(width, len(names))) for each in options.columns]
     elif names and (kind.events or kind.named_by(names) or width != len(kind.roles)):
         places = _named_places(names, body, kind, labels, remedy, notes)
-    elif width == len(kind.roles) and kind.headless:
-        places = kind.headless(body, labels, options, notes)
+    elif kind.headless and (guessed := kind.headless(body, labels, options, notes)):
+        places = guessed
     elif width == len(kind.roles) and not kind.events:
         places = [*range(width)]
     else:

@@ -14,16 +14,18 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from .._support import checks
+from .._support import checks, progress
 from .._support.reading import say_read
 from .._support.types import Array
 from . import limits
+from .attributes import attribute
 from .column import Column, Labels
 from .formats.dialect import Dialect
 from .formats.typed import frame_table, json_table
 from .kinds import Kind
 from .leftovers import Leftovers, suspects
 from .messages import Notes, shown
+from .names import MISSING
 from .opening import Content, open_file
 from .options import Options
 from .places import MIDNIGHT, MOST_TITLE_ROWS, find_header, find_places
@@ -41,6 +43,9 @@ class Records:
         values: For a time or an amount, by its role's name, what each row's cell means.
         labels: Finds the graph's labels, if any were given.
         counts: What the caller has made of the rows, such as `{"round": 3}`.
+        places: For each role, its column's position and its name in the header, if it has one.
+        others: The other columns by name, if the kind keeps them.
+        cells: The same as they are written, with the `delimiter` that parted them.
     """
 
     columns: list[Column]
@@ -48,7 +53,20 @@ class Records:
     notes: Notes
     labels: Labels | None
     values: dict[str, Array] = field(default_factory=dict)
+    others: dict[str, Array] = field(default_factory=dict)
     counts: dict[str, int] = field(default_factory=dict)
+    places: list[tuple[int, str]] = field(default_factory=list)
+    cells: dict[str, Any] = field(default_factory=dict)
+    delimiter: str | None = None
+
+    def amounts(self, name: str) -> Array:
+        """One of the `others` as amounts, such as $1,200, with NaN for what is missing."""
+        cells, found = self.cells[name], np.full(len(self.others[name]), np.nan)
+        missing = pc.is_in(pc.utf8_trim_whitespace(cells), pa.array([*MISSING]))
+        if len(rows := np.flatnonzero(~np.asarray(missing))):
+            column = Column.of(cells.take(rows), self.columns[0].lines[rows])
+            found[rows] = _amounts(column, shown(name), self.options, self.delimiter)
+        return found
 
     def check_ids(self, column: Column, role: str) -> None:
         """Refuse missing and rounded ids, unless the graph or `labels="text"` vouches for them."""
@@ -58,6 +76,7 @@ class Records:
                 column.warn_of_odd_ids(role, self.notes)
 
 
+@progress.step("Reading a table")
 def read_table(
     source: Any, kind: Kind, graph: Any = None, given: Mapping[str, Any] | None = None
 ) -> Any:
@@ -80,7 +99,7 @@ def read_table(
         rows = len(records.columns[0].codes)
         say_read(name, kind.title, records.notes.columns, {"row": rows} | records.counts)
     for warning in records.notes.warnings:
-        warnings.warn(f"{name}: {warning}" if is_file else warning, stacklevel=3)
+        warnings.warn(f"{name}: {warning}" if is_file else warning, stacklevel=4)
     return result
 
 
@@ -114,7 +133,10 @@ def _options(kind: Kind, given: Mapping[str, Any], labels: Labels | None) -> Opt
         options.refuse(f"the layout {options.layout!r}", "columns")
     types = {role.type for role in kind.roles}
     options.refuse(kind.title, *["time_format"] * ("time" not in types))
-    options.refuse(kind.title, *["decimal"] * types.isdisjoint(["time", "amount"]))
+    options.refuse(
+        kind.title, *["decimal"] * (types.isdisjoint(["time", "amount"]) and not kind.keeps_others)
+    )
+    options.refuse(kind.title, *["directed"] * (not kind.has_direction))
     return options
 
 
@@ -161,9 +183,19 @@ def _from_table(table: Table, kind: Kind, records: Records) -> None:
     names = header.cells if header else []
     body = [row for row in table.head if header is None or row.line > header.line]
     places = find_places(names, body, kind, labels, options, notes)
-    others = suspects(names, body, places, kind) if options.columns is None else {}
+    doubted = options.columns is None and not kind.keeps_others
+    others = suspects(names, body, places, kind) if doubted else {}
     used = [at for each in places for at in each]
-    lines, cells = table.columns(header, [*used, *others])
+    records.places = [(at, "".join(names[at : at + 1])) for at, *_ in places]
+    kept = [at for at, name in enumerate(names) if kind.keeps_others and name and at not in used]
+    lines, cells = table.columns(header, [*used, *others, *kept])
+    records.cells, records.delimiter = {names[at]: cells[at] for at in kept}, table.delimiter
+    records.others = {
+        name: attribute(each, table.delimiter, options.decimal)
+        for name, each in records.cells.items()
+    }
+    if len(records.others) < len(kept):
+        raise ValueError(f"two of its columns have one name: {shown(names)}. Rename one.")
 
     def call(at: int) -> str:
         return shown(names[at]) if any(names[at : at + 1]) else str(at + 1)
@@ -171,7 +203,7 @@ def _from_table(table: Table, kind: Kind, records: Records) -> None:
     filled = [at for at in range(len(names) or body[0].width) if any(r.cell(at) for r in body)]
     called = [" + ".join(map(call, each)) for each in places]
     roles = {role.name: name for role, name in zip(kind.roles, called, strict=True)}
-    notes.take(roles, [call(at) for at in filled if at not in used])
+    notes.take(roles, [call(at) for at in filled if at not in used + kept])
     taken: list[Any] = []
     for role, each in zip(kind.roles, places, strict=True):
         first, *more = (cells[at] for at in each)
@@ -212,15 +244,19 @@ def _items(cell: str, labels: Labels | None) -> list[str]:
     return [item.strip(" '\"") for item in cell[1:-1].split(",")]
 
 
+def _amounts(column: Column, name: str, options: Options, delimiter: str | None) -> Array:
+    values = column.numbers(options, delimiter, amounts=True)
+    column.require(np.isfinite(values) & (values >= 0), f"a {name} of at least 0")
+    return np.asarray(values[column.codes])
+
+
 def _give_types(kind: Kind, records: Records, delimiter: str | None) -> None:
     options, labels = records.options, records.labels
     for role, column in zip(kind.roles, records.columns, strict=True):
         if role.type == "time":
             records.values[role.name] = read_times(column, options, delimiter)
         elif role.type == "amount":
-            values = column.numbers(options, delimiter, amounts=True)
-            column.require(np.isfinite(values) & (values >= 0), f"a {role.name} of at least 0")
-            records.values[role.name] = values[column.codes]
+            records.values[role.name] = _amounts(column, role.name, options, delimiter)
         elif role.type == "node" and options.labels is None:
             code = column.structured()
             if code is not None and not (labels and column.names[code] in labels):

@@ -66,6 +66,21 @@ def seconds_of(times: Array) -> Array:
     return (times - times.min()) / np.timedelta64(1, "s") if times.dtype.kind == "M" else times
 
 
+def unix_seconds(times: Array, unit: float) -> Array:
+    """Dates and epoch times as seconds from 1970. Other numbers count `unit` seconds each."""
+    if times.dtype.kind == "M":
+        return np.asarray((times - np.datetime64(0, "s")) / np.timedelta64(1, "s"))
+    epochs = _epoch_units(times)
+    return np.asarray(times / 1000.0 ** epochs.max() if len(epochs) else times * float(unit))
+
+
+def _epoch_units(values: Array) -> Array:
+    """For each value above 0, its unit as a power of 1,000; or nothing, unless all are epochs."""
+    units = np.log10(values[values > 0] / 1.5e9) / 3
+    epochs = len(units) and np.abs(units - np.rint(units)).max() < 0.1 and units.min() > -0.5
+    return np.asarray(np.rint(units) if epochs else units[:0])
+
+
 def read_times(column: Column, options: Options, delimiter: str | None) -> Array:
     """For each row a number, or a `datetime64` that is in UTC where the file gives zones."""
     names, told = column.names, options.time_format
@@ -118,11 +133,9 @@ def _numbers(column: Column, values: Array, options: Options) -> Array:
         raise ValueError(
             f"{column.where(0)}, which may be a date with its year last. {_say_how(options)}"
         )
-    given = values > 0  # A time of 0 or -1 has no unit.
-    units = np.log10(values[given] / 1.5e9) / 3
-    if len(units) and np.abs(units - np.rint(units)).max() < 0.1 and units.min() > -0.5:  # Epochs.
-        same = ~given
-        same[given] = np.rint(units) == np.rint(units[0])
+    if len(units := _epoch_units(values)):
+        same = values <= 0  # A time of 0 or -1 has no unit.
+        same[~same] = units == units[0]
         column.require(same, "in the first time's unit", "Give all in seconds, or all in ms.")
     return np.asarray(values)
 

@@ -61,6 +61,17 @@ def cascades(graph, rng):
     return Case(["cascade", "node", "time"], rows, read, orders)
 
 
+def contacts(graph, rng):
+    pairs = [[graph.labels[node] for node in rng.permutation(graph.n)[:2]] for _ in range(12)]
+    rows = [[*pair, f"2024-03-{13 + at} 09:30:00"] for at, pair in enumerate(pairs)]
+
+    def read(source, given):
+        log = im_gym.load_contacts(source, **given)
+        return [log.graph.to_labels(pair) for pair in zip(log.sources, log.targets, strict=True)]
+
+    return Case(["source", "target", "time"], rows, read, pairs)
+
+
 def history(graph, rng):
     rounds = [rng.permutation(graph.n)[:3].tolist() for _ in range(4)]
     rows = [
@@ -152,7 +163,7 @@ SAVERS = {
     "json": lambda h, r: frame(h, r).to_json(orient="records").encode(),
     "frame": frame,
 }
-KINDS = pytest.mark.parametrize("kind", [cascades, history, costs, groups, exclude])
+KINDS = pytest.mark.parametrize("kind", [cascades, contacts, history, costs, groups, exclude])
 pytestmark = pytest.mark.usefixtures("strict")
 
 
@@ -218,6 +229,7 @@ def test_inspect_names_the_columns_and_shows_rows(kind):
     [
         ("source,target\na,b\n", "a graph"),
         ("user,post,time\na,1,5\nb,1,6\n", "a log of cascades"),
+        ("from,to,time\na,b,5\n", "a log of contacts"),
         ("round,seed,reached\n1,a,b\n", "a history"),
         ("node,price\na,5\n", "a table of costs"),
         ("node,segment\na,x\n", "a table of groups"),
@@ -233,10 +245,14 @@ def test_inspect_tells_the_kind_from_the_header(content, title):
 def test_inspect_refuses_what_its_reader_does(kind):
     case = kind(complete(PLAIN), np.random.default_rng(0))
     rows = [
-        ["Nobody" * (kind is not cascades) if cell in PLAIN else cell for cell in case.rows[0]],
+        [
+            "Nobody" * (kind not in (cascades, contacts)) if cell in PLAIN else cell
+            for cell in case.rows[0]
+        ],
         *case.rows[1:],
     ]
-    Path("table").write_text(text(case.header, rows))
+    # A list may name customers outside the graph, but not only such.
+    Path("table").write_text(text(case.header, rows[:1] if kind is exclude else rows))
     refused = inspect(kind)
     assert refused.exit_code != 0
     assert "line 2 has" in refused.output

@@ -47,7 +47,7 @@ class Reading:
 
 def build(edges: Edges, directed: bool | None, notes: Notes) -> Reading:
     """Build the graph. `directed` overrules what the file says."""
-    pairs, weights = edges.pairs, edges.weights
+    pairs, weights, data = edges.pairs, edges.weights, edges.row_data
     both = edges.undirected if directed is None else not directed
     if isinstance(both, np.ndarray) and (both.all() or not both.any()):
         both = bool(both.any())
@@ -55,8 +55,16 @@ def build(edges: Edges, directed: bool | None, notes: Notes) -> Reading:
     if isinstance(both, np.ndarray):
         pairs = np.concatenate([pairs, pairs[both, ::-1]])
         weights = None if weights is None else np.concatenate([weights, weights[both]])
+        data = {name: np.concatenate([each, each[both]]) for name, each in data.items()}
     try:
-        graph = Graph(edges.labels, pairs, weights, directed=both is not True)
+        graph = Graph(
+            edges.labels,
+            pairs,
+            weights,
+            directed=both is not True,
+            node_data=edges.node_data,
+            arc_data=data,
+        )
     except ValueError as error:
         if weights is None or not len(pairs):
             raise

@@ -18,14 +18,11 @@ class Options(tables.Options):
 
     ROW: ClassVar[str] = "an edge"
 
-    directed: bool | None = None
     weight: str | int | None = None
     is_header: Callable[[Sequence[str]], object] = names.named_ends
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.directed is not None:
-            checks.flag("directed", self.directed)
         if self.weight is True or not isinstance(self.weight, str | int | None):
             raise ValueError(f"weight must be a name, a number or False, not {self.weight!r}")
         if self.layout is not None:

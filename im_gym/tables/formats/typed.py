@@ -71,6 +71,10 @@ def _arrow(column: Any) -> Any:
         return pa.array([_spelled(cell) for cell in column], pa.string())
     if isinstance(array, pa.ChunkedArray):
         array = array.combine_chunks()
+    if pa.types.is_duration(array.type):  # As text, it would lose its unit.
+        array = pa.array(
+            array.to_numpy(zero_copy_only=False) / np.timedelta64(1, "s"), from_pandas=True
+        )
     if pa.types.is_floating(array.type):
         with contextlib.suppress(pa.ArrowException):
             return array if _is_rounded(array) else array.cast(pa.int64())

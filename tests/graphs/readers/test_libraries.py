@@ -253,3 +253,14 @@ def test_numbers_beside_the_edges_are_not_dropped_in_silence(tmp_path):
         im_gym.load_graph(tmp_path / "graph.npz")
     with pytest.warns(UserWarning, match="edge_attr is not used"):
         im_gym.load_graph(types.SimpleNamespace(edge_index=edges.T, edge_attr=values[:, None]))
+
+
+def test_igraph_attributes_follow_their_nodes_and_arcs():
+    people = {"name": [30, 10, 20], "age": [41, 25, 33], "team": ["red", "blue", "NA"]}
+    source = igraph.Graph([(0, 1), (1, 2)], vertex_attrs=people, edge_attrs={"km": [1.5, 2.5]})
+    graph = load_graph(source)
+    assert graph.node_data["age"].tolist() == [25, 33, 41]
+    assert graph.node_data["team"].tolist() == ["blue", "NA", "red"]
+    assert graph.arc_data["km"].tolist() == [2.5, 1.5, 2.5, 1.5]
+    bare = Graph([10, 20, 30], [(0, 1), (0, 2)], directed=False)
+    assert (graph, graph.checksum) == (bare, bare.checksum)

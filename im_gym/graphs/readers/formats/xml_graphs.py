@@ -105,8 +105,11 @@ class _Handler(ContentHandler):
             self._set(given.get("key", ""), text)
         elif tag == "foreign" and "yed" in given and text:
             self._owners[-1].setdefault("label", text)
-        elif tag == "default" and self._open[-1][1].get("for") in ("edge", "all"):
-            self.network.defaults[self._open[-1][1].get("title", "")] = text
+        elif tag == "default":
+            key, network = self._open[-1][1], self.network
+            for owner, defaults in ("edge", network.defaults), ("node", network.node_defaults):
+                if key.get("for") in (owner, "all"):
+                    defaults[key.get("title", "")] = text
 
     def _start_node(self, given: dict[str, str]) -> None:
         if "id" not in given:

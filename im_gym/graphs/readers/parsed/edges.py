@@ -25,3 +25,5 @@ class Edges:
     undirected: Array | bool | None = None  # For each row, for all, or not stated.
     weight: str | None = None  # What the file calls the weights.
     spares: list[Spare] = field(default_factory=list)
+    node_data: dict[str, Array] = field(default_factory=dict)  # In the order of `labels`.
+    row_data: dict[str, Array] = field(default_factory=dict)

@@ -21,7 +21,7 @@ class Link(NamedTuple):
 
 @dataclass
 class Network:
-    """Nodes by id. `defaults` stand in for attributes that an edge lacks.
+    """Nodes by id. `defaults` stand in for what an edge lacks, and `node_defaults` for a node.
 
     Attributes:
         states_direction: If false, the links are as written.
@@ -32,6 +32,7 @@ class Network:
     nodes: dict[str, dict[str, object]] = field(default_factory=dict)
     links: list[Link] = field(default_factory=list)
     defaults: dict[str, object] = field(default_factory=dict)
+    node_defaults: dict[str, object] = field(default_factory=dict)
     states_direction: bool = True
     ids_are_names: bool = False
 

@@ -1,7 +1,7 @@
 """The columns of a table's data rows, checked row by row and converted block by block."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...._support.types import Array
+from ....tables.attributes import attribute
 from ....tables.messages import shown
 from ....tables.numbers import doubtful_comma, to_floats
 from .. import names
@@ -31,6 +32,7 @@ class Columns:
     decimal: str | None = None
     optional: int | None = None  # The end that is empty where a node has no edge.
     remedy: str = "Mend the row."
+    others: dict[str, int] = field(default_factory=dict)  # Kept as attributes, by name.
 
 
 @dataclass
@@ -42,6 +44,7 @@ class Body:
     lines: Array
     weights: Array | None
     undirected: Array | None
+    data: dict[str, Array] = field(default_factory=dict)
 
     def line_of(self, node: int) -> int:
         """The first line that has `names[node]`."""
@@ -50,10 +53,13 @@ class Body:
 
 def read_body(blocks: Iterable[Block], columns: Columns) -> Body:
     ends, lines, weights, directions = [], [], [], []
+    others: dict[str, list[Any]] = {name: [] for name in columns.others}
     for block in filter(len, blocks):
         _check_widths(block, columns)
         ends.append(_ends(block, columns))
         lines.append(block.lines)
+        for name, at in columns.others.items():
+            others[name].append(block.column(at))
         if columns.weight is not None:
             weights.append(_weights(block, columns.weight, columns))
         if columns.direction is not None:
@@ -61,13 +67,14 @@ def read_body(blocks: Iterable[Block], columns: Columns) -> Body:
     if not ends:
         nothing = np.empty(0, dtype=np.int64)
         return Body(nothing, nothing.reshape(0, 2), nothing, None, None)
-    spelled, codes = distinct(ends)
+    (spelled, codes), marks = distinct(ends), (columns.delimiter, columns.decimal)
     return Body(
         spelled,
         codes.reshape(-1, 2),
         np.concatenate(lines),
         np.concatenate(weights) if weights else None,
         np.concatenate(directions) if directions else None,
+        {name: attribute(pa.concat_arrays(parts), *marks) for name, parts in others.items()},
     )
 
 

@@ -41,9 +41,12 @@ def listed_edges(table: Table, options: Options, notes: Notes) -> Edges:
     if may_be_sizes and not (heading.header or counts) and sizes.is_size_line(heading.first, body):
         size_line, body = heading.first, sizes.without_first_row(body)
     labels, pairs = label_nodes(body.names, body.pairs, as_text=as_text)
-    edges = Edges(table.format, labels, pairs, body.weights, body.undirected)
+    edges = Edges(table.format, labels, pairs, body.weights, body.undirected, row_data=body.data)
     if columns.weight is not None:
         edges.weight = columns.key or "".join(heading.names[columns.weight :][:1]) or None
+        edges.row_data |= (
+            {edges.weight: body.weights} if edges.weight and body.weights is not None else {}
+        )
     edges.spares = spare_columns(heading, [*columns.ends, columns.weight], columns.key)
     for title in heading.titles:
         notes.add(f"Line {title.line} is a title: {shown(title.cells)}.")
@@ -78,6 +81,8 @@ def _columns(table: Table, heading: Heading, options: Options, notes: Notes) -> 
         raise ValueError(f"weight={options.weight!r} is a column of nodes; columns count from 1")
     if options.directed is None:
         columns.direction = _direction(heading, notes)
+    taken = *ends, columns.weight, columns.direction
+    columns.others = {name: at for at, name in enumerate(heading.names) if name and at not in taken}
     _describe(columns, heading, model.width, options, notes)
     return columns
 

@@ -1,10 +1,15 @@
 """Which attributes of declared nodes and edges are their labels and weights."""
 
+from collections.abc import Mapping, Sequence
+
 import numpy as np
+import pyarrow as pa
 
 from ...._support.types import Array
+from ....tables.attributes import attribute
 from ....tables.messages import Notes, listed, shown
 from ....tables.numbers import to_float
+from ...attributes import as_column, by_name
 from .. import names
 from ..messages import option
 from ..options import Options
@@ -24,11 +29,17 @@ def network_edges(network: Network, options: Options, notes: Notes) -> Edges:
     ends = [(index[link.source], index[link.target]) for link in network.links]
     pairs = np.array(ends, dtype=np.int32).reshape(-1, 2)
     spelled = _names(network, options.labels, notes)
-    labels, renumbered = label_nodes(spelled, pairs, as_text=options.labels == "text")
+    nodes = np.arange(len(spelled), dtype=np.int32)
+    labels, places = label_nodes(spelled, nodes, as_text=options.labels == "text")
     if len(labels) < len(spelled):  # Declared nodes never merge, though they be 1 and 1.0.
-        labels, renumbered = [*spelled], pairs
+        labels, places = [*spelled], nodes
     undirected = np.array([link.undirected for link in network.links], dtype=bool)
-    edges = Edges(network.format, labels, renumbered)
+    edges = Edges(network.format, labels, places[pairs])
+    declared_data = [*network.nodes.values()]
+    edges.node_data = _attributes(
+        [declared_data[at] for at in np.argsort(places)], network.node_defaults
+    )
+    edges.row_data = _attributes([link.attributes for link in network.links], network.defaults)
     edges.undirected = undirected if network.states_direction else None
     if options.weight is not False and network.links:
         edges.weight, edges.weights = _weights(network, options, notes)
@@ -36,6 +47,20 @@ def network_edges(network: Network, options: Options, notes: Notes) -> Edges:
         others = [key for key in sample[0] if key != edges.weight]
         edges.spares = spares({key: [str(each.get(key)) for each in sample] for key in others})
     return edges
+
+
+def _attributes(
+    records: Sequence[Mapping[str, object]], defaults: Mapping[str, object]
+) -> dict[str, Array]:
+    """Formats that keep numbers as text get them back as numbers."""
+    columns = {}
+    for name, given in (dict.fromkeys(defaults, [None] * len(records)) | by_name(records)).items():
+        values = [defaults.get(name) if value is None else value for value in given]
+        if all(isinstance(value, str | None) for value in values):
+            columns[name] = attribute(pa.array(values, pa.string()).fill_null(""), decimal=".")
+        else:
+            columns[name] = as_column(values)
+    return columns
 
 
 def _names(network: Network, wanted: str | None, notes: Notes) -> list[str]:
