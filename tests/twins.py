@@ -8,6 +8,7 @@ import networkx as nx
 import numpy as np
 
 import im_gym
+from im_gym.graphs.datasets import DATASETS
 
 
 def make(graph="karate", **settings):
@@ -87,3 +88,53 @@ def play(env, agent, rounds):
         _, reward, _, _, info = env.step(agent.act())
         agent.observe(reward, info)
         yield reward, info
+
+
+def hash31(key, token):
+    x = (token ^ key) * 0x9E3779B1 % 2**32
+    x = ((x ^ x >> 16) + (key >> 32)) * 0x21F0AAAD % 2**32
+    x = (x ^ x >> 15) * 0x735A2D97 % 2**32
+    return (x ^ x >> 15) >> 1
+
+
+def spread_by_contacts(rows, seeds):
+    """Who hears, if `rows` are the (time, speaker, listener) that pass the word on, in order."""
+    since = dict.fromkeys(seeds, -math.inf)
+    for time, speaker, listener in rows:
+        if since.get(speaker, math.inf) < time:
+            since.setdefault(listener, time)
+    return set(since)
+
+
+def live_contacts(log, window, weights, key):
+    """The rows for `spread_by_contacts` in the world `key`. `weights` maps each arc to its own."""
+    numbers = log.times // window
+    windows = np.unique(numbers)
+    chosen = windows[((hash31(key, -1) << 31) + hash31(key, -2)) % len(windows)]
+    at = np.flatnonzero(numbers == chosen)
+    rows, columns = [], (at, log.times[at], log.sources[at], log.targets[at])
+    for number, time, u, v in zip(*(column.tolist() for column in columns), strict=True):
+        draw = hash31(key, number)
+        for arc in [(u, v)] if log.directed else [(u, v), (v, u)]:
+            if draw < round(weights.get(arc, 0) * 2**31):
+                rows.append((time, *arc))
+    return rows
+
+
+def downloads(settings):
+    """Whether an environment with these settings needs public data."""
+    return settings.get("graph") in DATASETS or settings.get("model") == "contacts"
+
+
+def race(graph, live, seed_sets, winner):
+    """Each node's side and step, or -1. `winner(node, sides)` settles a tie."""
+    holder, steps, step = np.full(graph.n, -1), np.full(graph.n, -1), 0
+    arriving = {(int(node), side) for side, seeds in enumerate(seed_sets) for node in seeds}
+    arcs = graph.arcs[live].tolist()
+    while arriving:
+        for node in {node for node, _ in arriving}:
+            sides = [side for target, side in arriving if target == node]
+            holder[node], steps[node] = winner(node, sides) if len(sides) > 1 else sides[0], step
+        arriving = {(v, int(holder[u])) for u, v in arcs if steps[u] == step and holder[v] < 0}
+        step += 1
+    return holder, steps

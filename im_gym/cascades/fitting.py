@@ -1,14 +1,19 @@
 """IC probabilities for a log, by expectation maximization with shrinkage."""
 
+import warnings
+from collections.abc import Iterator
+
 import numpy as np
 from scipy.special import betaln
 
+from .._support import progress
 from .._support.types import Array
 from ..graphs import Graph
 from .log import Cascades
-from .precedence import Precedences, precedences
+from .precedence import Precedences, precedences, warn_if_none
+from .ties import MOST_TIED, tied_share, untied
 
-_MOST_SWEEPS, _TOLERANCE = 200, 1e-4
+_MOST_SWEEPS, _WARM_SWEEPS, _TOLERANCE = 200, 8, 1e-4
 _STRENGTHS = 2.0 ** np.arange(0, 9)  # How many trials the prior may be worth.
 _NODE_PRIOR = 2.0  # A node's factor leaves 1 once it has about so many expected successes.
 _SURE = 1 - 1e-9
@@ -21,22 +26,62 @@ def fit_weights(cascades: Cascades) -> Graph:
     parents that acted strictly earlier share the credit, by their probabilities and by how usual
     their delays are. So a log in whole steps is read as IC's own steps. Each arc is shrunk towards
     a factor for its source times one for its target, by as much as the data call for.
+
+    Where the times are so coarse that the word often passed within one, it warns, and draws an
+    order for the tied events.
     """
     if not isinstance(cascades, Cascades):
         raise ValueError(f"give what load_cascades returns, not a {type(cascades).__name__}")
-    graph = cascades.graph
-    if not graph.m:
-        raise ValueError("the log's graph has no arcs to fit. Give load_cascades a graph=.")
-    found = precedences(cascades)
+    return cascades.graph.with_weights(Fit(cascades).weights)
+
+
+class Fit:
+    """The fit of `fit_weights`, and its doubt.
+
+    Attributes:
+        weights: `(m,)`.
+    """
+
+    @progress.step("Fitting the probabilities")
+    def __init__(self, log: Cascades) -> None:
+        if not log.graph.m:
+            raise ValueError("the log's graph has no arcs to fit. Give load_cascades a graph=.")
+        self._log, self._timed = log, True
+        if (share := tied_share(log)) > MOST_TIED:
+            warnings.warn(
+                f"The log's times are coarse: {share:.0%} of those who followed a neighbour did so "
+                "at the same recorded time. Their order is drawn at random, so the weights are "
+                "rough. Give finer times if there are any.",
+                stacklevel=4,
+            )
+            self._log, self._timed = untied(log), False
+        warn_if_none(log, found := self._precedences(self._log))
+        self.weights = _maximize(log.graph, found, None, _MOST_SWEEPS)
+
+    def halves(self, pairs: int, rng: np.random.Generator) -> Iterator[Array]:
+        """Fits to random halves of the cascades. They stray from `weights` about as far as that
+        strays from the truth."""
+        for _ in range(pairs if len(self._log) > 1 else 0):
+            half = rng.permutation(len(self._log)) % 2 == 0
+            for part in map(self._log.select, (half, ~half)):
+                yield _maximize(part.graph, self._precedences(part), self.weights, _WARM_SWEEPS)
+
+    def _precedences(self, log: Cascades) -> Precedences:
+        found = precedences(log)
+        return found if self._timed else found._replace(delays=np.ones(len(found.delays)))
+
+
+def _maximize(graph: Graph, found: Precedences, start: Array | None, sweeps: int) -> Array:
     trials = found.failures + np.bincount(found.arcs, minlength=graph.m)
     delays, prior = _Delays(found.delays), _Prior(graph, trials)
-    weights = np.full(graph.m, (len(found.arcs) + 0.5) / (trials.sum() + 1) / 2)
-    for _ in range(_MOST_SWEEPS):
+    level = (len(found.arcs) + 0.5) / (trials.sum() + 1) / 2
+    weights = np.full(graph.m, level) if start is None else start
+    for _ in range(sweeps):
         successes = np.bincount(found.arcs, _chance_live(found, weights, delays), graph.m)
         before, weights = weights, prior.posterior_mean(successes)
         if np.abs(weights - before).max() < _TOLERANCE:
             break
-    return Graph(graph.labels, graph.arcs, weights)
+    return weights
 
 
 def _chance_live(found: Precedences, weights: Array, delays: "_Delays") -> Array:

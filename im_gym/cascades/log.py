@@ -23,6 +23,7 @@ class Cascades:
         times: The time of each event, from its cascade's first. Dates become seconds.
         min_size: The smallest cascade that a replay uses by default.
         bundle: How many cascades make a replayed world by default.
+        began: When each cascade's first event was, on the log's own clock, if that is known.
     """
 
     graph: Graph
@@ -31,10 +32,12 @@ class Cascades:
     times: Array
     min_size: int = 1
     bundle: int = 1
+    began: Array | None = None
 
     def __post_init__(self) -> None:
-        for array in self.starts, self.nodes, self.times:
-            read_only(array)
+        for array in self.starts, self.nodes, self.times, self.began:
+            if array is not None:
+                read_only(array)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
@@ -61,8 +64,7 @@ class Cascades:
 
     def split(self, fraction: float) -> tuple["Cascades", "Cascades"]:
         """The first `fraction` of the cascades, and the rest. Neither is empty."""
-        if not 0 < checks.number("fraction", fraction, high=1) < 1:
-            raise ValueError(f"fraction must lie between 0 and 1, not be {fraction!r}")
+        checks.fraction("fraction", fraction)
         if len(self) < 2:
             raise ValueError("a log of one cascade cannot be split")
         first = np.arange(len(self)) < min(max(round(fraction * len(self)), 1), len(self) - 1)
@@ -74,7 +76,9 @@ class Cascades:
         if kept.dtype != bool or kept.shape != (len(self),) or not kept.any():
             raise ValueError(f"select takes {len(self)} bools, one a cascade, and not all false")
         starts, events = np.append(0, np.diff(self.starts)[kept].cumsum()), kept[self.owners]
-        return replace(self, starts=starts, nodes=self.nodes[events], times=self.times[events])
+        nodes, times = self.nodes[events], self.times[events]
+        began = None if self.began is None else self.began[kept]
+        return replace(self, starts=starts, nodes=nodes, times=times, began=began)
 
 
 def from_events(graph: Graph, cascades: Array, nodes: Array, times: Array) -> Cascades:
@@ -86,4 +90,5 @@ def from_events(graph: Graph, cascades: Array, nodes: Array, times: Array) -> Ca
     owners, nodes, times = owners[first], nodes[first], times[first]
     starts = np.searchsorted(owners, np.arange(owners[-1] + 2))
     # Subtracting first keeps nanoseconds apart, which as floats would tie.
-    return Cascades(graph, starts, nodes, (times - times[starts[owners]]).astype(np.float64))
+    since = (times - times[starts[owners]]).astype(np.float64)
+    return Cascades(graph, starts, nodes, since, began=times[starts[:-1]].astype(np.float64))

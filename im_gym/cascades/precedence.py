@@ -10,6 +10,8 @@ from .._support.jit import kernel
 from .._support.types import Array
 from .log import Cascades
 
+_LOOKUP_COST = 8  # Of a binary search, in arcs scanned.
+
 
 class Precedences(NamedTuple):
     """Each arc whose source acted strictly before its target, in each cascade.
@@ -17,53 +19,74 @@ class Precedences(NamedTuple):
     Attributes:
         starts: Those of cascade c are the entries from `starts[c]` to `starts[c + 1] - 1`.
         arcs: Their numbers, ascending within a cascade.
-        events: The target's event in the log.
+        sources: The source's event in the log.
+        events: The target's.
         delays: How long after the source the target acted.
         failures: `(m,)`, the cascades in which the arc's source acted and its target never did.
     """
 
     starts: Array
     arcs: Array
+    sources: Array
     events: Array
     delays: Array
     failures: Array
 
 
-def precedences(log: Cascades) -> Precedences:
-    """It takes time in proportion to the arcs out of the nodes that acted."""
-    inputs = log.graph.offsets, log.graph.targets, log.starts, log.nodes, log.times
+def precedences(log: Cascades, *, ties: bool = False) -> Precedences:
+    """With `ties`, it also lists the arcs whose ends acted at the same time, with a delay of 0."""
+    inputs = log.graph.offsets, log.graph.targets, log.starts, log.nodes, log.times, ties
     count = int(_scan(*inputs, 0)[0][-1])
-    if log.graph.m and not count:
+    checks.memory("The arcs within this log's cascades", 100 * count, "Use a part of the log")
+    starts, arcs, sources, events, both = _scan(*inputs, count)
+    acted = np.bincount(log.nodes, minlength=log.graph.n)[log.graph.sources]
+    delays = log.times[events] - log.times[sources]
+    return Precedences(starts, arcs, sources, events, delays, acted - both)
+
+
+def warn_if_none(log: Cascades, found: Precedences) -> None:
+    """Nothing can be learned from a log without precedences, or replayed in it."""
+    if log.graph.m and not len(found.arcs):
         warnings.warn(
             "In no cascade does an arc's source act strictly before its target, so the log shows "
             "no influence. Check that its times are not all tied, and the arcs' direction.",
             stacklevel=3,
         )
-    checks.memory("The arcs within this log's cascades", 100 * count, "Use a part of the log")
-    return Precedences(*_scan(*inputs, count))
 
 
 @kernel
 def _scan(
-    offsets: Array, targets: Array, starts: Array, nodes: Array, times: Array, room: int
+    offsets: Array, targets: Array, starts: Array, nodes: Array, times: Array, ties: bool, room: int
 ) -> tuple[Array, Array, Array, Array, Array]:
-    """With no `room`, it only counts."""
-    arcs, events, delays = np.empty(room, np.int32), np.empty(room, np.int64), np.empty(room)
-    ends, failures = np.zeros(len(starts), np.int64), np.zeros(len(targets))
+    """Ends with how often both ends of each arc acted. With no `room`, it only counts.
+
+    A node with more arcs than the cascade has members looks those up among its arcs, so that a hub
+    costs no more than the cascade's size.
+    """
+    arcs = np.empty(room, np.int32)
+    sources, events = np.empty(room, np.int64), np.empty(room, np.int64)
+    ends, both = np.zeros(len(starts), np.int64), np.zeros(len(targets))
     event_of, count = np.full(len(offsets) - 1, -1), 0
     for cascade in range(len(starts) - 1):
         first, end = starts[cascade], starts[cascade + 1]
         for event in range(first, end):
             event_of[nodes[event]] = event
-        for own in first + np.argsort(nodes[first:end]):
-            for arc in range(offsets[nodes[own]], offsets[nodes[own] + 1]):
+        members = first + np.argsort(nodes[first:end])
+        for own in members:
+            low, high = offsets[nodes[own]], offsets[nodes[own] + 1]
+            hub = high - low > _LOOKUP_COST * len(members)
+            for at in range(len(members) if hub else high - low):
+                arc = low + at
+                if hub:
+                    arc = low + np.searchsorted(targets[low:high], nodes[members[at]])
+                    if arc == high or targets[arc] != nodes[members[at]]:
+                        continue
                 event = event_of[targets[arc]]
-                if event < first:
-                    failures[arc] += 1
-                elif times[event] > times[own]:
-                    if room:
-                        arcs[count], events[count] = arc, event
-                        delays[count] = times[event] - times[own]
-                    count += 1
+                if event >= first:
+                    both[arc] += 1
+                    if times[event] > times[own] or (ties and times[event] == times[own]):
+                        if room:
+                            arcs[count], sources[count], events[count] = arc, own, event
+                        count += 1
         ends[cascade + 1] = count
-    return ends, arcs, events, delays, failures
+    return ends, arcs, sources, events, both

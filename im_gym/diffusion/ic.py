@@ -7,7 +7,7 @@ import numpy as np
 from .._support.jit import kernel
 from .._support.types import Array
 from ..graphs import Graph
-from .arc_table import ArcTable, coin_table
+from .arc_table import ArcTable, coin_table, table_of_widths
 from .hashing import draw_keys
 from .keyed import LiveArcModel, draw_roots
 from .traversal import reach
@@ -21,21 +21,25 @@ class IndependentCascade(LiveArcModel):
     """Where cascades run far, so do its reverse sets. Under LT they are only paths."""
 
     def __init__(self, graph: Graph, weights: Array) -> None:
-        self._weights = probabilities(graph, weights)
-        super().__init__(graph, coin_table(graph.offsets, graph.targets, self._weights))
+        weights = probabilities(graph, weights)
+        super().__init__(graph, coin_table(graph.offsets, graph.targets, weights))
 
     @cached_property
     def _reversed(self) -> ArcTable:
-        graph = self.graph
+        graph, width = self.graph, self.table[3]
         order = graph.in_arcs
-        return coin_table(graph.in_offsets, graph.sources[order], self._weights[order])
+        return table_of_widths(graph.in_offsets, graph.sources[order], width[order])
 
     def reverse_sets(
         self, count: int, rng: np.random.Generator, wanted: Array | None = None
     ) -> tuple[Array, Array]:
         """`count` reverse-reachable sets, as `(starts, members)`, with roots among `wanted`."""
         roots = draw_roots(rng, count, self.graph.n, wanted)
-        return _reverse_sets(self._reversed, draw_keys(rng, count), roots)
+        return self.reverse_sets_from(roots, draw_keys(rng, count))
+
+    def reverse_sets_from(self, roots: Array, keys: Array) -> tuple[Array, Array]:
+        """The nodes that reach each of `roots`, in the world of its key."""
+        return _reverse_sets(self._reversed, keys, roots)
 
 
 @kernel

@@ -15,7 +15,7 @@ from ..graphs import Graph
 from ..graphs.indices import node_indices
 from . import traversal
 from .hashing import draw_keys
-from .rows import reach_each, reach_in_each
+from .rows import reach_each, reach_in_each, reach_in_line
 
 
 class KeyedModel(ABC):
@@ -29,6 +29,11 @@ class KeyedModel(ABC):
     """Whether the seeds influence exactly the nodes that live arcs lead to."""
     table_decides = False
     """Whether `table` alone says so, which lets the oracles plan on it directly."""
+    lines_up = False
+    """Whether it has `cascades_in_line(listed, places, keys, seeds, reached, rows)`. That is
+    `cascades`, where row i runs on `listed[places[i]]`, the `inputs` of a model of its class."""
+    sets_hold_their_root = True
+    """Whether each of its reverse sets, if it has any, lists its root first."""
     runs_from_keys = True
     """False in a subclass that replaces a finished model's `sample` or `cascade`. The kernels that
     it inherits would describe another model, so it is run as a plug-in."""
@@ -40,6 +45,11 @@ class KeyedModel(ABC):
     def __init__(self, graph: Graph, table: Any) -> None:
         self.graph = graph
         self.table = table
+
+    @property
+    def inputs(self) -> Any:
+        """What its kernels are given first. By default, the table."""
+        return self.table
 
     def sample(self, rng: np.random.Generator) -> "KeyedWorld":
         """Draw a world."""
@@ -73,6 +83,10 @@ class KeyedModel(ABC):
 
     def _counted(self, wanted: Array | None) -> Array:
         return np.ones(self.graph.n, bool) if wanted is None else wanted
+
+    def taken(self, key: int, seeds: Array, influenced: Array) -> Array:
+        """`(n,)` bool: the nodes that any campaign took, where `seeds` took the `influenced`."""
+        return influenced
 
     def steps(self, key: int, seeds: Array) -> Array:
         """`(n,)` int64: the step in which each node is first reached, or -1."""
@@ -117,7 +131,8 @@ class KeyedWorld:
 class LiveArcModel(KeyedModel):
     """A model whose table alone says which arcs are live, and so whom the seeds influence."""
 
-    follows_live_arcs = table_decides = True
+    follows_live_arcs = table_decides = lines_up = True
+    cascades_in_line = staticmethod(reach_in_line)
 
     def cascade(self, key: int, seeds: Array, reached: Array, rows: Array) -> int:
         return reach_each(self.table, key, seeds, reached, rows)

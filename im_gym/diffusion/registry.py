@@ -4,8 +4,15 @@ A model's class or factory may have these attributes, which say how it wants to 
 
 - `in_weights_sum_to_one = True`: the weights into a node may sum to at most 1, as under LT.
 - `takes_weights = False`: it makes its own `weights`, and takes a `seed` for any random choice.
-- `own_graph(options)`: returns the graph to play on where none is given, and the options.
+- `log_option`: the name of the option that holds its log, whose graph is played on where none
+  is given. It then has `read_log(source, graph, reading)`, and the option `reading`.
 - `task_options`: its default options in a benchmark.
+
+A built model may have these:
+
+- `periods(rounds)`: if it changes during a campaign, the model that holds from each first round.
+- `reference_hits`: its reference is chosen on so many reverse sets that the mean node is in this
+  many. Without it, IMM decides their number.
 """
 
 from collections.abc import Mapping
@@ -17,6 +24,7 @@ from .._support import checks, plugins
 from .._support.types import Array
 from ..graphs import Graph
 from ..graphs.graph import read_only
+from .contacts import ContactLog
 from .ic import IndependentCascade
 from .lt import LinearThreshold
 from .protocol import ModelFactory
@@ -24,7 +32,7 @@ from .replay import ReplayedLog
 from .simulator import Simulator, simulator_for
 from .threshold import ComplexContagion
 from .timed import TimedCascade
-from .weights import draw_weights, in_weights_within_one
+from .weights import SCHEMES, draw_weights, in_weights_within_one
 
 MODELS: dict[str, ModelFactory] = {
     "ic": IndependentCascade,
@@ -32,6 +40,7 @@ MODELS: dict[str, ModelFactory] = {
     "timed": TimedCascade,
     "threshold": ComplexContagion,
     "replay": ReplayedLog,
+    "contacts": ContactLog,
 }
 
 
@@ -54,10 +63,18 @@ def takes_weights(model: str | ModelFactory) -> bool:
     return getattr(find_model(model), "takes_weights", True)
 
 
+def log_option(model: str | ModelFactory) -> str | None:
+    """The name of the option that holds the model's log, if it plays one."""
+    return getattr(find_model(model), "log_option", None)
+
+
 def own_graph(model: str | ModelFactory, options: dict[str, Any]) -> tuple[Graph, Any] | None:
-    """The graph that the model brings and its options on that graph, if it brings one."""
-    supply = getattr(find_model(model), "own_graph", None)
-    return supply(options) if supply else None
+    """The graph of the model's log, if it has one, and its options with that log already read."""
+    if not (name := log_option(model)):
+        return None
+    factory: Any = find_model(model)
+    log = factory.read_log(options.get(name), None, options.get("reading"))
+    return log.graph, options | {name: log, "reading": None}
 
 
 def build_model(
@@ -78,7 +95,7 @@ def build_model(
         return simulator_for(built, graph.n, graph.m), read_only(built.weights)
     values = draw_weights(graph, weights, rng)
     if rescale or getattr(factory, "in_weights_sum_to_one", False):
-        drawn = isinstance(weights, str) and weights.lower() != "graph"
+        drawn = checks.spelling(weights, SCHEMES) not in (None, "graph")
         values = in_weights_within_one(graph, values, rescale=rescale or drawn)
     values = read_only(values)
     return simulator_for(factory(graph, values, **options), graph.n, graph.m), values

@@ -10,7 +10,7 @@ from .._support import checks, plugins
 from .._support.jit import kernel
 from .._support.types import Array
 from ..cascades import Cascades, load_cascades
-from ..cascades.precedence import precedences
+from ..cascades.precedence import precedences, warn_if_none
 from ..graphs import Graph
 from .hashing import HASH_RANGE, draw_keys, hash31
 from .keyed import draw_roots
@@ -88,13 +88,24 @@ class ReplayedLog(SearchModel, search=_follow):
     """
 
     follows_live_arcs, takes_weights = True, False
+    log_option = "cascades"
     task_options: ClassVar = {"holdout": 0.5}
 
     @staticmethod
-    def own_graph(options: dict[str, Any]) -> tuple[Graph, dict[str, Any]]:
-        """The log's graph, and the options with the log in place of its source."""
-        log = read_log(options.get("cascades"), None, options.get("reading"))
-        return log.graph, options | {"cascades": log, "reading": None}
+    def read_log(cascades: Any, graph: Any, reading: Mapping[str, Any] | None) -> Cascades:
+        """The log that the options name, on `graph` or else on its own, which needs arcs."""
+        if cascades is None:
+            raise ValueError(
+                'model="replay" needs a log: give model_options={"cascades": ...} (--cascades), '
+                'with "christianity", "lastfm", a file or a DataFrame'
+            )
+        plugins.check_keywords("reading", load_cascades, reading or {})
+        log = load_cascades(cascades, graph=graph, **reading or {})
+        if not log.graph.m:
+            raise ValueError(
+                "a log is replayed along a graph's arcs, and there are none. Give graph=."
+            )
+        return log
 
     def __init__(
         self,
@@ -107,7 +118,7 @@ class ReplayedLog(SearchModel, search=_follow):
         reading: Mapping[str, Any] | None = None,
         seed: int = 0,
     ) -> None:
-        log = read_log(cascades, graph, reading)
+        log = self.read_log(cascades, graph, reading)
         min_size = checks.integer("min_size", log.min_size if min_size is None else min_size)
         pool = np.flatnonzero(np.diff(log.starts) >= min_size)
         if not len(pool):
@@ -118,7 +129,7 @@ class ReplayedLog(SearchModel, search=_follow):
         most = min(len(pool), held or len(pool))
         what = f"bundle, with {most:,} cascades to draw from,"
         bundle = checks.integer(what, min(log.bundle, most) if bundle is None else bundle, 1, most)
-        found = precedences(log)
+        warn_if_none(log, found := precedences(log))
         table = graph.offsets.copy(), graph.targets.copy(), found.starts, found.arcs, pool, bundle
         super().__init__(graph, table)
         drawn = np.repeat(np.isin(np.arange(len(log)), pool), np.diff(found.starts))
@@ -156,17 +167,3 @@ class ReplayedLog(SearchModel, search=_follow):
         keys, roots = draw_keys(rng, count), draw_roots(rng, count, graph.n, wanted)
         starts, members = self._kernels["reverse_sets"](table, keys, roots, graph.n)
         return starts, members
-
-
-def read_log(cascades: Any, graph: Any, reading: Mapping[str, Any] | None) -> Cascades:
-    """The log that the model's options name, on `graph` or else on its own, which needs arcs."""
-    if cascades is None:
-        raise ValueError(
-            'model="replay" needs a log: give model_options={"cascades": ...} (--cascades), with '
-            '"christianity", "lastfm", a file or a DataFrame'
-        )
-    plugins.check_keywords("reading", load_cascades, reading or {})
-    log = load_cascades(cascades, graph=graph, **reading or {})
-    if not log.graph.m:
-        raise ValueError("a log is replayed along a graph's arcs, and there are none. Give graph=.")
-    return log

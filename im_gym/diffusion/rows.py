@@ -4,9 +4,11 @@ The graph is traversed once, for the whole set. Then the seeds flow through the 
 the bits of a mask at each node.
 """
 
+from typing import Any
+
 import numpy as np
 
-from .._support.jit import kernel
+from .._support.jit import inlined, kernel
 from .._support.types import Array
 from .arc_table import ArcTable
 from .traversal import arc_scratch, follow
@@ -33,6 +35,21 @@ def reach_in_each(table: ArcTable, keys: Array, seeds: Array, reached: Array, ro
 
 
 @kernel
+def reach_in_line(
+    tables: Any, places: Array, keys: Array, seeds: Array, reached: Array, rows: Array
+) -> Array:
+    """`reach_in_each`, where world i is one of `tables[places[i]]`."""
+    scratch, masks = arc_scratch(tables[0]), np.empty(reached.shape[1], np.uint16)
+    sizes = np.empty(len(keys), np.int64)
+    for at, key in enumerate(keys):
+        table = tables[places[at]]
+        if len(table[1]) > len(scratch[1]):
+            scratch = arc_scratch(table)
+        sizes[at] = _reach_each(table, key, seeds[at], reached[at], rows[at], scratch, masks)
+    return sizes
+
+
+@inlined
 def _reach_each(
     table: ArcTable,
     key: int,
@@ -55,7 +72,9 @@ def _reach_each(
         for bit in range(count):
             masks[seeds[base + bit]] |= 1 << bit
         if not _sweep(tails, heads, masks):
-            _flow(tails, heads, seeds[base : base + count], masks)
+            for slot in range(base, len(rows)):
+                follow(table, key, seeds[slot : slot + 1], rows[slot], scratch)
+            break
         for bit in range(count):
             row, own = rows[base + bit], np.uint16(1 << bit)
             if dense:
@@ -67,11 +86,12 @@ def _reach_each(
     return int(size)
 
 
-@kernel
+@inlined
 def _sweep(tails: Array, heads: Array, masks: Array) -> bool:
     """Pass bits along all arcs a few times, and say whether the masks have settled.
 
-    A sweep has no branch to mispredict, and social graphs need few. Long chains need `_flow`.
+    A sweep has no branch to mispredict, and social graphs need few. Long chains need a search
+    from each seed.
     """
     for _ in range(_SWEEPS):
         news = 0
@@ -82,24 +102,3 @@ def _sweep(tails: Array, heads: Array, masks: Array) -> bool:
         if news == 0:
             return True
     return False
-
-
-@kernel
-def _flow(tails: Array, heads: Array, seeds: Array, masks: Array) -> None:
-    """Search from each seed in turn, and give its bit to all that it finds."""
-    latest, earlier = np.full(len(masks), -1, np.int64), np.empty(len(tails), np.int64)
-    for arc, tail in enumerate(tails):
-        earlier[arc], latest[tail] = latest[tail], arc
-    queue = np.empty(len(tails) + 1, np.int64)
-    for bit, seed in enumerate(seeds):
-        for head in heads:
-            masks[head] &= ~(1 << bit)
-        masks[seed] |= 1 << bit
-        queue[0], done, size = seed, 0, 1
-        while done < size:
-            arc, done = latest[queue[done]], done + 1
-            while arc >= 0:
-                if not masks[heads[arc]] >> bit & 1:
-                    masks[heads[arc]] |= 1 << bit
-                    queue[size], size = heads[arc], size + 1
-                arc = earlier[arc]

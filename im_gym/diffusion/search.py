@@ -21,6 +21,7 @@ from .traversal import count_and_clear
 class SearchModel(KeyedModel):
     """A subclass names its kernel, as in `class Mine(SearchModel, search=_search)`."""
 
+    lines_up = True
     _kernels: ClassVar[dict[str, Any]]
 
     def __init_subclass__(cls, search: Callable[..., int] | None = None) -> None:
@@ -28,16 +29,15 @@ class SearchModel(KeyedModel):
         if search:
             cls._kernels = _kernels_of(search)
 
-    @property
-    def inputs(self) -> Any:
-        """What the search is given first. By default, the table."""
-        return self.table
-
     def cascade(self, key: int, seeds: Array, reached: Array, rows: Array) -> Any:
         return self._kernels["cascade"](self.inputs, key, seeds, reached, rows)
 
     def cascades(self, keys: Array, seeds: Array, reached: Array, rows: Array) -> Any:
         return self._kernels["cascades"](self.inputs, keys, seeds, reached, rows)
+
+    def cascades_in_line(self, *arguments: Any) -> Any:
+        """As `lines_up` describes it."""
+        return self._kernels["cascades_in_line"](*arguments)
 
     def counts(self, keys: Array, seeds: Array, wanted: Array | None = None) -> Any:
         return self._kernels["counts"](self.inputs, keys, seeds, self._counted(wanted))
@@ -73,6 +73,15 @@ def _kernels_of(search: Callable[..., int]) -> dict[str, Callable[..., Any]]:
         return sizes
 
     @compiled
+    def cascades_in_line(
+        listed: Any, places: Array, keys: Array, seeds: Array, reached: Array, rows: Array
+    ) -> Array:
+        sizes = np.empty(len(keys), np.int64)
+        for at, key in enumerate(keys):
+            sizes[at] = cascade(listed[places[at]], key, seeds[at], reached[at], rows[at])
+        return sizes
+
+    @compiled
     def counts(inputs: Any, keys: Array, seeds: Array, wanted: Array) -> Array:
         reached, (queue, steps) = np.zeros(len(wanted), np.bool_), _scratch(len(wanted))
         totals = np.empty(len(keys), np.int64)
@@ -98,4 +107,5 @@ def _kernels_of(search: Callable[..., int]) -> dict[str, Callable[..., Any]]:
                 reached[members[place]] = False
         return starts, members[: starts[-1]]
 
-    return {"search": search} | {f.__name__: f for f in (cascade, cascades, counts, reverse_sets)}
+    made = cascade, cascades, cascades_in_line, counts, reverse_sets
+    return {"search": search} | {function.__name__: function for function in made}

@@ -33,6 +33,7 @@ class _Base:
     compiled = False
     follows_live_arcs = property(lambda self: self.compiled and self.model.follows_live_arcs)
     built_in = property(lambda self: type(self.model).__module__.startswith(f"{__package__}."))
+    sets_can_be_kept = property(lambda self: self.built_in and self.model.sets_hold_their_root)
 
     @property
     def arc_table(self) -> ArcTable | None:
@@ -42,6 +43,10 @@ class _Base:
         # The source comes first, as the model needs it. A world may be a closure, and is redrawn.
         source = CarriedSource(type(self.model).__module__)
         return {"_source": source} | vars(self) | {"_latest": None}
+
+    def taken(self, key: int, seeds: Array, influenced: Array) -> Any:
+        """`(n,)` bool: the `influenced` nodes, and those of any rival."""
+        return self.model.taken(key, seeds, influenced) if self.compiled else influenced
 
     def reverse_sampler(self, wanted: Array | None) -> Callable[..., Any] | None:
         """The reference's `reverse_sets(count, rng)`, rooted among `wanted`, if it has that."""

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._support.bits import count_bits, lowest_bit
-from .._support.jit import kernel
+from .._support.jit import inlined, kernel
 from .._support.types import Array
 from .arc_table import ArcTable
 from .hashing import LANES, live_lanes
@@ -50,7 +50,7 @@ def reach(table: ArcTable, key: int, seeds: Array, reached: Array, queue: Array)
     return size
 
 
-@kernel
+@inlined
 def arc_scratch(table: ArcTable) -> tuple[Array, Array, Array]:
     """The `nodes`, `tails` and `heads` that `follow` fills."""
     n, room = len(table[0]) - 1, len(table[1])

@@ -1,12 +1,11 @@
 """The named ways to give each arc its probability, and the checks that all weights pass."""
 
-import inspect
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from .._support import checks
+from .._support import checks, plugins
 from .._support.types import Array
 from ..graphs import Graph
 
@@ -42,6 +41,30 @@ def _strong_ties(graph: Graph, rng: np.random.Generator) -> Array:
     return weights
 
 
+def drawn_features(graph: Graph, rng: np.random.Generator) -> Array:
+    """`(m, 10)`. An arc's features sum to 1, and lean to the few that its source leans to."""
+    leanings = rng.gamma(0.2, size=(graph.n, 10))[graph.sources] + 1e-9
+    features = leanings * rng.gamma(1, size=leanings.shape)
+    return np.asarray(features / features.sum(axis=1, keepdims=True))
+
+
+def _linear(graph: Graph, rng: np.random.Generator) -> Array:
+    """Linear in the arc's features, with hidden coefficients. The mean weight is about 0.05."""
+    x = (
+        graph.arc_data["arc_features"]
+        if "arc_features" in graph.arc_data
+        else drawn_features(graph, rng)
+    )
+    x = x - x.min(axis=0, initial=0)  # Features below 0 need a constant term.
+    sizes = np.where(x.any(axis=0), x.sum(axis=0), 1)
+    # NumPy's powers and matrix products round by the kind of CPU, and worlds must not.
+    shares = rng.permutation([0.3**power for power in range(len(sizes))])
+    weights = (x * (shares * rng.uniform(0.5, 1.5, len(sizes)) / sizes)).sum(axis=1)
+    return np.asarray(
+        weights / max(20 * weights.sum() / max(graph.m, 1), weights.max(initial=1e-300))
+    )
+
+
 def _from_graph(graph: Graph, rng: np.random.Generator) -> Array:
     """Those that the graph came with."""
     if graph.weights is None and graph.m:
@@ -58,20 +81,19 @@ SCHEMES: dict[str, Callable[[Graph, np.random.Generator], Array]] = {
     "trivalency": _trivalency,
     "influencers": _influencers,
     "strong-ties": _strong_ties,
+    "linear": _linear,
     "graph": _from_graph,
 }
 
 
 def draw_weights(graph: Graph, weights: Any, rng: np.random.Generator) -> Array:
     """The `(m,)` probabilities that a scheme's name, a number, an array or a callable means."""
-    if isinstance(weights, str):
+    if isinstance(weights, str) and ":" in weights:
+        weights = plugins.resolve(weights)
+    elif isinstance(weights, str):
         weights = SCHEMES[checks.name("weight scheme", weights, SCHEMES)]
     if callable(weights):
-        try:
-            inspect.signature(weights).bind(graph, rng)
-        except TypeError:
-            raise ValueError("a callable `weights` must take (graph, rng)") from None
-        weights = weights(graph, rng)
+        weights = plugins.call_with_graph("weights", weights, graph, rng)
     return probabilities(graph, weights)
 
 

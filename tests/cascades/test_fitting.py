@@ -5,7 +5,8 @@ from scipy import sparse
 from scipy.sparse import csgraph
 from twins import make
 
-from im_gym import Graph, fit_weights, load_cascades
+from im_gym import Graph, InfluenceMaxEnv, fit_weights, load_cascades
+from im_gym.cascades.precedence import precedences
 
 
 def simulated(env, count, continuous=False):
@@ -48,3 +49,32 @@ def test_a_log_in_which_nothing_spreads_gives_small_weights():
 def test_a_log_without_arcs_is_refused():
     with pytest.raises(ValueError, match="graph="):
         fit_weights(load_cascades(pd.DataFrame({"cascade": [0], "node": [0], "time": [0]})))
+
+
+@pytest.mark.parametrize("hops", [2, 6])
+def test_several_hops_in_one_recorded_day_are_fitted_with_a_warning(hops):
+    env = InfluenceMaxEnv("karate", "ic", 0.2, k=1, rounds=1500, feedback="steps")
+    env.reset(seed=0)
+    rows = []
+    for cascade in range(1500):
+        steps = env.step([cascade % 34])[4]["steps"]
+        rows += [(cascade, node, steps[node] // hops) for node in np.flatnonzero(steps >= 0)]
+    frame = pd.DataFrame(rows, columns=["cascade", "node", "time"])
+    with pytest.warns(UserWarning, match="times are coarse"):
+        fitted = fit_weights(load_cascades(frame, graph="karate"))
+    assert fitted.weights.mean() == pytest.approx(0.2, abs=0.025)
+
+
+@pytest.mark.parametrize("ties", [False, True])
+def test_a_hubs_arcs_are_found_as_by_a_plain_scan(ties):
+    rng = np.random.default_rng(0)
+    arcs = [(0, leaf) for leaf in range(1, 200, 2)] + rng.integers(200, size=(2000, 2)).tolist()
+    graph = Graph(200, arcs)
+    rows = [(c, v, rng.integers(3)) for c in range(50) for v in {0, *rng.integers(200, size=5)}]
+    log = load_cascades(pd.DataFrame(rows, columns=["cascade", "node", "time"]), graph=graph)
+    found = precedences(log, ties=ties)
+    for cascade in range(50):
+        when = {v: t for c, v, t in rows if c == cascade}
+        both = [(at, u, v) for at, (u, v) in enumerate(graph.arcs) if u in when and v in when]
+        plain = [at for at, u, v in both if when[u] < when[v] + ties]
+        assert found.arcs[found.starts[cascade] : found.starts[cascade + 1]].tolist() == plain

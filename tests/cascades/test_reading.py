@@ -210,5 +210,8 @@ def test_a_doubtful_reading_is_told(read, text, message):
 
 def test_a_log_of_ties_alone_is_told(read):
     log = read(table(("1", "1", "1")), graph=Graph(["ann", "bob", "cy"], [(0, 1), (1, 2)]))
-    with pytest.warns(UserWarning, match="shows no influence"):
+    with pytest.warns(UserWarning, match="times are coarse: 100%"):
         fit_weights(log)
+    backwards = read(table(("3", "2", "1")), graph=log.graph)
+    with pytest.warns(UserWarning, match="shows no influence"):
+        fit_weights(backwards)

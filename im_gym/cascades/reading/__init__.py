@@ -38,6 +38,8 @@ def _has_header(text: bytes, options: Options) -> bool:
 
 def _headless(body: list[Row], labels: Labels | None, options: Options, notes: Notes) -> list[int]:
     """Dates or epoch times give the time away, and the graph's labels the node."""
+    if max((row.width for row in body), default=0) != 3:
+        return []
     cells = [[row.cell(at) for row in body] for at in range(3)]
     timelike = [at for at in range(3) if look_like_times(cells[at])]
     time = timelike[0] if len(timelike) == 1 else 2
