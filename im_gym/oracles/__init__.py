@@ -3,6 +3,7 @@
 from .constraints import Budget, GroupCaps, top_k
 from .imm import imm
 from .monte_carlo import monte_carlo_greedy
+from .opim import opim
 from .surrogate import surrogate, surrogate_greedy
 
 __all__ = [
@@ -10,6 +11,7 @@ __all__ = [
     "GroupCaps",
     "imm",
     "monte_carlo_greedy",
+    "opim",
     "surrogate",
     "surrogate_greedy",
     "top_k",

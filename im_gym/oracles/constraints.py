@@ -248,8 +248,23 @@ def top_k(scores: Array, k: int, constraint: Constraint | None = None) -> Array:
     return first_feasible(nodes[np.argsort(losses[nodes], kind="stable")], k, constraint)
 
 
+def largest(values: Array, count: int) -> Array:
+    """The places of the `count` largest values, in order of place. Ties go to the later place.
+
+    `np.argpartition` would leave ties as the CPU's vector instructions happen to.
+    """
+    if count >= len(values):
+        return np.arange(len(values))
+    bar = np.partition(values, -count)[-count]
+    taken = values > bar
+    taken[np.flatnonzero(values == bar)[np.count_nonzero(taken) - count :]] = True
+    return np.flatnonzero(taken)
+
+
 def best_addition(gains: Array, chosen: list[int], constraint: Constraint | None) -> int | None:
     """The node of greatest gain that can join `chosen`, or `None` if none can."""
+    if constraint is None and gains[node := int(gains.argmax())] > 0 and node not in chosen:
+        return node  # The usual case needs no copy.
     gains = gains.astype(np.float64)
     gains[chosen] = -np.inf
     if isinstance(constraint, Limit):

@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 
 from .._support import checks
-from .._support.jit import kernel, summing_kernel
+from .._support.jit import kernel
+from .._support.sums import accumulate
 from .._support.types import Array
 from .coarse import coarse_rows, gain_bound, round_up, rounded_down
-from .constraints import Constraint, Limit
+from .constraints import Constraint, Limit, largest
 from .greedy import price_lists
 
 _CLOSED = -1.0  # The bound of a node that cannot be chosen.
@@ -123,10 +124,7 @@ class LazyGreedy:
             self.evaluations += evaluations
             if len(wanted):
                 batch = min(2 * batch, self._capacity, _LARGEST_BATCH)
-                if len(wanted) > batch:
-                    wanted = wanted[
-                        np.argpartition(-ceiling[wanted] * per_cost[wanted], batch)[:batch]
-                    ]
+                wanted = wanted[largest(ceiling[wanted] * per_cost[wanted], batch)]
                 self._load(rows_of, wanted)
             elif node < 0 or self._constraint is None or self._constraint([*chosen, node]):
                 return node
@@ -147,13 +145,14 @@ class LazyGreedy:
         self._slot[nodes], self._owner[slots], self._risen[nodes] = slots, nodes, 0
 
 
-@summing_kernel
+@kernel
 def gain(row: Array, cover: Array) -> float:
     """What `row` adds to `cover`; both are `(n,)` float32."""
-    total = np.float32(0)
+    total = 0.0
     for v in range(len(row)):
-        total += max(row[v] - cover[v], np.float32(0))
-    return float(total)
+        excess = row[v] - cover[v]
+        total = accumulate(total, excess if excess > 0 else np.float32(0))
+    return float(np.float32(total))
 
 
 @kernel

@@ -4,31 +4,39 @@ The search uses the best method that the model's simulator offers. Throughout, `
 many times each node counts: it is marks, or the whole numbers that `whole_values` gives.
 """
 
+import math
 from types import SimpleNamespace
 
 import numpy as np
 
+from .._support import progress
 from .._support.types import Array
 from ..diffusion.hashing import draw_keys
 from ..diffusion.simulator import Simulator
 from ..graphs import Graph
 from .constraints import Constraint
-from .imm import affordable_imm, max_coverage
+from .coverage import max_coverage
+from .imm import affordable_imm
+from .kept_sets import LARGE, KeptSets
 from .monte_carlo import simulated_greedy
 from .sampled_worlds import plan
+from .sampling import mean_set_size
 
 SEED = 20170806
-_LARGEST_POLISHED = 20_000
 _SETS_A_NODE, _MOST_SETS = 200, 2_000_000
+_MOST_MEMBERS = 20_000_000
 _LEVELS = 1 << 20
 
 
 def whole_values(values: Array) -> Array:
     """Nodes' values in the form that the kernels count: marks, or else whole numbers."""
+    if values.dtype == bool:
+        return values
     shares: Array = values / values.max()
     return np.rint(shares * _LEVELS).astype(np.int64) if (shares % 1).any() else shares > 0
 
 
+@progress.step("Searching for the best seeds")
 def best_for_spread(
     simulator: Simulator,
     graph: Graph,
@@ -37,13 +45,20 @@ def best_for_spread(
     wanted: Array | None = None,
     seed: int = SEED,
 ) -> Array:
-    """IMM's set, or one from sampled worlds if that is better; or else Monte Carlo greedy."""
+    """Greedy on reverse sets, or on sampled worlds if that is better; or else by Monte Carlo."""
     rng, reverse_sets = np.random.default_rng(seed), simulator.reverse_sampler(wanted)
     if reverse_sets is None:
         samples = 2000 if simulator.compiled else 200
         return simulated_greedy(simulator, graph, k, samples, constraint, rng, wanted)
+    if graph.n > LARGE and simulator.sets_can_be_kept:
+        values = np.ones(graph.n) if wanted is None else wanted
+        return KeptSets.for_one_plan(reverse_sets, graph.n, rng).best(values, k, constraint)
+    if hits := getattr(simulator.model, "reference_hits", 0):
+        count = math.ceil(min(hits * graph.n, _MOST_MEMBERS) / mean_set_size(reverse_sets, rng))
+        starts, members = reverse_sets(count, rng)
+        return max_coverage(starts, members, graph.n, k, constraint)[0]
     best = affordable_imm(SimpleNamespace(reverse_sets=reverse_sets), graph.n, k, constraint, rng)
-    if simulator.arc_table and graph.n <= _LARGEST_POLISHED:
+    if simulator.arc_table and graph.n <= LARGE:
         rival = plan(simulator.arc_table, k, constraint, 4096, rng, best, wanted)
         keys = draw_keys(np.random.default_rng(seed + 1), 5000)
         return max(best, rival, key=lambda seeds: simulator.model.counts(keys, seeds, wanted).sum())
@@ -60,8 +75,7 @@ def best_for_wanted(
 ) -> Array:
     """Greedy on a smaller sample, for a reference that plans every round."""
     if simulator.arc_table:
-        # Late in a campaign many gains tie, and regret must not depend on the CPU.
-        return plan(simulator.arc_table, k, constraint, 512, rng, wanted=wanted, stable=True)
+        return plan(simulator.arc_table, k, constraint, 512, rng, wanted=wanted)
     if reverse_sets := simulator.reverse_sampler(wanted):
         count = min(_SETS_A_NODE * np.count_nonzero(wanted), _MOST_SETS)
         starts, members = reverse_sets(count, rng)

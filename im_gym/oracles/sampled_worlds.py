@@ -8,7 +8,7 @@ import numpy as np
 from .._support.types import Array, Seeds
 from ..diffusion.arc_table import ArcTable
 from ..diffusion.hashing import draw_keys
-from .constraints import Constraint, Limit, best_addition, restricted
+from .constraints import Constraint, Limit, best_addition, largest, restricted
 from .greedy import Gains, greedy_pass, price_lists
 from .sketches import WORDS, marginal_gains, sketch
 from .world_pool import WorldPool
@@ -27,16 +27,13 @@ def plan(
     incumbent: Seeds = (),
     wanted: Array | None = None,
     pool: WorldPool | None = None,
-    *,
-    stable: bool = False,
 ) -> Array:
     """Choose up to `k` seeds for the live-arc model in `table`.
 
     An eighth as many worlds first screen all nodes. The shortlist, which includes `incumbent`,
     then competes on `worlds` fresh ones, by greedy selection and swaps. Only the nodes that
     `wanted` marks count, though influence passes through the others. A `pool` may supply worlds
-    that earlier plans have used. Ties for the shortlist fall as the CPU's partition leaves them,
-    unless `stable` asks for a slower sort.
+    that earlier plans have used.
     """
     n = len(table[0]) - 1
     candidates, counted = np.arange(n), np.ones(n, bool) if wanted is None else wanted
@@ -52,7 +49,7 @@ def plan(
         gains_of = sampled_gains("screening", -(-worlds // _SCREENING_SHARE))
         listed = np.zeros(n, bool)
         for prices in price_lists(constraint, k):
-            _shortlist(gains_of, k, constraint, prices, length // k, listed, stable)
+            _shortlist(gains_of, k, constraint, prices, length // k, listed)
         listed[list(incumbent)] = True
         candidates = np.flatnonzero(listed)
     candidates = rng.permutation(candidates)  # So that ties fall at random.
@@ -75,7 +72,6 @@ def _shortlist(
     prices: Array | None,
     each: int,
     listed: Array,
-    stable: bool,
 ) -> None:
     """Mark greedy's picks and, at each step, the `each` best nodes that are not yet marked."""
     chosen: list[int] = []
@@ -88,8 +84,7 @@ def _shortlist(
             gains[~constraint.room(chosen)] = -1
         gains[listed] = -1
         if constraint is None or isinstance(constraint, Limit):
-            order = np.argsort(gains, kind="stable") if stable else np.argpartition(gains, -each)
-            listed[order[-each:]] = True
+            listed[largest(gains, each)] = True
         else:
             best_first = np.argsort(-gains, kind="stable").tolist()
             fitting = (v for v in best_first if not listed[v] and constraint([*chosen, v]))

@@ -119,16 +119,20 @@ def close(
 
 @summing_kernel
 def marginal_gains(bits: Array, scale: Array, chosen: Array) -> Array:
-    """`(candidates,)`: the mean number of nodes that each adds to the candidates `chosen`."""
+    """`(candidates,)`: the mean number of nodes that each adds to the candidates `chosen`.
+
+    A scale is a whole number over 512, so the sums are exact, in whatever order they are taken.
+    """
     flat = bits.reshape(len(bits), -1)
     free = np.full(flat.shape[1], -1, np.int64)
     for candidate in chosen:
         free &= ~flat[candidate]
-    nodes_a_bit = np.repeat(scale / len(scale), WORDS)
-    gains = np.empty(len(bits))
+    nodes_a_bit, gains = np.empty(len(free)), np.empty(len(bits))
+    for word in range(len(free)):
+        nodes_a_bit[word] = scale[word // WORDS]
     for candidate in range(len(bits)):
         total = 0.0
         for word in range(len(free)):
             total += nodes_a_bit[word] * count_bits(flat[candidate, word] & free[word])
         gains[candidate] = total
-    return gains
+    return gains / len(scale)

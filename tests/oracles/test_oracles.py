@@ -10,7 +10,7 @@ from im_gym import GroupCaps
 from im_gym.diffusion import IndependentCascade, LinearThreshold
 from im_gym.diffusion.traversal import all_live_arcs
 from im_gym.oracles import imm, monte_carlo_greedy, surrogate, surrogate_greedy, top_k
-from im_gym.oracles.imm import max_coverage
+from im_gym.oracles.coverage import max_coverage
 from im_gym.oracles.lazy_rows import LazyGreedy
 from im_gym.oracles.sampled_worlds import plan
 from im_gym.oracles.sketches import marginal_gains, sketch

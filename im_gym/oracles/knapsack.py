@@ -1,0 +1,55 @@
+"""Bounds on what any allowed seeds can add, and a search that uses them to spend a budget well."""
+
+import numpy as np
+
+from .._support.types import Array
+from .constraints import Budget, Constraint, Limit, best_addition, largest
+from .greedy import Gains
+
+_WORTH_A_CHANGE = 1.002
+
+
+def most_added(gains: Array, chosen: list[int], k: int, constraint: Constraint | None) -> float:
+    """No allowed way to fill `chosen` up to `k` adds more, if `gains` only fall as seeds join."""
+    usable, slots = gains > 0, k - len(chosen)
+    if isinstance(constraint, Limit):
+        usable &= constraint.room(chosen)
+    gains = gains[usable]
+    if not slots or not len(gains):
+        return 0.0
+    bound = float(gains[largest(gains, slots)].sum())
+    if not isinstance(constraint, Budget):
+        return bound
+    # As if a part of a node could be bought.
+    costs, left = constraint.costs[usable], constraint.budget - constraint.costs[chosen].sum()
+    order = np.argsort(costs / gains, kind="stable")
+    spent, gained = (np.append(0, each[order].cumsum()) for each in (costs, gains))
+    return min(bound, float(np.interp(max(left, 0) * (1 + 1e-9), spent, gained)))
+
+
+def better_buy(
+    gains_of: Gains, seeds: list[int], k: int, constraint: Constraint, prices: Array, calls: int
+) -> list[int]:
+    """`seeds`, or a set that gains more. Greedy can spend so that nothing good fits any longer.
+
+    This is branch and bound, in order of gain for the price. It finds the best set of a small
+    problem, and stops after so many `calls` of `gains_of` on a large one.
+    """
+    best, most = seeds, sum(gains_of(seeds[:at])[node] for at, node in enumerate(seeds))
+
+    def search(chosen: list[int], total: float, untried: Array) -> None:
+        nonlocal best, most, calls
+        if total > most * _WORTH_A_CHANGE:
+            best, most = chosen, total
+        gains, calls = gains_of(chosen) * untried, calls - 1
+        while (
+            calls > 0 and total + most_added(gains, chosen, k, constraint) > most * _WORTH_A_CHANGE
+        ):
+            node = best_addition(gains / prices, chosen, constraint)
+            if node is None or not gains[node]:
+                return
+            gain, gains[node] = gains[node], 0
+            search([*chosen, node], total + gain, gains > 0)
+
+    search([], 0.0, np.ones(len(prices), bool))
+    return best
