@@ -12,16 +12,19 @@ __all__ = [
     "Agent",
     "Budget",
     "Cascades",
+    "Contacts",
     "Graph",
     "GroupCaps",
     "InfluenceMaxEnv",
     "Problem",
+    "RewardRule",
     "Suggestion",
     "Trace",
     "Truth",
     "__version__",
     "fit_weights",
     "load_cascades",
+    "load_contacts",
     "load_graph",
     "make_agent",
     "run",
@@ -35,7 +38,8 @@ if _TYPE_CHECKING:
     from . import wrappers as wrappers
     from .advice import Suggestion, suggest
     from .agent import Agent, make_agent
-    from .cascades import Cascades, fit_weights, load_cascades
+    from .campaign import RewardRule
+    from .cascades import Cascades, Contacts, fit_weights, load_cascades, load_contacts
     from .env import InfluenceMaxEnv
     from .graphs import Graph, load_graph
     from .loop import Trace, run
@@ -46,7 +50,8 @@ else:  # Numba, SciPy and pandas are slow to import, so each name loads when it 
     _HOMES = {
         "advice": ("Suggestion", "suggest"),
         "agent": ("Agent", "make_agent"),
-        "cascades": ("Cascades", "fit_weights", "load_cascades"),
+        "campaign": ("RewardRule",),
+        "cascades": ("Cascades", "Contacts", "fit_weights", "load_cascades", "load_contacts"),
         "env": ("InfluenceMaxEnv",),
         "graphs": ("Graph", "load_graph"),
         "loop": ("Trace", "run"),

@@ -23,6 +23,8 @@ class Agent(Versioned, ABC):
         grid: For each parameter, the values that `im-gym bench --tune` tries.
         published: The values that the parameters have in its source, if it has one. Tables say
             whether a row plays them. A subclass does not inherit this claim.
+        needs_features: Whether its source is given features. Where neither the task nor a
+            parameter gives any, it plays with stand-ins, and tables call that altered.
         version: Of a built-in agent's behaviour. Shipped results count only for their own version.
         problem: What the agent may know.
         rng: The agent's only source of randomness.
@@ -31,6 +33,7 @@ class Agent(Versioned, ABC):
     feedback: ClassVar[Feedback] = "pairwise"
     grid: ClassVar[Mapping[str, Sequence[Any]]] = {}
     published: ClassVar[Mapping[str, Any] | None] = None
+    needs_features: ClassVar[bool] = False
     version: ClassVar[int] = 1
 
     def __init__(self, problem: Problem, *, seed: int | None = None) -> None:
@@ -58,6 +61,12 @@ class Agent(Versioned, ABC):
         )
         return f"{type(self).__name__}({', '.join(listed)})"
 
+    def prepare(self, upcoming: Info) -> None:
+        """Hear what holds for the coming round: the keys that `problem.upcoming` names.
+
+        `run` calls it before each `act`, if there are any. They are in the last `info` too.
+        """
+
     @abstractmethod
     def act(self) -> Seeds:
         """Return 1 to k node indices."""
@@ -67,6 +76,13 @@ class Agent(Versioned, ABC):
 
         It is skipped for a wrapper's `info` of no round, whose seeds are -1.
         """
+
+    def diagnostics(self) -> Mapping[str, float]:
+        """Numbers that show its state, such as the width of its bounds, each by its name.
+
+        `run` asks after each round, and the benchmark stores and plots the answers.
+        """
+        return {}
 
 
 def _on_rounds_only(observe: Callable[..., Any]) -> Callable[..., Any]:

@@ -11,17 +11,21 @@ import numpy as np
 
 from ._compat.pickles import Versioned
 from ._support import checks
-from ._support.types import Array, Feedback, Info, Reward
-from .campaign import Campaign, Recipe, legal_seeds
+from ._support.types import Feedback, Info, Reward
+from .campaign import Campaign, Recipe, Tally, legal_seeds
+from .campaign.feedback import observed
 from .campaign.rewards import RULES, find_rule
-from .campaign.spaces import ConstrainedSeeds, seed_space
+from .campaign.rival import checked_rival, with_rival
+from .campaign.spaces import ConstrainedSeeds, observation_space, seed_space
+from .campaign.traits import draw_traits
+from .diffusion.contest import TIES
 from .diffusion.hashing import draw_keys
 from .diffusion.protocol import ModelFactory
 from .diffusion.registry import own_graph, takes_weights
 from .graphs import Graph, load_graph
 from .graphs.load import GENERATED, graph_name
 from .oracles.constraints import Budget, as_constraint, own_copy
-from .problem import FEEDBACK_LEVELS, Problem
+from .problem import FEEDBACK_LEVELS, TRAITS, Problem
 from .rendering import RENDER_FPS, RENDER_MODES, Renderer
 from .truth import Truth
 
@@ -34,23 +38,35 @@ _KRONECKER, _UNIFORM = _LeftOut("kronecker"), _LeftOut("uniform")
 _RESET_OPTIONS = "instance_seed", "graph"
 
 
-class InfluenceMaxEnv(Versioned, gym.Env[Array, Any]):
+class InfluenceMaxEnv(Versioned, gym.Env[Any, Any]):
     """Choose seeds each round, and see whom a hidden diffusion model lets them influence.
 
     Args:
         graph: A name, a path, or any object that `load_graph` takes. By default it is
-            `"kronecker"`, or a replayed log's own.
-        model: `"ic"`, `"lt"`, `"timed"`, `"threshold"`, `"replay"`, a plug-in factory or
-            `"module:name"`.
+            `"kronecker"`, or the own graph of the model's log.
+        model: `"ic"`, `"lt"`, `"timed"`, `"threshold"`, `"replay"`, `"contacts"`, a plug-in
+            factory or `"module:name"`.
         weights: A scheme's name, a number, an `(m,)` array or a function of `(graph, rng)`.
-            With phases, an array has a row for each.
+            With phases or topics, an array has a row for each.
         k: The most seeds a round.
         rounds: The length of an episode.
         feedback: `"node"`, `"steps"`, `"pairwise"` or `"edge"`.
         constraint: `GroupCaps`, `Budget`, or a function that says whether some seeds are allowed.
         instance_seed: Fixes a generated graph and drawn weights.
         reward: `"spread"` counts each round's influenced nodes, and `"unique"` only those that
-            the campaign had not reached before. Another rule is a class or `"file.py:Class"`.
+            the campaign had not reached before. `"fair"` values the least served `groups` most.
+            Another rule is a `RewardRule`, or `"file.py:Class"`.
+        values: What each node earns: an `(n,)` array, a mapping from labels, an attribute's name
+            or a function of `(graph, rng)`.
+        groups: Each node's group, given as `values` is.
+        node_features: What agents see of each node: an `(n, f)` array, a list of attributes'
+            names or a function of `(graph, rng)`.
+        arc_features: The same for the arcs.
+        topics: How many weights each arc has. Each round plays a mixture, shown as `context`.
+        contexts: `(c, topics)`, the mixtures that rounds draw from.
+        rival: A competing campaign: a list of node indices, `"degree"`, `"random"` or `"best"`.
+            Its seeds are shown as `rival_seeds`, and only the agent's own nodes earn a reward.
+        ties: Who takes a node that both reach in the same step: `"random"`, `"agent"` or `"rival"`.
         phases: How many times the weights are drawn. They change at hidden rounds.
         model_options: Keywords for the model, such as `{"deadline": 3}`.
         rescale: Scale the weights into a node down wherever they sum past 1.
@@ -78,6 +94,14 @@ class InfluenceMaxEnv(Versioned, gym.Env[Array, Any]):
         model_options: Mapping[str, Any] | None = None,
         rescale: bool = False,
         render_mode: str | None = None,
+        values: Any = None,
+        groups: Any = None,
+        node_features: Any = None,
+        arc_features: Any = None,
+        topics: int | None = None,
+        contexts: Any = None,
+        rival: Any = None,
+        ties: str = "random",
     ) -> None:
         if render_mode is not None:
             checks.choice("render mode", render_mode, self.metadata["render_modes"])
@@ -93,16 +117,31 @@ class InfluenceMaxEnv(Versioned, gym.Env[Array, Any]):
         weights = "uniform" if weights is _UNIFORM else weights
         if self._default_weights:
             _warn_of_unused_weights(graph)
-        problem = _checked(
-            Problem(graph.without_weights(), k, rounds, constraint, feedback, reward=reward)
-        )
+        if topics is None and contexts is not None:
+            raise ValueError("contexts are mixtures of topics, so give topics= too")
+        topics = None if topics is None else checks.integer("topics", topics)
+        rules = k, rounds, constraint, feedback
+        problem = _checked(Problem(graph.without_weights(), *rules, reward=reward, topics=topics))
         phases = checks.integer(f"phases, in {problem.rounds} rounds,", phases, high=problem.rounds)
-        recipe = Recipe(graph, generator, model, weights, options, rescale, phases)
+        if rival is not None:
+            rival = checked_rival(rival, graph)
+            rival_k = problem.k if isinstance(rival, str) else len(rival)
+            problem = replace(problem, rival_k=rival_k, ties=ties)
+        if checks.choice("rule for ties", ties, TIES) != problem.ties:
+            raise ValueError("ties says who wins against a rival, so give rival= too")
+        traits = dict(zip(TRAITS, (values, groups, node_features, arc_features), strict=True))
+        added = traits, topics, contexts, rival
+        recipe = Recipe(graph, generator, model, weights, options, rescale, phases, *added)
         self._draw_instance(recipe, problem, instance_seed)
         self._set_spaces()
 
     def _draw_instance(self, recipe: Recipe, problem: Problem, instance_seed: int) -> None:
-        campaign = Campaign(problem, recipe.draw(instance_seed, problem.rounds))
+        timeline, traits = recipe.draw(instance_seed, problem.rounds)
+        arrays: Any = {name: traits.get(name) for name in TRAITS}
+        problem = replace(problem, **arrays)
+        if recipe.rival is not None:
+            timeline = with_rival(timeline, problem, recipe.rival)
+        campaign = Campaign(problem, timeline)
         _require_feedback(campaign, problem)
         self._recipe = recipe
         self._follow(campaign)
@@ -110,6 +149,7 @@ class InfluenceMaxEnv(Versioned, gym.Env[Array, Any]):
     def _follow(self, campaign: Campaign) -> None:
         self._campaign, self.truth = campaign, Truth.of(campaign)
         self._told: Problem | None = None
+        self._announces = bool(campaign.problem.upcoming)
 
     def __copy__(self) -> Self:
         """A copy that shares the instance, and plays on by itself."""
@@ -136,9 +176,26 @@ class InfluenceMaxEnv(Versioned, gym.Env[Array, Any]):
                 "env.problem takes a Problem on the same graph, as from dataclasses.replace("
                 'env.problem, k=5). For another graph, use reset(options={"graph": ...}).'
             )
-        rules = _checked(replace(problem, graph=problem.graph.without_weights()).copy())
+        traits: Any = draw_traits(self._recipe.graph, vars(problem), 0)
+        rules = _checked(replace(problem, graph=problem.graph.without_weights(), **traits).copy())
+        if rules.topics != self._campaign.problem.topics:
+            raise ValueError("topics are part of the hidden instance, so make a new environment")
+        if any(
+            getattr(rules, f) != getattr(self._campaign.problem, f) for f in ("rival_k", "ties")
+        ):
+            raise ValueError(
+                "the rival and ties are part of the instance, so make a new environment"
+            )
         _require_feedback(self._campaign, rules)
-        self._campaign.problem, self._told = rules, None
+        Tally(rules, self._campaign.timeline.graph)  # It raises if the rule lacks what it needs.
+        if rules.upcoming != self._campaign.problem.upcoming:
+            self.observation_space = observation_space(rules)
+        given, before = dict(self._recipe.traits or {}), self._campaign.problem
+        for name in TRAITS:  # What is changed holds for later instances too.
+            if not np.array_equal(getattr(rules, name), getattr(before, name)):
+                given[name] = getattr(rules, name)
+        self._recipe = replace(self._recipe, traits=given)
+        self._campaign.problem, self._told, self._announces = rules, None, bool(rules.upcoming)
         self.truth.forget_seeds()
         self.action_space = seed_space(rules, self.action_space.np_random)
 
@@ -148,7 +205,7 @@ class InfluenceMaxEnv(Versioned, gym.Env[Array, Any]):
 
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
-    ) -> tuple[Array, Info]:
+    ) -> tuple[Any, Info]:
         """Start a campaign, whose worlds `seed` fixes.
 
         The instance stays, unless `options={"instance_seed": ...}` asks for another. That
@@ -167,7 +224,8 @@ class InfluenceMaxEnv(Versioned, gym.Env[Array, Any]):
         self._campaign.start(int(draw_keys(self.np_random, 1)[0]))
         if self.render_mode == "human":
             self.render()
-        return np.zeros(self._campaign.problem.graph.n, dtype=np.int8), {}
+        coming = self._campaign.upcoming()
+        return observed(np.zeros(self._campaign.problem.graph.n, dtype=np.int8), coming), coming
 
     def _change_instance(self, instance_seed: Any, source: Any) -> None:
         instance_seed = checks.integer("instance_seed", instance_seed, 0)
@@ -188,10 +246,10 @@ class InfluenceMaxEnv(Versioned, gym.Env[Array, Any]):
             self.action_space.constraint = own_copy(constraint) or constraint
 
     def _set_spaces(self) -> None:
-        self.observation_space = gym.spaces.MultiBinary(self._campaign.problem.graph.n)
+        self.observation_space = observation_space(self._campaign.problem)
         self.action_space = seed_space(self._campaign.problem)
 
-    def step(self, action: Any) -> tuple[Array, float, bool, bool, Info]:
+    def step(self, action: Any) -> tuple[Any, float, bool, bool, Info]:
         """Play 1 to k seeds. An illegal action raises `ValueError` and changes nothing."""
         campaign, problem = self._campaign, self._campaign.problem
         if campaign.key is None:
@@ -200,6 +258,9 @@ class InfluenceMaxEnv(Versioned, gym.Env[Array, Any]):
         if campaign.played == problem.rounds:
             gym.logger.warn(f"the campaign ended after {problem.rounds} rounds; call reset")
         observation, reward, info = campaign.play(seeds)
+        if self._announces:
+            coming = campaign.upcoming()
+            observation, info = observed(observation, coming), info | coming
         if self.render_mode == "human":
             self.render()
         return observation, reward, False, campaign.played >= problem.rounds, info

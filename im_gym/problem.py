@@ -1,7 +1,8 @@
 """What an agent is told: the `Problem` before it plays, and the feedback after each round.
 
-`FEEDBACK` is the one table of what `info` can hold. The environment, the batch, the wrappers and
-`toolkit.read_info` all take their keys, shapes and types from it.
+`FEEDBACK` is the one table of what `info` says of the last round, and `Problem.upcoming` names what
+it says of the coming one. The environment, the batch, the wrappers and `toolkit.read_info` all take
+their keys, shapes and types from those.
 """
 
 import math
@@ -11,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ._support import checks
-from ._support.types import Feedback, Info, Reward
+from ._support.types import Array, Feedback, Info, Reward
 from .graphs import Graph
 from .oracles.constraints import Constraint, own_copy
 
@@ -48,12 +49,21 @@ INFO_KEYS = {
 }
 
 
+TRAITS = "values", "groups", "node_features", "arc_features"
+"""The problem's arrays. Their order fixes their random streams."""
+
+
 def includes(given: Feedback, level: Feedback) -> bool:
     """Whether the feedback `given` shows all that `level` does."""
     return set(INFO_KEYS[level]) <= set(INFO_KEYS[given])
 
 
-@dataclass(frozen=True)
+def round_was_played(info: Info) -> bool:
+    """False for a wrapper's `info` of no round, as at a reset or after a single pick."""
+    return "seeds" in info and bool(len(info["seeds"])) and bool(info["seeds"][0] >= 0)
+
+
+@dataclass(frozen=True, eq=False)
 class Problem:
     """All that an agent may know before it plays.
 
@@ -63,8 +73,16 @@ class Problem:
         rounds: The length of a campaign.
         constraint: `None`, or a function that says whether a list of distinct seeds is allowed.
         feedback: `"node"`, `"steps"`, `"pairwise"` or `"edge"`.
-        reward: `"spread"`, `"unique"` if a node counts only when it is first reached, or the class
-            of another rule.
+        reward: `"spread"`, `"unique"` if a node counts only when it is first reached, `"fair"`, or
+            the class of another rule.
+        values: `(n,)`, what each node earns before the rule has its say, or `None` for 1 each.
+        groups: `(n,)`, the name of each node's group, or `None`.
+        node_features: `(n, f)`, or `None`.
+        arc_features: `(m, f)` in arc order, or `None`.
+        topics: How many topics a round's `context` mixes, or `None`.
+        rival_k: The length of a round's `rival_seeds`, or `None` if there is no rival.
+        ties: Who takes a node that the agent and the rival reach in the same step: `"random"`,
+            `"agent"` or `"rival"`.
     """
 
     graph: Graph
@@ -73,6 +91,23 @@ class Problem:
     constraint: Constraint | None = None
     feedback: Feedback = "pairwise"
     reward: Reward = field(default="spread", kw_only=True)
+    values: Array | None = field(default=None, kw_only=True)
+    groups: Array | None = field(default=None, kw_only=True)
+    node_features: Array | None = field(default=None, kw_only=True)
+    arc_features: Array | None = field(default=None, kw_only=True)
+    topics: int | None = field(default=None, kw_only=True)
+    rival_k: int | None = field(default=None, kw_only=True)
+    ties: str = field(default="random", kw_only=True)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Problem) and all(
+            mine is theirs or (np.array_equal(mine, theirs) if name in TRAITS else mine == theirs)
+            for name in self.__dataclass_fields__
+            for mine, theirs in [(getattr(self, name), getattr(other, name))]
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.graph, self.k, self.rounds))
 
     def __repr__(self) -> str:
         limit = getattr(self.constraint, "__name__", None) or repr(self.constraint)
@@ -80,11 +115,30 @@ class Problem:
         parts += [f"constraint={limit}"] if self.constraint else []
         parts += [f"feedback={self.feedback!r}"]
         parts += [f"reward={self.reward!r}"] if self.reward != "spread" else []
+        parts += [f"{name}={array.shape}" for name, array in self._arrays().items()]
+        parts += [f"topics={self.topics}"] if self.topics else []
+        parts += [f"rival_k={self.rival_k}, ties={self.ties!r}"] * (self.rival_k is not None)
         return f"Problem({', '.join(parts)})"
 
     def copy(self) -> "Problem":
         """The same problem, sharing nothing that could be changed."""
-        return replace(self, graph=self.graph.copy(), constraint=own_copy(self.constraint))
+        arrays: Any = {name: array.copy() for name, array in self._arrays().items()}
+        return replace(
+            self, graph=self.graph.copy(), constraint=own_copy(self.constraint), **arrays
+        )
+
+    def _arrays(self) -> dict[str, Array]:
+        return {name: array for name in TRAITS if (array := getattr(self, name)) is not None}
+
+    @property
+    def upcoming(self) -> tuple[str, ...]:
+        """The keys that `info` and the observation have for the coming round.
+
+        Under plain spread or unique reach, an agent can work the values out for itself.
+        """
+        valued = self.values is not None or self.reward not in ("spread", "unique")
+        rival = ("rival_seeds",) * (self.rival_k is not None)
+        return ("context",) * bool(self.topics) + ("values",) * valued + rival
 
     def gives(self, level: Feedback) -> bool:
         """Whether the environment's feedback includes `level`."""

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import gymnasium as gym
+from gymnasium.envs.registration import WrapperSpec
 
 
 @dataclass(frozen=True)
@@ -101,9 +102,72 @@ _CORE = {
     ),
 }
 
-TASKS = _CORE | _QUICK | _PAPER | _OTHERS
+
+def _contacts(question: str, log: str, days: int, weight: float, **more: Any) -> Task:
+    options = {"contacts": log, "window": days * 86_400, "order": more.pop("order", "random")}
+    settings = {"model": "contacts", "model_options": options, "weights": weight}
+    return Task(question, settings | {"k": 5, "rounds": 500} | more)
+
+
+_REAL = {
+    "real-workplace-v0": _contacts("Can it learn from an office's contacts?", "workplace", 1, 0.02),
+    "real-conference-v0": _contacts("And from a conference's?", "conference", 1, 0.01),
+    "real-college-messages-v0": _contacts("And from messages?", "college-messages", 7, 0.1),
+    "real-workplace-node-v0": _contacts(
+        "Can it learn the office without knowing who reached whom?",
+        "workplace",
+        1,
+        0.02,
+        feedback="node",
+    ),
+    "real-college-calendar-v0": _contacts(
+        "Does it follow real change?", "college-messages", 7, 0.1, order="calendar"
+    ),
+}
+
+
+def _wrapper(name: str, **keywords: Any) -> list[dict[str, Any]]:
+    return [{"wrapper": f"im_gym.wrappers:{name}", **keywords}]
+
+
+_EXTENDED = {
+    "extended-features-v0": _core("Can it learn from the arcs' features?", "linear", 100),
+    "extended-values-v0": _core(
+        "Does it aim at the few who pay?", "strong-ties", 300, values="rare"
+    ),
+    "extended-fair-v0": _core(
+        "Does it serve every community?",
+        "weighted-cascade",
+        200,
+        k=2,
+        reward="fair",
+        groups="community",
+    ),
+    "extended-topics-v0": _core(
+        "Does it suit its seeds to the topic?", "influencers", 600, topics=3
+    ),
+    "extended-late-v0": _core(
+        "Does it cope with feedback that is 30 rounds late?",
+        "influencers",
+        200,
+        wrappers=_wrapper("DelayedFeedback", delay=30),
+    ),
+    "extended-partial-v0": _core(
+        "Does it cope with seeing three nodes in ten?",
+        "strong-ties",
+        300,
+        wrappers=_wrapper("PartialFeedback", share=0.3),
+    ),
+    "extended-rival-v0": _core(
+        "Does it plan around a rival who holds the hubs?", "weighted-cascade", 200, rival="degree"
+    ),
+}
+
+TASKS = _CORE | _REAL | _EXTENDED | _QUICK | _PAPER | _OTHERS
 SUITES = {
     "core": [*_CORE],
+    "real": [*_REAL, "core-congress-v0", "core-replay-v0"],
+    "extended": [*_EXTENDED],
     "quick": [*_QUICK],
     "paper": [*_PAPER],
     "standard": [*_PAPER, *_OTHERS],
@@ -118,4 +182,10 @@ def register_ids() -> None:
     batch = "im_gym.batch:InfluenceMaxBatch"
     gym.register("im_gym/InfluenceMaxBatch-v0", entry_point, vector_entry_point=batch)
     for name, task in TASKS.items():
-        gym.register(f"im_gym/{name}", entry_point, kwargs=task.settings)
+        settings, wrappers = {**task.settings}, []
+        for entry in settings.pop("wrappers", ()):
+            path, keywords = entry["wrapper"], {k: v for k, v in entry.items() if k != "wrapper"}
+            wrappers.append(WrapperSpec(path.partition(":")[2], path, keywords))
+        gym.register(
+            f"im_gym/{name}", entry_point, kwargs=settings, additional_wrappers=(*wrappers,)
+        )

@@ -1,30 +1,28 @@
 """`Truth`: the hidden weights, expected spreads and best seeds, which no agent may see."""
 
 import math
-import warnings
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ._compat.pickles import Versioned
 from ._support import checks
-from ._support.storage import cached_array
 from ._support.types import Array, Seeds
-from .campaign import Campaign, Instance, Reference, Tally, Timeline
+from .campaign import Campaign, Instance, Reference, Timeline
+from .campaign.best import best_seeds, first_wanted
 from .diffusion.hashing import draw_keys
 from .diffusion.simulator import Simulator
 from .graphs.indices import node_indices
-from .oracles import Budget, GroupCaps
-from .oracles.reference import best_for_spread, whole_values
+from .oracles.opim import certified_share
 from .problem import Problem
 
 
 class Truth(Versioned):
     """The hidden instance, for evaluation. It never disturbs the campaign's worlds.
 
-    Where there are phases, it describes that of the last round played.
+    Where there are phases or topics, it describes the last round played, or else the first.
+    Where there is a rival, spreads count the nodes that are won against that round's rival seeds.
 
     Attributes:
         campaign: The rounds so far, and the last of them.
@@ -37,14 +35,19 @@ class Truth(Versioned):
     @classmethod
     def of(cls, campaign: Campaign) -> "Truth":
         """The truth of `campaign`'s instance, which follows its rounds."""
-        truth = cls(campaign.problem, campaign.instance.simulator, campaign.instance.weights)
-        truth.campaign = campaign
+        truth = object.__new__(cls)
+        truth.campaign, truth._best = campaign, {}
         return truth
 
     @property
     def weights(self) -> Array:
         """`(m,)`, read-only, in arc order, after any scaling for LT."""
         return self.campaign.instance.weights
+
+    @property
+    def topic_weights(self) -> Array | None:
+        """`(z, m)`, read-only, where there are topics. `weights` is then a mixture of its rows."""
+        return self.campaign.instance.topic_weights
 
     @property
     def change_points(self) -> list[int]:
@@ -100,6 +103,18 @@ class Truth(Versioned):
         """
         return self._best_of_phase(self.campaign.instance).copy()
 
+    def guarantee(self, seeds: Seeds, seed: int | None = 0) -> float | None:
+        """A share of the best possible spread that `seeds` reach at least, with probability 0.99.
+
+        The best is that of the task's `k`, constraint and first values. This is OPIM's bound, which
+        is cautious: the best seeds themselves often get only 0.8. It is `None` unless the model is
+        IC or LT.
+        """
+        problem, rng = self._problem, np.random.default_rng(seed)
+        nodes = node_indices(seeds, problem.graph.n)
+        wanted = first_wanted(problem, self.campaign.timeline.graph)
+        return certified_share(self._simulator, nodes, problem.k, problem.constraint, wanted, rng)
+
     def reference(self, seeds: Any = None) -> Reference:
         """The player that regret is measured against. Its `reward()` is that of the last round.
 
@@ -118,16 +133,7 @@ class Truth(Versioned):
         self._best = {}
 
     def _best_of_phase(self, instance: Instance) -> Array:
-        if instance not in self._best:
-            problem, simulator, limit = self._problem, instance.simulator, self._problem.constraint
-            values = Tally(problem.reward, problem.graph).values
-            wanted = None if values is None or np.ptp(1.0 * values) == 0 else whole_values(values)
-            search = partial(best_for_spread, simulator, problem.graph, problem.k, limit, wanted)
-            if caveat := getattr(simulator.model, "reference_caveat", ""):
-                warnings.warn(caveat, stacklevel=3)
-            # A user's code has no fingerprint, so its answer cannot be kept.
-            if simulator.built_in and (limit is None or type(limit) in (Budget, GroupCaps)):
-                inputs = simulator.model.describe(), problem.k, limit and vars(limit), wanted
-                search = partial(cached_array, "references", inputs, search)
-            self._best[instance] = search()
-        return self._best[instance]
+        if instance in self._best:
+            return self._best[instance]
+        seeds = best_seeds(instance, self._problem, self.campaign.timeline.graph)
+        return self._best.setdefault(instance, seeds) if instance.lasts else seeds

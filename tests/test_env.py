@@ -29,6 +29,10 @@ LOG = pd.DataFrame(
 
 def with_model(model, weights="uniform", **settings):
     own = {"model_options": {"cascades": LOG}} if model == "replay" else {"weights": weights}
+    if model == "contacts":
+        arcs = np.tile(im_gym.load_graph("karate").arcs, (3, 1))
+        log = pd.DataFrame({"from": arcs[:, 0], "to": arcs[:, 1], "time": range(len(arcs))})
+        own["model_options"] = {"contacts": log, "window": 200}
     return make(model=model, **own, **settings)
 
 

@@ -5,13 +5,12 @@ import gymnasium as gym
 import pytest
 from gymnasium.utils.env_checker import check_env, data_equivalence
 from stable_baselines3.common.env_checker import check_env as sb3_check_env
-
-from im_gym.graphs.datasets import DATASETS
+from twins import downloads
 
 
 @pytest.fixture(params=[name for name in gym.registry if name.startswith("im_gym/")])
 def name(request):
-    if gym.spec(request.param).kwargs.get("graph") in DATASETS:
+    if downloads(gym.spec(request.param).kwargs):
         request.getfixturevalue("data_folder")
     return request.param
 
@@ -27,7 +26,7 @@ def test_checkers_pass_without_a_warning(name):
 def test_the_seed_alone_fixes_a_campaign_and_a_pickle_continues_it(name):
     env, twin = gym.make(name), gym.make(name)
     env.action_space.seed(0)
-    actions = [env.action_space.sample() for _ in range(30)]
+    actions = [env.action_space.sample() for _ in range(45)]
 
     def play(each, part):
         return tuple(each.step(action) for action in part)

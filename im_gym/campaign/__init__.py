@@ -5,6 +5,8 @@
 - `rewards`: the rules that say what each node is worth.
 - `feedback`: how a round's `info` is put together.
 - `reference`: the player that regret is measured against.
+- `best`: its search for the best seeds.
+- `rival`: a competing campaign, as a part of the instance.
 - `actions` and `spaces`: which seeds are legal.
 """
 

@@ -3,6 +3,7 @@
 Which arrays a feedback level shows is in the table `problem.FEEDBACK`.
 """
 
+from copy import deepcopy
 from typing import Any
 
 import numpy as np
@@ -11,31 +12,39 @@ from .._support.jit import kernel
 from .._support.types import Array, Info
 from ..diffusion.simulator import Simulator
 from ..problem import INFO_KEYS, Problem
+from .instance import Instance
+from .rewards import Tally
 
 
-def assemble(
-    problem: Problem, simulator: Simulator, world: Any, seeds: Array, influenced: Array, rows: Array
-) -> Info:
-    """The feedback of a cascade. In a batch, `world` and the arrays have an axis for the copies."""
-    keys, info = INFO_KEYS[problem.feedback], {"seeds": seeds, "influenced": influenced}
+def assemble(keys: tuple[str, ...], seeds: Array, influenced: Array, rows: Array) -> Info:
+    """Those of the feedback's `keys` that a cascade yields by itself. `details` has the rest."""
+    info = {"seeds": seeds, "influenced": influenced}
     if "pairwise" in keys:
         info["pairwise"] = rows
-    if len(info) == len(keys):
-        return info
-    if seeds.ndim == 1:
-        return info | _details(problem, simulator, world, seeds, influenced)
-    copies = zip(world.tolist(), seeds, influenced, strict=True)
-    each = [_details(problem, simulator, *copy) for copy in copies]
-    return info | {key: np.array([details[key] for details in each]) for key in each[0]}
+    return info
 
 
-def _details(
+def upcoming(problem: Problem, instance: Instance, tally: Tally | None) -> Info:
+    """The arrays that `problem.upcoming` names, for a round on `instance`."""
+    shown = {key: array.copy() for key, array in (instance.shown or {}).items()}
+    return shown | (
+        {"values": tally.shown_values()} if tally and "values" in problem.upcoming else {}
+    )
+
+
+def observed(influenced: Array, coming: Info) -> Any:
+    """The observation: the nodes alone, or a dict with copies of what is `coming` too."""
+    return {"influenced": influenced} | deepcopy(coming) if coming else influenced
+
+
+def details(
     problem: Problem, simulator: Simulator, world: int, seeds: Array, influenced: Array
 ) -> Info:
     """The arrays that take another look at the world."""
     keys, info = INFO_KEYS[problem.feedback], {}
     if "edge_observed" in keys:
-        info["edge_observed"] = _arcs_out_of(influenced, problem.graph.offsets)
+        taken = simulator.taken(world, seeds, influenced)
+        info["edge_observed"] = _arcs_out_of(taken, problem.graph.offsets)
         info["edge_live"] = simulator.live_arcs(world) & info["edge_observed"]
     if "steps" in keys:
         info["steps"] = simulator.steps(problem.graph, world, seeds, "edge_live" not in keys)

@@ -5,18 +5,27 @@ timeline says which `Instance` holds in each round. Nothing else knows how that 
 """
 
 from bisect import bisect_right
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from .._support import checks, streams
 from .._support.types import Array
+from ..diffusion.hashing import round_key
 from ..diffusion.protocol import ModelFactory
 from ..diffusion.registry import build_model, takes_weights
-from ..diffusion.simulator import Simulator
+from ..diffusion.simulator import Simulator, simulator_for
 from ..graphs import Graph, load_graph
+from ..graphs.graph import read_only
 from ..graphs.load import GENERATED, graph_name
+from .topics import mixed, mixtures
+from .traits import draw_traits
+
+DRAWN_SEEDS = 2**32, 2**63
+"""Far above the instance seeds that people choose, so training never meets a test instance."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,27 +35,55 @@ class Instance:
     Attributes:
         simulator: Runs the model in the world that a key names.
         weights: `(m,)`, read-only, in arc order, after any scaling for LT.
+        shown: What an agent is told of it before a round, such as the `context`.
+        topic_weights: `(z, m)`, if `weights` is a mixture of those.
+        lasts: False if it is made for one round, so that nothing is worth keeping for it.
     """
 
     simulator: Simulator
     weights: Array
+    shown: Mapping[str, Array] | None = None
+    topic_weights: Array | None = None
+    lasts: bool = True
 
 
 @dataclass(frozen=True, eq=False)
 class Timeline:
-    """The instance of each phase, and the first round (from 0) of each phase but the first."""
+    """Which instance holds in each round.
+
+    Attributes:
+        phases: The instance of each phase, or the first of its `variants`.
+        change_points: The first round, from 0, of each phase but the first.
+        variants: For each phase, the instances of which each round draws one, if there are several.
+        graph: With its attributes, for a reward rule to read.
+        each_round: Makes a round's own instance from the usual one, the campaign's key and the
+            round's number, as a rival does that moves.
+    """
 
     phases: tuple[Instance, ...]
     change_points: tuple[int, ...] = ()
+    variants: tuple[tuple[Instance, ...], ...] = ()
+    graph: Graph | None = None
+    each_round: Callable[[Instance, int, int], Instance] | None = None
 
-    def at(self, number: int) -> Instance:
-        """The instance that holds in the round of this number, from 0."""
-        return self.phases[bisect_right(self.change_points, number)]
+    @property
+    def steady(self) -> bool:
+        """Whether one instance holds in all rounds."""
+        return not (self.change_points or self.variants or self.each_round)
 
-    def remark(self, instance: Instance) -> str:
-        """What a rendered frame says of `instance`."""
+    def at(self, number: int, key: int | None = None) -> Instance:
+        """The instance of the round of this number, from 0, in the campaign with this key."""
+        phase = bisect_right(self.change_points, number)
+        instance = self.phases[phase]
+        if self.variants and key is not None:
+            variants = self.variants[phase]
+            instance = variants[round_key(key, -2 - number) % len(variants)]  # No world's key.
+        return self.each_round(instance, key or 0, number) if self.each_round else instance
+
+    def remark(self, number: int) -> str:
+        """What a rendered frame says of the round of this number."""
         count = len(self.phases)
-        return f"phase {self.phases.index(instance) + 1} of {count}" if count > 1 else ""
+        return f"phase {bisect_right(self.change_points, number) + 1} of {count}" * (count > 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,8 +91,10 @@ class Recipe:
     """The environment's arguments that, with an instance seed, fix the instance.
 
     Attributes:
-        graph: With the weights that it came with.
+        graph: With the weights and attributes that it came with.
         generator: The name that the graph was generated from, if it was.
+        traits: The arguments that `problem.TRAITS` names.
+        rival: A name, node indices or `None`.
     """
 
     graph: Graph
@@ -65,6 +104,10 @@ class Recipe:
     model_options: dict[str, Any]
     rescale: bool
     phases: int = 1
+    traits: Mapping[str, Any] | None = None
+    topics: int | None = None
+    contexts: Any = None
+    rival: Any = None
 
     def regenerated(self, instance_seed: int, source: Any = None) -> "Recipe":
         """The same on the graph `source`, or else with a generated graph drawn again."""
@@ -74,43 +117,122 @@ class Recipe:
         generator = name if (name := graph_name(source)) in GENERATED else None
         return replace(self, graph=load_graph(source, seed=instance_seed), generator=generator)
 
-    def draw(self, instance_seed: int, rounds: int) -> Timeline:
-        """Draw each phase's weights, build its model, and place the changes among `rounds`."""
+    def draw(self, instance_seed: int, rounds: int) -> tuple[Timeline, dict[str, Array]]:
+        """Draw the traits and each phase's weights, and place the changes among `rounds`."""
+        given = dict(self.traits or {})
+        if checks.spelling(self.weights, ["linear"]) and given.get("arc_features") is None:
+            given["arc_features"] = "random"
+        traits = draw_traits(self.graph, given, instance_seed)
+        of_arcs = {name: traits[name] for name in traits.keys() & {"arc_features"}}
+        of_nodes = {name: traits[name] for name in traits.keys() - of_arcs.keys()}
+        # As attributes, they are open to a weight scheme, a model and a reward rule.
+        graph = self.graph.with_data(of_nodes, of_arcs) if traits else self.graph
+        phases = self._phases(graph, instance_seed)
+        points = _change_points(self.phases, rounds, instance_seed)
+        phases, points = _in_periods(phases, points, rounds)
+        variants = tuple(phases) if self.topics else ()
+        return Timeline(tuple(each[0] for each in phases), points, variants, graph), traits
+
+    def _phases(self, graph: Graph, instance_seed: int) -> list[tuple[Instance, ...]]:
+        """For each phase, the instances that a round may have."""
         rng = np.random.default_rng([instance_seed, streams.WEIGHTS])
-        unused, options = rng.bit_generator.state, (self.model_options, self.rescale)
-        phases = []
-        for weights in self._weights_by_phase():
-            phases.append(Instance(*build_model(self.graph, self.model, weights, rng, *options)))
-            if len(phases) == 2 and weights is self.weights and rng.bit_generator.state == unused:
-                _require_change(phases[0].weights, phases[1].weights, self.phases)
-        change_points = _change_points(self.phases, rounds, instance_seed)
-        return Timeline(tuple(phases), change_points)
 
-    def _weights_by_phase(self) -> list[Any]:
-        m, count = self.graph.m, self.phases
-        if count > 1 and not takes_weights(self.model):
-            raise ValueError("this model has no weights to draw afresh; leave out phases")
-        if count > 1:
-            checks.memory(f"A campaign of {count:,} phases", 24 * count * m, "Use fewer phases")
-        listed = isinstance(self.weights, list | tuple) and len(self.weights)
-        dimensions = 1 + np.ndim(self.weights[0]) if listed else np.ndim(self.weights)
-        if dimensions != 2 or (count == 1 and len(self.weights) != 1):
-            return [self.weights] * count
-        if len(self.weights) != count:
-            raise ValueError(
-                f"with phases={count}, an array of weights must have shape ({count}, {m}), one row "
-                f"a phase, but it has {len(self.weights)} rows"
+        def built(weights: Any) -> Instance:
+            options = self.model_options, self.rescale
+            return Instance(*build_model(graph, self.model, weights, rng, *options))
+
+        unused, drawn = rng.bit_generator.state, []
+        for weights in self._listed_weights():
+            drawn.append(built(weights))
+            if len(drawn) == 2 and weights is self.weights and rng.bit_generator.state == unused:
+                self._require_change(drawn[0].weights, drawn[1].weights)
+        if not self.topics:
+            return [(instance,) for instance in drawn]
+        contexts = mixtures(self.topics, self.contexts, instance_seed)
+        stacks = np.reshape([each.weights for each in drawn], (self.phases, self.topics, graph.m))
+        return [
+            tuple(
+                replace(built(mixed(x, stack)), shown={"context": x}, topic_weights=stack)
+                for x in contexts
             )
-        return list(self.weights if listed else np.asarray(self.weights))
+            for stack in read_only(stacks)
+        ]
 
+    @property
+    def _axes(self) -> dict[str, int]:
+        """Those of an array of weights, before that of the arcs. Any of length 1 is left out."""
+        sizes = {"phases": self.phases, "topics": self.topics or 1}
+        return {name: size for name, size in sizes.items() if size > 1}
 
-def _require_change(first: Array, second: Array, phases: int) -> None:
-    if len(first) and np.array_equal(first, second):
-        raise ValueError(
-            f"phases={phases} draws the weights afresh, but these are not random, so nothing would "
-            f'change. Use a scheme such as "influencers", or an array of shape ({phases}, '
-            f"{len(first)})."
+    def _listed_weights(self) -> list[Any]:
+        """Those of each phase, or of each topic in each phase."""
+        m, count = self.graph.m, self.phases * (self.topics or 1)
+        axes = self._axes
+        if axes and not takes_weights(self.model):
+            raise ValueError(f"this model has no weights to draw afresh; leave out {[*axes][-1]}")
+        if axes:
+            size = 24 * count * m * (4 if self.topics else 1)
+            checks.memory(
+                f"A campaign of {count:,} {[*axes][-1]}", size, f"Use fewer {[*axes][-1]}"
+            )
+        shape = _shape(self.weights)
+        leading = [size for size in shape[:-1] if size > 1]
+        if len(shape) < 2 or (not axes and leading):
+            return [self.weights] * count
+        if leading != [*axes.values()]:
+            told = ", ".join(f"{name}={size}" for name, size in axes.items())
+            raise ValueError(
+                f"with {told}, an array of weights must have shape {(*axes.values(), m)}, one row "
+                f"a {' and '.join(name[:-1] for name in axes)}, but it has {shape[0]} rows"
+            )
+        listed = list(
+            self.weights if isinstance(self.weights, list | tuple) else np.asarray(self.weights)
         )
+        return [row for each in listed for row in each] if len(shape) > 2 else listed
+
+    def _require_change(self, first: Array, second: Array) -> None:
+        if len(first) and np.array_equal(first, second):
+            axes = self._axes
+            raise ValueError(
+                f"{[*axes][-1]}={[*axes.values()][-1]} draws the weights afresh, but these are not "
+                'random, so nothing would change. Use a scheme such as "influencers", or an array '
+                f"of shape {(*axes.values(), len(first))}."
+            )
+
+
+def instance_stream(seed: int) -> np.random.Generator:
+    """What draws the instance of each campaign after `reset(seed=seed)`, where those are drawn."""
+    return np.random.default_rng([seed, streams.INSTANCE_SEEDS])
+
+
+def drawn_instance_seed(stream: np.random.Generator) -> int:
+    """The next campaign's instance seed."""
+    return int(stream.integers(*DRAWN_SEEDS))
+
+
+def _shape(rows: Any) -> tuple[int, ...]:
+    """As far as the first row shows it. The others are checked when they are used."""
+    listed = isinstance(rows, list | tuple) and len(rows)
+    return (len(rows), *_shape(rows[0])) if listed else np.shape(rows)
+
+
+def _in_periods(
+    phases: list[tuple[Instance, ...]], change_points: tuple[int, ...], rounds: int
+) -> tuple[list[tuple[Instance, ...]], tuple[int, ...]]:
+    """The same, with a new phase wherever the model says that it changes by itself."""
+    if not hasattr(phases[0][0].simulator.model, "periods"):
+        return phases, change_points
+
+    def running(instance: Instance, model: Any) -> Instance:
+        sizes = instance.simulator.n, len(instance.weights)
+        return replace(instance, simulator=simulator_for(model, *sizes))
+
+    split = {}
+    for variants, (start, end) in zip(phases, pairwise((0, *change_points, rounds)), strict=True):
+        periods = [each.simulator.model.periods(rounds) for each in variants]
+        for first in (first for first in sorted(periods[0]) if first < end):
+            split[max(first, start)] = tuple(map(running, variants, [p[first] for p in periods]))
+    return [*split.values()], tuple(split)[1:]
 
 
 def _change_points(phases: int, rounds: int, instance_seed: int) -> tuple[int, ...]:

@@ -5,12 +5,15 @@ It plays in the same worlds as the agent, greedily for what the reward rule says
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from .._support.types import Array
+from ..oracles.kept_sets import KeptSets
 from ..oracles.reference import SEED, best_for_wanted, whole_values
 from .actions import padded
+from .best import best_for_one_round
 from .instance import Instance
 from .state import Campaign, Round
 
@@ -30,6 +33,7 @@ class Reference:
         self.campaign, self._best_of_phase, self._given = campaign, best_of_phase, seeds
         self._own = Campaign(replace(campaign.problem, feedback="node"), campaign.timeline)
         self._rounds: list[tuple[Array, float]] = []
+        self._sets: dict[Instance, KeptSets | None] = {}
 
     def reward(self) -> float:
         """What the reference earned in the campaign's last round."""
@@ -38,40 +42,65 @@ class Reference:
     def reward_in(self, played: Round) -> float:
         """What the reference earned in that round."""
         if self.campaign.tally.rule.constant:
-            return played.reward_of(self._fixed_seeds(played.number))
-        return self._own_round(played.campaign_key, played.number)[1]
+            return played.reward_of(self._fixed_seeds(played.campaign_key, played.number))
+        return self.own_round(played.campaign_key, played.number)[1]
 
     def schedule(self) -> Array:
         """`(rounds, k)`: its seeds in every round of the campaign that has been started."""
         problem, key = self.campaign.problem, self.campaign.key
-        constant, rounds = self.campaign.tally.rule.constant, range(problem.rounds)
-        sets = (self._fixed_seeds(t) if constant else self._own_round(key, t)[0] for t in rounds)
-        return np.array([padded(seeds, problem.k) for seeds in sets])
+        return np.array([padded(self.seeds_in(key, t), problem.k) for t in range(problem.rounds)])
 
-    def _fixed_seeds(self, number: int) -> Array:
+    def seeds_in(self, key: int | None, number: int) -> Array:
+        """Its seeds in the round of this number, from 0, of the campaign with this key."""
+        if self.campaign.tally.rule.constant:
+            return self._fixed_seeds(key, number)
+        return self.own_round(key, number)[0]
+
+    def _fixed_seeds(self, key: int | None, number: int) -> Array:
         if self._given is None:
-            return self._best_of_phase(self.campaign.timeline.at(number))
+            return self._best_of_phase(self.campaign.timeline.at(number, key))
         if self._given.ndim == 1:
             return self._given
         return np.asarray(self._given[min(number, len(self._given) - 1)])
 
-    def _own_round(self, key: int | None, number: int) -> tuple[Array, float]:
+    def own_round(self, key: int | None, number: int) -> tuple[Array, float]:
+        """Its seeds and its reward in that round of a campaign of its own."""
         own, problem = self._own, replace(self.campaign.problem, feedback="node")
         if own.key != key or own.problem != problem:
             own.problem, self._rounds = problem, []
             own.start(key)
         while len(self._rounds) <= number:
             chooses = self._given is None and own.played
-            seeds = self._greedy() if chooses else self._fixed_seeds(own.played)
+            seeds = self._greedy() if chooses else self._fixed_seeds(key, own.played)
             self._rounds.append((seeds, own.play(seeds)[1]))
         return self._rounds[number]
 
     def _greedy(self) -> Array:
         own, last, values = self._own, self._own.last_round(), np.asarray(self._own.tally.values)
-        instance, problem = own.timeline.at(own.played), own.problem
+        instance, problem = own.timeline.at(own.played, own.key), own.problem
         # While nothing has changed, the last plan is as good as a new one.
         if not values.any() or (instance is last.instance and (values == last.values).all()):
             return self._rounds[-1][0]
         rng, wanted = np.random.default_rng([SEED, own.played]), whole_values(values)
+        if problem.rival_k:  # Its reverse sets may be empty, and those cannot be kept by root.
+            return best_for_one_round(instance, problem, wanted, rng)
+        if kept := self._kept_sets(instance):
+            return kept.best(values, problem.k, problem.constraint)
         limits = problem.graph, problem.k, problem.constraint
         return best_for_wanted(instance.simulator, *limits, wanted, rng)
+
+    def _kept_sets(self, instance: Instance) -> KeptSets | None:
+        """One sample of reverse sets for each instance of the current phase."""
+        own = self._own
+        if own.played in own.timeline.change_points:
+            self._sets = {}
+        if instance not in self._sets:
+            rng = np.random.default_rng(SEED)
+            self._sets[instance] = KeptSets.for_a_campaign(instance.simulator, rng)
+        return self._sets[instance]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_sets": {}}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"_sets": {}} | state)

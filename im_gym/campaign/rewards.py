@@ -13,19 +13,19 @@ from .._support import checks, plugins
 from .._support.jit import kernel
 from .._support.types import Array, Reward
 from ..graphs import Graph
+from ..problem import Problem
 
 _BOOL, _INT8 = np.dtype(bool), np.dtype(np.int8)  # Looking these up costs a step 2%.
 
 
 class RewardRule(ABC):
-    """Each campaign makes a new one, so it may remember earlier rounds.
+    """Says what each node is worth. Each campaign makes a new one, so it may remember rounds.
+
+    It is made with the graph, whose `node_data` has the attributes and any `groups`. Where the
+    environment has `values=` too, a node earns the product of the two.
 
     The reference plays greedily for the coming round's values. If the rule is `constant`, it
     searches once and keeps its seeds.
-
-    A rule whose observation is all that it remembers can make a batch faster, with a static
-    method `settle_stack(observations, influenced, sizes)`. That takes a row for each copy, and
-    returns their new observations and rewards. A subclass does not inherit it.
 
     Attributes:
         constant: Whether the values never change. It is true unless the class has an `update`.
@@ -69,6 +69,7 @@ class Spread(RewardRule):
 
     @staticmethod
     def settle_stack(observations: Array, influenced: Array, sizes: Array) -> tuple[Array, Array]:
+        """The new observations and the rewards of a batch, which has a row for each copy."""
         return influenced.view(np.int8), sizes
 
 
@@ -97,7 +98,35 @@ class UniqueReach(RewardRule):
         return observations | influenced, np.count_nonzero(influenced > observations, axis=1)
 
 
-RULES: dict[str, type[RewardRule]] = {"spread": Spread, "unique": UniqueReach}
+class FairReach(RewardRule):
+    """A node earns (smoothing + s)^(exponent - 1), where s sums its group's shares so far.
+
+    That is the slope of the welfare, the sum over groups of size s^exponent / exponent. So the
+    least served groups count most, and a campaign's rewards add up to about its welfare. A subclass
+    with a lower `exponent` cares more for equality.
+    """
+
+    exponent, smoothing = 0.5, 1.0
+
+    def __init__(self, graph: Graph) -> None:
+        if "groups" not in graph.node_data:
+            raise ValueError(
+                'reward="fair" needs groups= (--groups): a group for each node, or the name of an '
+                "attribute that holds it"
+            )
+        _, self.group, self.sizes = np.unique(graph.node_data["groups"], False, True, True)
+        self.served = np.zeros(len(self.sizes))
+
+    def values(self) -> Array:
+        # Python's power rounds alike on every CPU, and NumPy's does not.
+        slopes = [(self.smoothing + s) ** (self.exponent - 1) for s in self.served.tolist()]
+        return np.asarray(np.array(slopes)[self.group])
+
+    def update(self, influenced: Array) -> None:
+        self.served += np.bincount(self.group, influenced) / self.sizes
+
+
+RULES: dict[str, type[RewardRule]] = {"spread": Spread, "unique": UniqueReach, "fair": FairReach}
 
 
 def find_rule(reward: Reward) -> type[RewardRule]:
@@ -106,28 +135,50 @@ def find_rule(reward: Reward) -> type[RewardRule]:
     if isinstance(rule, type) and issubclass(rule, RewardRule):
         return rule
     if not isinstance(rule, str) or rule not in RULES:
-        raise checks.unknown("reward", reward, RULES, "Your own is a subclass of RewardRule.")
+        raise checks.unknown(
+            "reward",
+            reward,
+            RULES,
+            "Your own is a subclass of RewardRule: give the class itself.",
+        )
     return RULES[rule]
 
 
 class Tally:
     """A rule as one campaign runs it. What passes in and out is copied, and values are checked.
 
+    Args:
+        problem: Names the rule, and may have values that multiply the rule's.
+        graph: For the rule to read, if it has more attributes than the problem's.
+
     Attributes:
         values: Those of the coming round, or `None` if every node is always worth 1.
     """
 
-    def __init__(self, reward: Reward, graph: Graph) -> None:
-        self.rule, self._shape = find_rule(reward)(graph), (graph.n,)
-        values = self._checked_values()
+    _worth: Array | None = None
+
+    def __init__(self, problem: Problem, graph: Graph | None = None) -> None:
+        graph = graph or problem.graph
+        graph = graph if problem.groups is None else graph.with_data({"groups": problem.groups})
+        self.rule, self._shape = find_rule(problem.reward)(graph), (graph.n,)
+        self._worth = problem.values
+        values = self._current_values()
         self.values = None if self.rule.constant and (values == 1).all() else values
 
     def advance(self, influenced: Array) -> Array:
         """Tell the rule of a round, and return its observation as a fresh int8 array."""
         if not self.rule.constant:
             self.rule.update(influenced.copy())
-            self.values = self._checked_values()
+            self.values = self._current_values()
         return self.rule.observation(influenced).astype(_INT8)
+
+    def shown_values(self) -> Array:
+        """`values` as a fresh array of floats."""
+        return np.ones(self._shape) if self.values is None else self.values.astype(np.float64)
+
+    def _current_values(self) -> Array:
+        values = self._checked_values()
+        return values if self._worth is None else values * self._worth
 
     def _checked_values(self) -> Array:
         values = np.array(self.rule.values())
@@ -135,7 +186,7 @@ class Tally:
             return values
         numbers = values.dtype.kind in "biuf" and values.shape == self._shape
         if numbers and np.isfinite(values).all() and values.min() >= 0:
-            return values.astype(np.float64, copy=False)
+            return values if values.dtype == bool else values.astype(np.float64, copy=False)
         raise ValueError(
             f"{type(self.rule).__name__}.values() must return a finite number of at least 0 for "
             f"each of the {self._shape[0]} nodes, but it returned {values!r}"

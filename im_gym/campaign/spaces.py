@@ -1,17 +1,32 @@
-"""The Gymnasium action space, whose samples obey the constraint, in a vector environment too."""
+"""The Gymnasium spaces. Sampled actions obey the constraint, in a vector environment too."""
 
 from collections.abc import Sequence
 from copy import deepcopy
 from typing import Any
 
 import numpy as np
-from gymnasium.spaces import Box, MultiDiscrete
+from gymnasium.spaces import Box, Dict, MultiBinary, MultiDiscrete, Space
 from gymnasium.vector.utils import batch_differing_spaces, batch_space
 
 from .._support.types import Array
 from ..oracles.constraints import Constraint, first_feasible, own_copy
 from ..problem import Problem
 from .actions import padded
+
+_MOST_VALUE = 1e300  # Gymnasium's checker warns of an infinite bound.
+
+
+def observation_space(problem: Problem) -> Space[Any]:
+    """The nodes influenced, in a `Dict` with what is shown of the coming round if anything is."""
+    n = problem.graph.n
+    if not problem.upcoming:
+        return MultiBinary(n)
+    boxes: dict[str, Space[Any]] = {
+        "context": Box(0, 1, (problem.topics or 0,), np.float64),
+        "values": Box(0, _MOST_VALUE, (n,), np.float64),
+        "rival_seeds": Box(-1, n - 1, (problem.rival_k or 0,), np.int64),  # -1 is not yet known.
+    }
+    return Dict({"influenced": MultiBinary(n), **{key: boxes[key] for key in problem.upcoming}})
 
 
 def seed_space(problem: Problem, rng: np.random.Generator | None = None) -> MultiDiscrete:

@@ -14,7 +14,7 @@ from .._compat.pickles import Versioned
 from .._support.types import Array, Info
 from ..diffusion.hashing import round_key
 from ..problem import INFO_KEYS, Problem
-from .feedback import assemble
+from .feedback import assemble, details, upcoming
 from .instance import Instance, Timeline
 from .rewards import Tally, earned
 
@@ -69,21 +69,30 @@ class Campaign(Versioned, CampaignNames):
     @property
     def instance(self) -> Instance:
         """The hidden model of the last round, or else of the first."""
-        return self.last.instance if self.last else self.timeline.at(0)
+        return self.last.instance if self.last else self.timeline.at(0, self.key)
+
+    def upcoming(self) -> Info:
+        """What an agent is told of the coming round, in fresh arrays."""
+        return upcoming(self.problem, self.timeline.at(self.played, self.key), self.tally)
 
     def start(self, key: int | None) -> None:
         """Forget all rounds, and begin the campaign whose worlds `key` fixes."""
-        self.key, self.played, self.tally = key, 0, Tally(self.problem.reward, self.problem.graph)
+        self.key, self.played, self.tally = key, 0, Tally(self.problem, self.timeline.graph)
         self.last: Round | None = None
 
-    def play(self, seeds: Array) -> tuple[Array, float, Info]:
-        """Play k legal `seeds` in the next world. Returns the observation, reward and feedback."""
+    def play(self, seeds: Array, instance: Instance | None = None) -> tuple[Array, float, Info]:
+        """Play k legal `seeds` in the next world. Returns the observation, reward and feedback.
+
+        An `instance` takes the place of the timeline's, where others move at the same time.
+        """
         key, number, problem, values = self.key, self.played, self.problem, self.tally.values
         assert key is not None, "the campaign has not started"
-        world, instance = round_key(key, number), self.timeline.at(number)
-        pairwise = "pairwise" in INFO_KEYS[problem.feedback]
-        size, influenced, rows = instance.simulator.cascade(world, seeds, pairwise)
-        info = assemble(problem, instance.simulator, world, seeds, influenced, rows)
+        world, instance = round_key(key, number), instance or self.timeline.at(number, key)
+        keys = INFO_KEYS[problem.feedback]
+        size, influenced, rows = instance.simulator.cascade(world, seeds, "pairwise" in keys)
+        info = assemble(keys, seeds, influenced, rows)
+        if len(info) < len(keys):
+            info |= details(problem, instance.simulator, world, seeds, influenced)
         observation, reward = self.tally.advance(influenced), earned(values, size, influenced)
         record = key, number, instance, world, seeds.tolist(), values, reward
         self.last = tuple.__new__(Round, record)  # `Round(...)` would slow a small step by 3%.

@@ -2,8 +2,10 @@
 
 import io
 import warnings
+from typing import Any
 
 import numpy as np
+from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from .._support.types import Array
@@ -13,7 +15,12 @@ from .._support.windows import window_edges
 class Chart(Figure):
     """A figure that a notebook shows, whether or not pyplot was ever imported."""
 
-    def as_bytes(self, kind: str, dpi: int) -> bytes:
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        """With embedded TrueType fonts. Conferences refuse Matplotlib's usual Type 3."""
+        with rc_context({"pdf.fonttype": 42, "ps.fonttype": 42}):
+            super().savefig(*arguments, **options)
+
+    def as_bytes(self, kind: str, dpi: float) -> bytes:
         """As a "png" or "pdf" file. A character that the font lacks gives no warning."""
         picture = io.BytesIO()
         with warnings.catch_warnings():

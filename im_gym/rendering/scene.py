@@ -23,8 +23,9 @@ class Scene:
         rows: `(s, n)` bool, reached by each seed alone and by the set too.
         owner: `(n,)`, the slot of the nearest seed that reached the node alone, or else -1.
         routes: `(r, 2)`, the arc by which each node was first reached, where the model has one.
-        worthless: `(n,)` bool, the nodes that were worth nothing, if the reward rule marks those.
-        worthless_name: What the rule calls them.
+        worthless: `(n,)` bool, the nodes that were worth nothing, if the reward rule marks those;
+            or else those that a rival took.
+        worthless_name: What they are called.
         remarks: What else there is to say of the round, in a few words each.
     """
 
@@ -77,8 +78,12 @@ def scene_of(campaign: Campaign) -> Scene:
     if simulator.follows_live_arcs:
         routes = np.column_stack([parent, nodes])[parent >= 0]
     worthless = last.values == 0 if rule.worthless and last.values is not None else None
-    remarks = [rule.remark(last.reward), campaign.timeline.remark(last.instance)]
+    remarks = [rule.remark(last.reward), campaign.timeline.remark(last.number)]
     if isinstance(budget := problem.constraint, Budget):
         remarks.insert(1, f"cost {budget.costs[distinct].sum():,g} of {budget.budget:,g}")
-    said = worthless, rule.worthless, tuple(filter(None, remarks))
+    name = rule.worthless
+    if (lost := simulator.taken(last.world, distinct, influenced) & ~influenced).any():
+        remarks.insert(0, f"the rival took {lost.sum():,}")
+        worthless, name = (worthless, name) if name else (lost, "taken by the rival")
+    said = worthless, name, tuple(filter(None, remarks))
     return Scene(title, distinct, influenced, rows, owner, routes, *said)

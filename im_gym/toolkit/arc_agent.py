@@ -19,8 +19,8 @@ from .planning import WORLDS, Interval, Schedule, best_response
 class ArcAgent(Agent):
     """Counts each arc's trials and successes, and plays an IC oracle's set for `probabilities`.
 
-    A subclass needs only `probabilities`. Under unique reach it plans for the nodes that are not
-    yet reached, and again whenever those change.
+    A subclass needs only `probabilities`. It plans for what the nodes are worth, and again
+    whenever that changes.
 
     Args:
         problem: What the agent may know.
@@ -32,7 +32,7 @@ class ArcAgent(Agent):
     Attributes:
         trials: `(m,)`, how often each arc's source was influenced.
         successes: `(m,)`, how often the arc was then live.
-        audience: The nodes that still count.
+        audience: What the nodes are worth.
         longest_plan: The most rounds that a plan may last, whatever the interval.
     """
 
@@ -63,17 +63,19 @@ class ArcAgent(Agent):
     def probabilities(self) -> Array:
         """`(m,)`: what the oracle takes the arcs' probabilities to be."""
 
+    def prepare(self, upcoming: Info) -> None:
+        if self.audience.prepare(upcoming):
+            self._schedule.expire()
+
     def act(self) -> Seeds:
         if self._schedule.due:
             gap = self._schedule.restart(self.longest_plan)
-            self._seeds = self.plan(
-                self._worlds * math.sqrt(gap if self.audience.wanted is None else 1)
-            )
+            self._seeds = self.plan(self._worlds * math.sqrt(gap if self.audience.steady else 1))
         return self._seeds.copy()
 
     def plan(self, worlds: float) -> Array:
         """The seeds until the next plan. An agent that does not assume IC overrides it."""
-        weights, wanted = self.probabilities(), self.audience.wanted
+        weights, wanted = self.probabilities(), self.audience.values
         self._pool = self._pool or WorldPool()
         pool = self._pool if worlds == self._worlds else None  # Only for plans of one round.
         return best_response(

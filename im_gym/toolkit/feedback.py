@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from .._support.types import Array, Info
-from ..campaign.rewards import find_rule
 from ..graphs.indices import node_indices
 from ..problem import FEEDBACK, INFO_KEYS, Entry, Problem
 
@@ -24,7 +23,7 @@ def read_info(problem: Problem, info: Info, *needed: str) -> Info:
 
     It must have the keys that are `needed`, and `influenced` if what nodes are worth depends on it.
     """
-    needed += () if find_rule(problem.reward).constant else ("influenced",)
+    needed += ("influenced",) * (problem.reward == "unique")
     needed += ("seeds",) if "pairwise" in needed else ()  # They say whose the rows are.
     if not needed:
         return info

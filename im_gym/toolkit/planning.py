@@ -9,9 +9,12 @@ from .._support import checks
 from .._support.types import Array, Seeds
 from ..diffusion import LinearThreshold
 from ..diffusion.arc_table import coin_table
+from ..diffusion.contest import Contest
 from ..diffusion.weights import in_weights_within_one
 from ..graphs import Graph
-from ..oracles.imm import max_coverage
+from ..graphs.indices import node_indices
+from ..oracles.coverage import max_coverage
+from ..oracles.reference import whole_values
 from ..oracles.sampled_worlds import plan
 from ..oracles.world_pool import WorldPool
 from ..problem import Problem
@@ -23,6 +26,7 @@ WORLDS = 96
 """Every built-in agent's planning budget: a plan that lasts g rounds gets sqrt(g) times this."""
 
 _MOST_REVERSE_SETS = 2_000_000
+_PILOT_SETS, _SHORT_SET = 64, 32
 
 
 def plan_length(t: int, growth: float = 0.05) -> int:
@@ -71,6 +75,11 @@ def within_one(graph: Graph, weights: Array) -> Array:
     return in_weights_within_one(graph, weights, rescale=True)
 
 
+def counted(values: Array | None) -> Array | None:
+    """`values` as the kernels count them. It is `None` if every node is worth nothing."""
+    return whole_values(values) if values is not None and values.any() else None
+
+
 def best_response(
     problem: Problem,
     probabilities: Array,
@@ -84,14 +93,37 @@ def best_response(
 ) -> Array:
     """Good seeds under IC, or under LT if `threshold`, for about the cost of `worlds` worlds.
 
-    If `wanted` is given, only the nodes that it marks count. Influence still passes through others.
+    `wanted` gives what each node is worth, or marks those that count. Influence passes through all.
     `pool` is how `ArcAgent` shares worlds between its plans.
     """
     graph, k, constraint = problem.graph, problem.k, problem.constraint
-    wanted = wanted if wanted is not None and wanted.any() else None
+    wanted = counted(wanted)
     if threshold:  # Its reverse-reachable sets are paths, so they are always cheap.
-        count = min(math.ceil(worlds * max(graph.n / 8, 64)), _MOST_REVERSE_SETS)
+        count = _short_sets(worlds, graph)
         sets = LinearThreshold(graph, probabilities).reverse_sets(count, rng, wanted)
         return max_coverage(*sets, graph.n, k, constraint)[0]
     table = coin_table(graph.offsets, graph.targets, probabilities)
     return plan(table, k, constraint, math.ceil(worlds), rng, incumbent, wanted, pool)
+
+
+def best_response_to_rival(
+    problem: Problem,
+    probabilities: Array,
+    rival_seeds: Seeds,
+    worlds: float,
+    rng: np.random.Generator,
+    wanted: Array | None = None,
+) -> Array:
+    """`best_response` under IC, where only the nodes count that are won against `rival_seeds`."""
+    graph, wanted = problem.graph, counted(wanted)
+    table = coin_table(graph.offsets, graph.targets, probabilities)
+    contest = Contest(graph, table, [node_indices(rival_seeds, graph.n)], problem.ties)
+    size = len(contest.reverse_sets(_PILOT_SETS, rng, wanted)[1]) / _PILOT_SETS
+    count = _short_sets(worlds / max(size / _SHORT_SET, 1), graph)  # Fewer, if they are long.
+    sets = contest.reverse_sets(count, rng, wanted)
+    return max_coverage(*sets, graph.n, problem.k, problem.constraint)[0]
+
+
+def _short_sets(worlds: float, graph: Graph) -> int:
+    """How many short reverse sets cost about as much as `worlds` worlds."""
+    return min(math.ceil(worlds * max(graph.n / 8, 64)), _MOST_REVERSE_SETS)

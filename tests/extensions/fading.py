@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from im_gym.campaign import RewardRule
+from im_gym import RewardRule
 
 
 class Fading(RewardRule):
