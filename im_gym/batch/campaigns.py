@@ -1,70 +1,116 @@
 """The state of a batch: one campaign for each copy, kept as arrays with a row for each."""
 
-import operator
-import os
-from concurrent.futures import ThreadPoolExecutor
-from typing import Any
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from .._compat.pickles import Versioned
 from .._support.types import Array, Info
-from ..campaign import Instance, Tally, Timeline
-from ..campaign.feedback import assemble
+from ..campaign import Campaign, Tally
+from ..campaign.feedback import assemble, details, upcoming
 from ..campaign.rewards import earned, find_rule
 from ..diffusion.hashing import round_keys
-from ..problem import INFO_KEYS, Problem
+from ..problem import INFO_KEYS
+from .models import Models
+
+Listener: TypeAlias = Callable[[Array, Array], None]
+"""Hears which copies have played a round and what they earned, before they move on to the next."""
 
 
 class Campaigns(Versioned):
     """The state of each copy.
 
+    Args:
+        origins: For each copy, a single campaign that has its problem and its timeline.
+        threads: How many share a kernel call.
+
     Attributes:
+        problems: The rules of each copy. They differ at most in their arrays and their arcs.
+        problem: Those of one copy, for all that they have in common.
         keys: `(copies,)`, each fixing a campaign's worlds.
         played: `(copies,)`, the rounds so far.
         seen: `(copies, n)` int8, the last observation.
     """
 
-    def __init__(self, problem: Problem, timeline: Timeline, copies: int, threads: int) -> None:
-        self.problem, self._timeline, self._threads = problem, timeline, threads
-        self.keys, self.played = np.zeros((2, copies), np.int64)
-        self.seen = np.zeros((copies, problem.graph.n), np.int8)
-        self._tallies: dict[int, Tally] = {}  # Only for a rule that cannot settle a whole stack.
-        self._pools: dict[int, ThreadPoolExecutor] = {}  # By process: threads die in a fork.
+    def __init__(self, origins: list[Campaign], threads: int) -> None:
+        self.problem, self.problems = origins[0].problem, [each.problem for each in origins]
+        self._timelines = [each.timeline for each in origins]
+        self._models = Models([timeline.at(0) for timeline in self._timelines], threads)
+        self._steady = all(timeline.steady for timeline in self._timelines)
+        self.keys, self.played = np.zeros((2, len(origins)), np.int64)
+        self.seen = np.zeros((len(origins), self.problem.graph.n), np.int8)
+        self._tallies: dict[int, Tally] = {}  # Spread and unique reach settle a whole stack.
+        self._listeners: tuple[Listener, ...] = ()
 
-    def __getstate__(self) -> dict[str, Any]:
-        return dict(super().__getstate__(), _pools={})
-
-    def start(self, copy: int, key: int) -> None:
-        """Forget a copy's rounds."""
+    def start(self, copy: int, key: int, origin: Campaign) -> None:
+        """Forget a copy's rounds, and put it on the instance of `origin`."""
         self.keys[copy], self.played[copy], self.seen[copy] = key, 0, 0
-        if "settle_stack" not in vars(find_rule(self.problem.reward)):
-            self._tallies[copy] = Tally(self.problem.reward, self.problem.graph)
+        self.problems[copy], self._timelines[copy] = origin.problem, origin.timeline
+        self._models.assign(copy, origin.timeline.at(0, key))
+        if "values" in self.problem.upcoming:
+            self._tallies[copy] = Tally(origin.problem, origin.timeline.graph)
+
+    def upcoming(self) -> Info:
+        """What each copy is told of its coming round."""
+        if not self.problem.upcoming:
+            return {}
+        instances = enumerate(self._models.instances)
+        return _stacked([upcoming(self.problem, one, self._tallies.get(c)) for c, one in instances])
 
     def play(self, copies: Array | slice, seeds: Array) -> tuple[Array, Info]:
         """Play a row of legal `seeds` in each of `copies`. Returns their rewards and feedback."""
-        played, at = self.played[copies], self._timeline.at
-        worlds, instances = round_keys(self.keys[copies], played), {*map(at, {*played.tolist()})}
-        if len(instances) == 1:
-            sizes, info = self._cascades(instances.pop(), worlds, seeds)
-        else:
-            sizes, info = np.empty(len(seeds), np.int64), self.problem.no_round(len(seeds))
-            for instance in instances:
-                own = [at(number) is instance for number in played.tolist()]
-                sizes[own], part = self._cascades(instance, worlds[own], seeds[own])
-                for key, values in part.items():
-                    info[key][own] = values
-        rewards = self._settle(copies, info["influenced"], sizes)
+        keys = INFO_KEYS[self.problem.feedback]
+        worlds, sizes, reached, rows = self._cascades(copies, seeds, "pairwise" in keys)
+        info = assemble(keys, seeds, reached, rows)
+        if len(info) < len(keys):
+            each = zip(self._listed(copies), worlds.tolist(), seeds, reached, strict=True)
+            problems, instances = self.problems, self._models.instances
+            info |= _stacked(
+                [details(problems[c], instances[c].simulator, *own) for c, *own in each]
+            )
+        rewards = np.asarray(self._settle(copies, reached, sizes), np.float64)
+        for listener in self._listeners:
+            listener(np.arange(len(self.keys))[copies], rewards)
         self.played[copies] += 1
-        return np.asarray(rewards, np.float64), info
+        if not self._steady:
+            self._follow_timelines(copies)
+        return rewards, info
 
-    def _cascades(self, instance: Instance, worlds: Array, seeds: Array) -> tuple[Array, Info]:
-        problem, simulator, n = self.problem, instance.simulator, self.problem.graph.n
-        depth = problem.k * ("pairwise" in INFO_KEYS[problem.feedback])
-        reached, rows = np.zeros((len(seeds), n), bool), np.zeros((len(seeds), depth, n), bool)
-        run = self._in_threads if simulator.compiled and self._threads > 1 else operator.call
-        sizes = run(simulator.cascades, worlds, seeds, reached, rows)
-        return sizes, assemble(problem, simulator, worlds, seeds, reached, rows)
+    def _follow_timelines(self, copies: Array | slice) -> None:
+        models, numbers, keys = self._models, self.played.tolist(), self.keys.tolist()
+        for copy in self._listed(copies):
+            instance = self._timelines[copy].at(numbers[copy], keys[copy])
+            if instance is not models.instances[copy]:
+                models.assign(copy, instance)
+
+    def rewards_of(self, copies: Array, seeds: Array) -> Any:
+        """For a listener, under a constant rule: what other `seeds` would have earned."""
+        _, sizes, reached, _ = self._cascades(copies, seeds, False)
+        return self._earned(copies, reached, sizes) if self._tallies else sizes
+
+    @contextmanager
+    def heard_by(self, listener: Listener) -> Iterator[None]:
+        """Tell `listener` of the rounds that are played inside the block."""
+        self._listeners += (listener,)
+        try:
+            yield
+        finally:
+            self._listeners = self._listeners[:-1]
+
+    def _listed(self, copies: Array | slice) -> Any:
+        return np.arange(len(self.keys))[copies].tolist()
+
+    def _cascades(self, copies: Array | slice, seeds: Array, pairwise: bool) -> tuple[Array, ...]:
+        worlds, n = round_keys(self.keys[copies], self.played[copies]), self.problem.graph.n
+        reached = np.zeros((len(seeds), n), bool)
+        rows = np.zeros((len(seeds), self.problem.k * pairwise, n), bool)
+        return worlds, self._models.cascades(copies, worlds, seeds, reached, rows), reached, rows
+
+    def _earned(self, copies: Array | slice, influenced: Array, sizes: Array) -> list[float]:
+        each = zip(self._listed(copies), sizes, influenced, strict=True)
+        return [earned(self._tallies[copy].values, size, nodes) for copy, size, nodes in each]
 
     def _settle(self, copies: Array | slice, influenced: Array, sizes: Array) -> Any:
         """Renew these copies' observations, and return their rewards."""
@@ -72,19 +118,15 @@ class Campaigns(Versioned):
             rule: Any = find_rule(self.problem.reward)
             self.seen[copies], rewards = rule.settle_stack(self.seen[copies], influenced, sizes)
             return rewards
-        rewards = []
-        for row, copy in enumerate(np.arange(len(self.keys))[copies].tolist()):
-            rewards.append(earned(self._tallies[copy].values, sizes[row], influenced[row]))
-            self.seen[copy] = self._tallies[copy].advance(influenced[row])
+        rewards = self._earned(copies, influenced, sizes)
+        for copy, nodes in zip(self._listed(copies), influenced, strict=True):
+            self.seen[copy] = self._tallies[copy].advance(nodes)
         return rewards
-
-    def _in_threads(self, kernel: Any, *arrays: Array) -> Array:
-        if os.getpid() not in self._pools:
-            self._pools = {os.getpid(): ThreadPoolExecutor(self._threads)}
-        shares = (np.array_split(array, self._threads) for array in arrays)
-        return np.concatenate([*self._pools[os.getpid()].map(kernel, *shares)])
 
     def close(self) -> None:
         """End the threads."""
-        if pool := self._pools.pop(os.getpid(), None):
-            pool.shutdown()
+        self._models.close()
+
+
+def _stacked(each: list[Info]) -> Info:
+    return {key: np.array([info[key] for info in each]) for key in each[0]}

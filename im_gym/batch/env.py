@@ -1,47 +1,68 @@
 """`InfluenceMaxBatch`: a vector environment that steps all its copies in one kernel call."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from copy import deepcopy
-from numbers import Integral
 from typing import Any
 
 import gymnasium as gym
 import numpy as np
 from gymnasium.utils import seeding
 from gymnasium.vector import AutoresetMode, VectorEnv
-from gymnasium.vector.utils import batch_space
+from gymnasium.vector.utils import batch_differing_spaces, batch_space
 
+from .._compat.pickles import Versioned
 from .._support import checks
 from .._support.types import Array, Info
 from ..campaign import legal_seeds
+from ..campaign.feedback import observed
 from ..diffusion.hashing import draw_keys
 from ..env import InfluenceMaxEnv
 from ..problem import Problem
 from ..truth import Truth
 from .campaigns import Campaigns
+from .conventions import (
+    CopyAttributes,
+    copy_seeds,
+    final_round,
+    of_copies,
+    reset_mask,
+    spread_out,
+    with_masks,
+)
+from .singles import Singles, listed_seeds, task_settings
 
 
-class InfluenceMaxBatch(VectorEnv[Array, Array, Array]):
-    """Copies of `InfluenceMaxEnv` on one instance, stepped in one kernel call.
+class InfluenceMaxBatch(Versioned, CopyAttributes, VectorEnv[Any, Array, Array]):
+    """Copies of `InfluenceMaxEnv`, stepped in one kernel call.
 
     It gives exactly what `SyncVectorEnv` gives over single environments.
 
     Args:
         num_envs: The number of copies.
+        task: The name of a task, whose settings the other arguments may override.
+        resample: Each copy draws a new instance for each campaign, as under `ResampleInstance`.
         threads: How many share the kernel call. They never change a result.
         autoreset_mode: As for Gymnasium's own vector environments.
-        arguments: Those of `InfluenceMaxEnv`. There is no rendering.
+        max_episode_steps: Ends campaigns after so many rounds, as Gymnasium's `TimeLimit` does.
+        arguments: Those of `InfluenceMaxEnv`. `instance_seed` may be a list, with one for each
+            copy. There is no rendering.
 
     Attributes:
         resetting: `(num_envs,)` bool: the copies whose next step ignores its action and resets.
+        started: `(num_envs,)` bool: the copies that began a campaign in the last step or reset.
+        campaigns: The rounds so far, for evaluation.
     """
 
     def __init__(
         self,
         num_envs: int = 1,
         *,
+        task: str | None = None,
+        resample: bool = False,
         threads: int = 1,
         autoreset_mode: AutoresetMode | str = AutoresetMode.NEXT_STEP,
+        max_episode_steps: int | None = None,
         **arguments: Any,
     ) -> None:
         if arguments.get("render_mode") is not None:
@@ -49,44 +70,89 @@ class InfluenceMaxBatch(VectorEnv[Array, Array, Array]):
         self.num_envs = checks.integer("num_envs", num_envs)
         self._threads = min(checks.integer("threads", threads), self.num_envs)
         self.metadata = {"autoreset_mode": AutoresetMode(autoreset_mode), "render_modes": []}
-        self._single = InfluenceMaxEnv(**arguments)
+        limit = max_episode_steps
+        self._limit = None if limit is None else checks.integer("max_episode_steps", limit)
+        listed = listed_seeds(arguments.get("instance_seed"), self.num_envs)
+        if checks.flag("resample", resample) and listed:
+            raise ValueError(
+                "resample=True draws the instances, so leave out the list of their seeds"
+            )
+        arguments = (
+            task_settings(task) | arguments | ({"instance_seed": listed[0]} if listed else {})
+        )
+        self._singles = Singles(InfluenceMaxEnv(**arguments), self.num_envs, resample)
+        if listed:
+            self._singles.renew((), {"instance_seed": listed})
         self._generators: list[np.random.Generator | None] = [None] * self.num_envs
         self._seeds: list[int | None] = [None] * self.num_envs
-        self.resetting = np.zeros(self.num_envs, bool)
-        self._adopt_instance()
+        self.resetting, self.started = np.zeros((2, self.num_envs), bool)
+        self._held: Array | None = None
+        self._begun, self._own_spaces = False, list[gym.Space[Any]]()
+        self._adopt_instances()
 
-    def _adopt_instance(self) -> None:
-        single, timeline = self._single, self._single.truth.campaign.timeline
-        problem, copies = single.truth.campaign.problem, self.num_envs
+    def _adopt_instances(self) -> None:
+        singles, copies = self._singles.envs, self.num_envs
+        first, problem = singles[0], self.truth.campaign.problem
         # The last step's feedback is still in use, and where some copies reset it is copied.
         size = 3 * copies * (problem.feedback_bytes + problem.graph.n)
         checks.memory(f"A step of {copies:,} copies", size, "Use fewer copies, or less feedback")
-        self._campaigns = Campaigns(problem, timeline, copies, self._threads)
-        if getattr(self, "single_action_space", None) is not single.action_space:
-            self.single_observation_space = single.observation_space
-            self.single_action_space = single.action_space
-            self.observation_space = batch_space(single.observation_space, self.num_envs)
-            self.action_space = batch_space(single.action_space, self.num_envs)
+        self.campaigns = Campaigns([single.truth.campaign for single in singles], self._threads)
+        # Costs may differ with the graph, and then each copy samples from a space of its own.
+        own = [single.action_space for single in singles] if problem.constraint else []
+        renewed = [*map(id, own)] != [*map(id, self._own_spaces)]
+        if renewed or getattr(self, "single_action_space", None) is not first.action_space:
+            self.single_observation_space = first.observation_space
+            self.single_action_space, self._own_spaces = first.action_space, own
+            self.observation_space = batch_space(first.observation_space, copies)
+            self.action_space = (
+                batch_differing_spaces(own) if own else batch_space(first.action_space, copies)
+            )
 
     def __copy__(self) -> "InfluenceMaxBatch":
-        """A copy that shares the instance, and plays on by itself."""
-        timeline, single = self.truth.campaign.timeline, self._single
-        return deepcopy(self, {id(timeline): timeline, id(single._recipe): single._recipe})
+        """A copy that shares the instances, and plays on by itself."""
+        shared: list[Any] = []
+        for single in self._singles.envs:
+            timeline = single.truth.campaign.timeline
+            shared += [single._recipe, timeline, *timeline.phases, *sum(timeline.variants, ())]
+        return deepcopy(self, {id(part): part for part in shared})
 
     @property
     def problem(self) -> Problem:
-        """All that an agent may know."""
-        return self._single.problem
+        """All that an agent may know of the first copy. `get_attr("problem")` has each copy's."""
+        return self._singles.envs[0].problem
 
     @property
     def truth(self) -> Truth:
-        """The hidden instance, in its first phase. It follows no copy, so it replays no round."""
-        return self._single.truth
+        """The first copy's instance, in its first phase. It follows and replays no round."""
+        return self._singles.envs[0].truth
+
+    @property
+    def autoreset_mode(self) -> AutoresetMode:
+        """When a copy that has ended starts again."""
+        return AutoresetMode(self.metadata["autoreset_mode"])
 
     @property
     def np_random_seed(self) -> tuple[int | None, ...]:  # type: ignore[override]
-        """The seed that each copy was last given."""
+        """The seed that each copy was last given, or else the one that was drawn for it."""
+        for copy in range(self.num_envs):
+            self._generator(copy)
         return tuple(self._seeds)
+
+    def _generator(self, copy: int) -> np.random.Generator:
+        if (rng := self._generators[copy]) is None:
+            rng, self._seeds[copy] = seeding.np_random()
+            self._generators[copy] = rng
+        return rng
+
+    def attributes(self, name: str) -> tuple[Any, ...]:
+        """What each copy would have under `name`, if it were a single environment."""
+        if name in ("reset", "step", "close"):
+            raise AttributeError(f"the copies of a batch move together, so call its own {name}()")
+        if name == "np_random":
+            return tuple(map(self._generator, range(self.num_envs)))
+        if name == "np_random_seed":
+            return self.np_random_seed
+        return tuple(getattr(single, name) for single in self._singles.envs)
 
     def reset(
         self,
@@ -96,55 +162,80 @@ class InfluenceMaxBatch(VectorEnv[Array, Array, Array]):
     ) -> tuple[Array, Info]:
         """Start all copies, or those that `options["reset_mask"]` marks. Copy i gets `seed + i`.
 
-        The other options are those of a single environment, and change the instance of all.
+        The other options are those of a single environment, and hold for all copies. Their
+        `"instance_seed"` may be a list, with one for each.
         """
         seeds, others = copy_seeds(seed, self.num_envs), dict(options or {})
         chosen = reset_mask(others, self.num_envs)
         others.pop("reset_mask", None)
-        if not chosen.all() and (others or None in self._generators):
+        if not chosen.all() and (others or not self._begun):
             raise ValueError("the first reset, and one with other options, must reset all copies")
-        if others:
-            self._single.reset(options=others)
-            self._campaigns.close()
-            self._adopt_instance()
-        for copy in np.flatnonzero(chosen):
-            if seeds[copy] is not None:
-                self._generators[copy], self._seeds[copy] = seeding.np_random(seeds[copy])
-        self._start(chosen)
-        return self._campaigns.seen.copy(), {}
-
-    def _start(self, chosen: Array) -> None:
         for copy in np.flatnonzero(chosen).tolist():
-            rng = self._generators[copy] = self._generators[copy] or np.random.default_rng()
-            self._campaigns.start(copy, int(draw_keys(rng, 1)[0]))
-        self.resetting = self.resetting & ~chosen
+            if (own := seeds[copy]) is not None:
+                self._generators[copy], self._seeds[copy] = seeding.np_random(own)
+                self._singles.seed(copy, own)
+        self._start(chosen, others)
+        self._begun, coming = True, self.campaigns.upcoming()
+        return observed(self.campaigns.seen.copy(), coming), of_copies(coming, chosen)
+
+    def _start(self, chosen: Array, options: dict[str, Any] | None = None) -> None:
+        copies = np.flatnonzero(chosen).tolist()
+        self._singles.renew(copies, options or {})
+        if options:
+            self.campaigns.close()
+            self._adopt_instances()
+        for copy in copies:
+            key = int(draw_keys(self._generator(copy), 1)[0])
+            self.campaigns.start(copy, key, self._singles.envs[copy].truth.campaign)
+        self.resetting, self.started = self.resetting & ~chosen, chosen.copy()
+
+    @contextmanager
+    def holding(self, copies: Array) -> Iterator[None]:
+        """In a step inside the block, the marked `copies` ignore their actions and wait."""
+        self._held = copies
+        try:
+            yield
+        finally:
+            self._held = None
+
+    def require_reset(self) -> None:
+        """Raise if a step cannot come next."""
+        if not self._begun:
+            raise gym.error.ResetNeeded("call reset before step")
+        if self.metadata["autoreset_mode"] is AutoresetMode.DISABLED and self.resetting.any():
+            raise gym.error.ResetNeeded('a campaign has ended: reset it, with a "reset_mask"')
 
     def step(self, actions: Any) -> tuple[Array, Array, Array, Array, Info]:
         """Play a row of 1 to k seeds in each copy. An illegal one raises, and changes nothing."""
-        if self._generators[0] is None:
-            raise gym.error.ResetNeeded("call reset before step")
-        campaigns, mode, playing = self._campaigns, self.metadata["autoreset_mode"], ~self.resetting
-        if playing.all():
-            rewards, info = campaigns.play(slice(None), self._legal(actions, playing))
-        elif mode is AutoresetMode.DISABLED:
-            raise gym.error.ResetNeeded('a campaign has ended: reset it, with a "reset_mask"')
+        self.require_reset()
+        campaigns, due = self.campaigns, self.resetting
+        playing = ~due if self._held is None else ~(due | self._held)
+        seeds = self._legal(actions, playing)
+        if len(seeds) == self.num_envs:
+            (rewards, info), self.started = campaigns.play(slice(None), seeds), due
         else:
-            seeds, rewards, info = self._legal(actions, playing), np.zeros(self.num_envs), {}
-            if playing.any():
+            rewards, info = np.zeros(self.num_envs), {}
+            if len(seeds):
                 rewards[playing], info = campaigns.play(playing, seeds)
-                info = {key: _spread_out(values, playing) for key, values in info.items()}
-            self._start(~playing)
-        truncated = campaigns.played >= campaigns.problem.rounds
-        if mode is AutoresetMode.SAME_STEP and truncated.any():
-            info = _with_final_round(info, campaigns.seen, truncated)
+                info = {key: spread_out(values, playing) for key, values in info.items()}
+            self._start(due)
+        rounds = campaigns.problem.rounds
+        truncated = campaigns.played >= min(rounds, self._limit or rounds)
+        coming, everyone = campaigns.upcoming(), np.ones(self.num_envs, bool)
+        if self.metadata["autoreset_mode"] is AutoresetMode.SAME_STEP and truncated.any():
+            final = final_round(info | coming, observed(campaigns.seen, coming), truncated)
+            going_on = playing & ~truncated
+            info = (of_copies(info, going_on) if going_on.any() else {}) | final
             self._start(truncated)
+            coming = campaigns.upcoming()
         else:
             info, self.resetting = with_masks(info, playing), truncated.copy()
-        return campaigns.seen.copy(), rewards, np.zeros(self.num_envs, bool), truncated, info
+        observations = observed(campaigns.seen.copy(), coming)
+        return observations, rewards, ~everyone, truncated, info | with_masks(coming, everyone)
 
     def _legal(self, actions: Any, playing: Array) -> Array:
         """The seeds of the copies that play, as a fresh `(copies, k)` array."""
-        problem, copies = self._campaigns.problem, np.flatnonzero(playing)
+        problem, copies = self.campaigns.problem, playing.nonzero()[0]
         if not hasattr(actions, "__len__") or len(actions) != self.num_envs:
             raise ValueError(f"give a row of seeds for each of the {self.num_envs} copies")
         usual = isinstance(actions, np.ndarray) and actions.shape[1:] == (problem.k,)
@@ -155,50 +246,12 @@ class InfluenceMaxBatch(VectorEnv[Array, Array, Array]):
         seeds = np.empty((len(copies), problem.k), np.int64)
         for row, copy in zip(seeds, copies.tolist(), strict=True):
             try:
-                row[:] = legal_seeds(actions[copy], problem)
+                row[:] = legal_seeds(actions[copy], self.campaigns.problems[copy])
             except ValueError as error:
                 raise ValueError(f"in copy {copy}, {error}") from None
         return seeds
 
     def close_extras(self, **options: Any) -> None:
-        """End the threads."""
-        self._campaigns.close()
-
-
-def copy_seeds(seed: Any, copies: int) -> list[int | None]:
-    """The seed of each copy, as Gymnasium's vector environments hand them out."""
-    if seed is None or isinstance(seed, Integral):
-        seed = [None if seed is None else int(seed) + copy for copy in range(copies)]
-    if not hasattr(seed, "__len__") or len(seed) != copies:
-        raise ValueError(f"seed must be one integer, or a list of {copies}, not {seed!r}")
-    return [None if each is None else checks.integer("seed", each, 0) for each in seed]
-
-
-def reset_mask(options: dict[str, Any] | None, copies: int) -> Array:
-    """`(copies,)` bool: those that a reset with these options starts anew."""
-    mask = np.asarray((options or {}).get("reset_mask", np.ones(copies, bool)))
-    if mask.shape != (copies,) or mask.dtype != bool:
-        raise ValueError(f"reset_mask must be {copies} bools, one for each copy")
-    return mask
-
-
-def with_masks(info: Info, marked: Array) -> Info:
-    """`info`, with Gymnasium's `_key` beside each key, which marks the copies that have it."""
-    return info | {f"_{key}": marked.copy() for key in info}
-
-
-def _spread_out(values: Array, marked: Array) -> Array:
-    full = np.zeros((len(marked), *values.shape[1:]), values.dtype)
-    full[marked] = values
-    return full
-
-
-def _with_final_round(info: Info, seen: Array, ended: Array) -> Info:
-    def of(marked: Array) -> Info:
-        return with_masks({key: _spread_out(v[marked], marked) for key, v in info.items()}, marked)
-
-    last = np.full(len(ended), None, object)
-    for copy in np.flatnonzero(ended):
-        last[copy] = seen[copy].copy()
-    final = with_masks({"final_obs": last, "final_info": of(ended)}, ended)
-    return final if ended.all() else of(~ended) | final
+        """End the threads. Gymnasium may also close a batch whose arguments were refused."""
+        if hasattr(self, "campaigns"):
+            self.campaigns.close()

@@ -4,19 +4,19 @@ from typing import Any
 
 import numpy as np
 import torch
-from gymnasium.spaces import Box, Discrete
+from gymnasium.spaces import Box, Dict, Discrete
 from sb3_contrib.common.maskable.policies import MaskableActorCriticPolicy
 from stable_baselines3.common.base_class import BaseAlgorithm
 
 from .._support import checks
 from .._support.types import Array, Info, Seeds
 from ..agent import Agent
-from ..campaign import Tally
+from ..campaign.spaces import observation_space
 from ..problem import INFO_KEYS, Problem
 from ..toolkit import read_info
 from ..wrappers._picks import Picks
-from ..wrappers._rows import EIGENVECTOR, layout
-from ..wrappers._statistics import NodeStatistics
+from ..wrappers._rows import EIGENVECTOR, FEATURE, as_rows, layout
+from ..wrappers._statistics import NodeStatistics, OwnView, observed_rule, statistic_names
 from ..wrappers._ties import Ties, best_scored, checked_ties
 from ._loading import File, load_normalizer, load_policy
 
@@ -74,14 +74,30 @@ class SB3Agent(Agent):
             if "novelty" in rows
             else None
         )
-        self._tally = Tally(problem.reward, problem.graph)
+        if self._statistics and rows.count(FEATURE) != statistic_names(problem, False, 0).count(
+            FEATURE
+        ):
+            raise ValueError("the model was trained with other node features than this problem has")
+        own = layout(observation_space(problem), "SB3Agent")[0]
+        if [row for row in rows if row in (*own, "context", "values", "rival_seeds")] != [*own]:
+            raise ValueError(
+                "the model was trained with other topics or values than this problem has, or "
+                "only one of the two has a rival"
+            )
+        self._tally, self._view = observed_rule(problem), OwnView(problem)
         self._influenced = np.zeros(n, np.float32)
         self._memory: Any = None  # The state of a recurrent policy.
+
+    def prepare(self, upcoming: Info) -> None:
+        """Take what is shown of the coming round."""
+        self._view.prepare(upcoming)
 
     def act(self) -> Seeds:
         """Ask the policy, and return a set that fits the constraint."""
         problem, actions = self.problem, self._policy.action_space
-        seen = self._influenced
+        seen = self._view.observation(self._influenced)
+        if not isinstance(self._policy.observation_space, Dict):
+            seen = as_rows(seen)
         if self._statistics:
             seen = np.concatenate([self._statistics.rows(), seen])
         if isinstance(actions, Box):
@@ -102,6 +118,7 @@ class SB3Agent(Agent):
         """Update what the policy sees."""
         needed = INFO_KEYS[self.feedback] if self._statistics else ("influenced",)
         info = read_info(self.problem, info, *needed)
+        self.prepare(info)
         self._influenced = self._tally.advance(info["influenced"]).astype(np.float32)
         if self._statistics:
             self._statistics.observe(info)

@@ -2,8 +2,8 @@
 
 from stable_baselines3.common.callbacks import BaseCallback
 
+from ..problem import round_was_played
 from ..wrappers import RecordRegret
-from ..wrappers._base import round_was_played
 
 
 class RegretCallback(BaseCallback):

@@ -9,6 +9,7 @@ from stable_baselines3.common.vec_env.base_vec_env import VecEnvIndices
 
 from .._support.types import Array, Info
 from ..batch import InfluenceMaxBatch
+from ..batch.conventions import attributes_of, copy_of
 
 
 class BatchVecEnv(VecEnv):
@@ -26,16 +27,24 @@ class BatchVecEnv(VecEnv):
         self.envs = envs
         super().__init__(envs.num_envs, envs.single_observation_space, envs.single_action_space)
 
-    def reset(self) -> Array:
+    def reset(self) -> Any:
         """Start all copies, with the seeds and options that were set."""
-        if any(options != self._options[0] for options in self._options):
-            raise ValueError("the copies of a batch share their instance, and so their options")
         seeds: Any = self._seeds
-        observations, info = self.envs.reset(seed=seeds, options=self._options[0] or None)
+        observations, info = self.envs.reset(seed=seeds, options=self._joint_options())
         self.reset_infos = self._by_copy(info)
         self._reset_seeds()
         self._reset_options()
-        return np.asarray(observations)
+        return observations
+
+    def _joint_options(self) -> dict[str, Any] | None:
+        first, key = self._options[0], "instance_seed"
+        if all(options == first for options in self._options):
+            return first or None
+        if any(key not in each or each | {key: first.get(key)} != first for each in self._options):
+            raise ValueError(
+                "the copies of a batch share their options, but for each instance_seed"
+            )
+        return first | {key: [options[key] for options in self._options]}
 
     def step_async(self, actions: Array) -> None:
         """Keep the actions for `step_wait`."""
@@ -49,31 +58,44 @@ class BatchVecEnv(VecEnv):
             last = observations
             observations, info = self.envs.reset(options={"reset_mask": ended})
             fresh = self._by_copy(info)
-            for copy in np.flatnonzero(ended):
-                infos[copy]["terminal_observation"] = last[copy]
+            for copy in np.flatnonzero(ended).tolist():
+                infos[copy]["terminal_observation"] = copy_of(last, copy)
                 self.reset_infos[copy] = fresh[copy]
         return observations, rewards.astype(np.float32), ended, infos
 
     def _by_copy(self, info: Info) -> list[Info]:
-        keys = [key for key in info if not key.startswith("_")]
-        return [{key: info[key][copy] for key in keys} for copy in range(self.num_envs)]
+        """Each copy's own `info`, without the keys that their masks deny it."""
+        each: list[Info] = [{} for _ in range(self.num_envs)]
+        for key in (key for key in info if not key.startswith("_")):
+            values = self._by_copy(info[key]) if isinstance(info[key], dict) else info[key]
+            marked = info.get(f"_{key}", np.ones(self.num_envs, bool))
+            for copy in np.flatnonzero(marked).tolist():
+                each[copy][key] = values[copy]
+        return each
 
     def close(self) -> None:
         """Close the batch."""
         self.envs.close()
 
     def get_attr(self, attr_name: str, indices: VecEnvIndices = None) -> list[Any]:
-        """The batch's attribute, once for each index."""
-        owner = self.envs if hasattr(self.envs, attr_name) else self.envs.unwrapped
-        return [getattr(owner, attr_name) for _ in self._get_indices(indices)]
+        """Each copy's own attribute, such as its space or `problem`; or else the batch's."""
+        try:
+            found = attributes_of(self.envs, attr_name)
+        except AttributeError:
+            owner = self.envs if hasattr(self.envs, attr_name) else self.envs.unwrapped
+            found = (getattr(owner, attr_name),) * self.num_envs
+        return [found[copy] for copy in self._get_indices(indices)]
 
     def set_attr(self, attr_name: str, value: Any, indices: VecEnvIndices = None) -> None:
         """The copies have no attributes of their own."""
         raise AttributeError(f"the copies of a batch have no {attr_name} to set; use DummyVecEnv")
 
-    def env_method(self, method_name: str, *args: Any, **kwargs: Any) -> list[Any]:
-        """The copies have no methods of their own."""
-        raise AttributeError(f"the copies of a batch have no {method_name}(); use DummyVecEnv")
+    def env_method(
+        self, method_name: str, *args: Any, indices: VecEnvIndices = None, **kwargs: Any
+    ) -> list[Any]:
+        """Call each copy's own method, such as the `action_masks` that MaskablePPO asks for."""
+        methods = attributes_of(self.envs, method_name)
+        return [methods[copy](*args, **kwargs) for copy in self._get_indices(indices)]
 
     def env_is_wrapped(self, wrapper_class: type, indices: VecEnvIndices = None) -> list[bool]:
         """No copy has a wrapper of its own."""

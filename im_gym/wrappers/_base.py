@@ -27,8 +27,8 @@ class Wrapper(Versioned, gym.Wrapper[Any, Any, Any, Any], RecordConstructorArgs)
             raise ValueError(
                 f"{type(self).__name__} wraps one im-gym environment, not a {type(core).__name__}. "
                 "For a vector environment, pass it to gym.make_vec as wrappers=[...], or to "
-                "SB3's make_vec_env as wrapper_class. For a batch, there are "
-                "BatchFeedbackObservation and BatchScoreAction."
+                "SB3's make_vec_env as wrapper_class. A batch has wrappers of its own, such as "
+                "BatchFeedbackObservation, BatchScoreAction and BatchSequentialAction."
             )
         RecordConstructorArgs.__init__(self, **arguments)
         gym.Wrapper.__init__(self, env)
@@ -53,12 +53,31 @@ class Wrapper(Versioned, gym.Wrapper[Any, Any, Any, Any], RecordConstructorArgs)
             )
 
 
+class FeedbackWrapper(Wrapper):
+    """It makes feedback poorer. `run` gives the agent its reward, and scores the true one."""
+
+    shows_reward = True
+
+    def __init__(self, env: Env, **arguments: Any) -> None:
+        super().__init__(env, **arguments)
+        if env.observation_space != self._core.observation_space:
+            raise ValueError(
+                f"{type(self).__name__} needs the environment's own observations, so apply it "
+                "before the wrappers that change them"
+            )
+
+
+def influenced_in(observation: Any) -> Any:
+    """The nodes that the environment's own observation marks."""
+    return observation["influenced"] if isinstance(observation, dict) else observation
+
+
+def with_influenced(observation: Any, nodes: Any) -> Any:
+    """The environment's own observation, marking other nodes."""
+    return observation | {"influenced": nodes} if isinstance(observation, dict) else nodes
+
+
 def mask_space(size: int) -> gym.Space[Any]:
     """Bools. `MultiBinary` holds int8, which libraries do not take as a mask."""
     flags: Any = np.bool_
     return gym.spaces.Box(0, 1, (size,), flags)
-
-
-def round_was_played(info: Info) -> bool:
-    """False for a reset, and for a step of `SequentialAction` that only picked a seed."""
-    return "seeds" in info and bool(info["seeds"][0] >= 0)

@@ -3,17 +3,19 @@
 from typing import Any, TypeAlias
 
 import numpy as np
-from gymnasium.spaces import Space
-from gymnasium.vector import VectorEnv, VectorWrapper
+from gymnasium.spaces import MultiDiscrete, Space
+from gymnasium.vector import AutoresetMode, VectorEnv, VectorWrapper
 
+from .._compat.pickles import Versioned
 from .._support.types import Array, Info
-from ..batch.env import InfluenceMaxBatch, reset_mask, with_masks
+from ..batch import InfluenceMaxBatch
+from ..batch.conventions import SPACES, CopyAttributes, attributes_of, with_masks
 
 Batch: TypeAlias = VectorEnv[Any, Any, Any]
 Steps: TypeAlias = tuple[Array, Array, Array, Array, Info]
 
 
-class BatchWrapper(VectorWrapper):
+class BatchWrapper(Versioned, CopyAttributes, VectorWrapper):
     """A wrapper of `InfluenceMaxBatch`, whose `info` always has the feedback's keys."""
 
     single_observation_space: Space[Any]
@@ -29,11 +31,27 @@ class BatchWrapper(VectorWrapper):
         super().__init__(env)
         self._core = core
 
+    @property
+    def autoreset_mode(self) -> AutoresetMode:
+        """When a copy that has ended starts again."""
+        return self._core.autoreset_mode
+
+    def attributes(self, name: str) -> tuple[Any, ...]:
+        """What each copy would have under `name`, if it were a single environment."""
+        return attributes_of(self if name in SPACES else self.env, name)
+
+    def _require_seed_actions(self) -> None:
+        if not isinstance(self.env.single_action_space, MultiDiscrete):
+            raise ValueError(
+                f"{type(self).__name__} needs a batch that takes seed sets. Apply BatchScoreAction "
+                "or BatchSequentialAction once, and not both."
+            )
+
     def reset(self, *, seed: Any = None, options: dict[str, Any] | None = None) -> tuple[Any, Info]:
         """Start all copies, or those that `options["reset_mask"]` marks."""
         observations, info = self.env.reset(seed=seed, options=options)
         blank = self._core.problem.no_round(self.num_envs)
-        chosen = reset_mask(options, self.num_envs)
+        chosen = self._core.started
         for values in blank.values():
             values[~chosen] = 0  # As Gymnasium fills what a mask leaves out.
         return observations, with_masks(blank, chosen) | info

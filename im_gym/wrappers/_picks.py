@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._support.types import Array
-from ..oracles.constraints import Limit, first_feasible
+from ..oracles.constraints import Constraint, Limit, first_feasible
 from ..problem import Problem
 
 PICK_ROWS = ("picked", "slot")
@@ -25,14 +25,7 @@ class Picks:
 
     def mask(self) -> Array:
         """`(n,)` bool: the nodes that would add a seed."""
-        if isinstance(self._constraint, Limit):
-            allowed = self._constraint.room(self._seeds)
-        elif self._constraint is None:
-            allowed = np.ones(self._n, bool)
-        else:
-            allowed = np.array([self._fits(node) for node in range(self._n)])
-        allowed[self._seeds] = False
-        return allowed
+        return _allowed(self._n, self._constraint, self._seeds)
 
     def complete(self) -> bool:
         """Whether no slot is left, or no node that fits. So an open round has a non-empty mask."""
@@ -59,3 +52,19 @@ class Picks:
         if node in self._seeds:
             return False
         return self._constraint is None or bool(self._constraint([*self._seeds, node]))
+
+
+def allowed_after(problem: Problem, seeds: list[int]) -> Array:
+    """`(n,)` bool: the nodes that could join `seeds`."""
+    return _allowed(problem.graph.n, problem.constraint, seeds)
+
+
+def _allowed(n: int, constraint: Constraint | None, seeds: list[int]) -> Array:
+    if isinstance(constraint, Limit):
+        allowed = constraint.room(seeds)
+    elif constraint is None:
+        allowed = np.ones(n, bool)
+    else:
+        allowed = np.array([v not in seeds and bool(constraint([*seeds, v])) for v in range(n)])
+    allowed[seeds] = False
+    return allowed

@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from gymnasium.spaces import Box, MultiBinary, Space
+from gymnasium.spaces import Box, Dict, MultiBinary, Space
 from gymnasium.vector.utils import batch_differing_spaces
 
-EIGENVECTOR = "eigenvector"
+EIGENVECTOR, FEATURE = "eigenvector", "feature"
+SIGNED = EIGENVECTOR, FEATURE  # These rows lie from -1 to 1, and the others from 0.
+_BY_NODE = "values", "rival_seeds", "influenced"
 
 
 class NodeRows(Box):
@@ -18,7 +20,7 @@ class NodeRows(Box):
     """
 
     def __init__(self, rows: Sequence[str], n: int) -> None:
-        low = np.array([-1 if row == EIGENVECTOR else 0 for row in rows], np.float32)
+        low = np.array([-1 if row in SIGNED else 0 for row in rows], np.float32)
         super().__init__(np.repeat(low, n), 1, dtype=np.float32)
         self.rows, self.n = tuple(rows), n
 
@@ -32,11 +34,34 @@ def layout(space: Space[Any], user: str) -> tuple[tuple[str, ...], int]:
         return space.rows, space.n
     if isinstance(space, MultiBinary) and len(space.shape) == 1:
         return ("influenced",), space.shape[0]
+    if isinstance(space, Dict) and isinstance(space.get("influenced"), MultiBinary):
+        (n,), topics = space["influenced"].shape or (), getattr(space.get("context"), "shape", (0,))
+        return (*["context"] * topics[0], *(key for key in _BY_NODE if key in space.spaces)), n
     raise ValueError(
         f"{user} needs the observations of an im-gym environment or of im_gym.wrappers, not a "
         f"{type(space).__name__} of shape {space.shape}. Remove the wrapper that changes them; "
         "they are flat and bounded already. GraphObservation and MaskedObservation go last."
     )
+
+
+def as_rows(observation: Any) -> Any:
+    """The rows that `layout` names, end to end. A batch's observations keep their first axis.
+
+    A topic's share fills a row, and values are given as shares of the greatest. The rival's
+    seeds are marked with 1.
+    """
+    if not isinstance(observation, dict):
+        return observation
+    parts, n = {**observation}, observation["influenced"].shape[-1]
+    if "values" in parts:
+        parts["values"] = parts["values"] / parts["values"].max(-1, keepdims=True).clip(1e-300)
+    if "rival_seeds" in parts:
+        marks = np.zeros((*parts["influenced"].shape[:-1], n + 1), bool)  # The last takes any -1.
+        np.put_along_axis(marks, parts["rival_seeds"], True, -1)
+        parts["rival_seeds"] = marks[..., :n]
+    shares = [np.repeat(parts["context"], n, axis=-1)] if "context" in parts else []
+    rows = [*shares, *(parts[key] for key in _BY_NODE if key in parts)]
+    return np.concatenate(rows, axis=-1, dtype=np.float32)
 
 
 def resized(space: Any, n: int) -> NodeRows:

@@ -1,20 +1,36 @@
 """The rows of `FeedbackObservation`, which `SB3Agent` keeps too."""
 
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 
 from .. import graphs
 from .._support import checks
 from .._support.types import Array, Info
+from ..campaign import Tally
+from ..campaign.feedback import observed
 from ..problem import Problem
 from ..toolkit import seed_rows
-from ._rows import EIGENVECTOR
+from ._rows import EIGENVECTOR, FEATURE
 
 
-def statistic_names(pairwise: bool, eigenvectors: int) -> tuple[str, ...]:
+def statistic_names(problem: Problem, pairwise: bool, eigenvectors: int) -> tuple[str, ...]:
     """The rows of `NodeStatistics`, in order."""
     reach = ["reach"] if pairwise else []
     feedback = ["novelty", *reach, "credit", "exposure", "progress"]
-    return (*feedback, "out_degree", "in_degree", *[EIGENVECTOR] * eigenvectors)
+    fixed = [EIGENVECTOR] * eigenvectors + [FEATURE] * len(_features(problem))
+    return (*feedback, "out_degree", "in_degree", *fixed)
+
+
+def same_view(one: Problem, other: Problem) -> bool:
+    """Whether the fixed rows of the two are the same."""
+    return one.graph == other.graph and np.array_equal(_features(one), _features(other))
+
+
+def _features(problem: Problem) -> Array:
+    given = problem.node_features
+    return np.empty((0, problem.graph.n)) if given is None else given.T
 
 
 class NodeStatistics:
@@ -27,7 +43,7 @@ class NodeStatistics:
         checks.memory("Sharing out the pairwise rows", size, 'Use a smaller k, or feedback="node"')
         degrees = np.log1p([graph.out_degree, graph.in_degree])
         vectors = graphs.laplacian_features(graph, eigenvectors).T if eigenvectors else degrees[:0]
-        features = np.concatenate([degrees, vectors])
+        features = np.concatenate([degrees, vectors, _features(problem)])
         self._features = features / np.abs(features).max(axis=1, keepdims=True).clip(1e-12)
         self.clear()
 
@@ -62,3 +78,30 @@ class NodeStatistics:
             *self._features,
         ]
         return np.concatenate(rows, dtype=np.float32)
+
+
+def observed_rule(problem: Problem) -> Tally:
+    """A rule that marks the nodes as the problem's does. A user's may need hidden attributes."""
+    try:
+        return Tally(problem)
+    except KeyError:
+        return Tally(replace(problem, reward="spread"))
+
+
+class OwnView:
+    """What the environment itself would show, rebuilt from what an agent is told."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._keys, self.coming = problem.upcoming, {"context": np.zeros(problem.topics or 0)}
+        self.coming["values"] = (
+            np.ones(problem.graph.n) if problem.values is None else problem.values
+        )
+        self.coming["rival_seeds"] = np.full(problem.rival_k or 0, -1)
+
+    def prepare(self, upcoming: Info) -> None:
+        """Take what is shown of the coming round."""
+        self.coming |= {key: np.array(upcoming[key]) for key in self._keys if key in upcoming}
+
+    def observation(self, influenced: Array) -> Any:
+        """With the `(n,)` nodes that the reward rule marks."""
+        return observed(influenced, {key: self.coming[key] for key in self._keys})

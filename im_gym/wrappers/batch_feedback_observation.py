@@ -8,10 +8,10 @@ from gymnasium.vector.utils import batch_space
 from .._support import checks
 from .._support.jit import kernel
 from .._support.types import Array, Info
-from ..batch.env import reset_mask
+from ..problem import Problem
 from ._batch_base import Batch, BatchWrapper, Steps
-from ._rows import NodeRows, layout
-from ._statistics import NodeStatistics, statistic_names
+from ._rows import NodeRows, as_rows, layout
+from ._statistics import NodeStatistics, same_view, statistic_names
 
 
 class BatchFeedbackObservation(BatchWrapper):
@@ -24,25 +24,30 @@ class BatchFeedbackObservation(BatchWrapper):
             raise ValueError("the batch has a BatchFeedbackObservation already; apply it once")
         eigenvectors = checks.integer("eigenvectors", eigenvectors, 0, n)
         self._kind = self._core.problem.gives("pairwise"), eigenvectors
-        self._follow_graph()
+        self._viewed: Problem | None = None
+        self._set_spaces()
+        self._clear(np.ones(self.num_envs, bool))
 
-    def _follow_graph(self) -> None:
+    def _set_spaces(self) -> None:
+        """Make room for the rows, unless they are of the same kinds and length as before."""
         problem, copies, n = self._core.problem, self.num_envs, self._core.problem.graph.n
         checks.integer(f"eigenvectors, on a graph of {n} nodes,", self._kind[1], 0, n)
-        self._graph, names = problem.graph, [*statistic_names(*self._kind), "influenced"]
-        checks.memory("The observations", 8 * copies * (len(names) + 4) * n, "Use fewer copies")
-        self._start = NodeStatistics(problem, *self._kind).rows().reshape(-1, problem.graph.n)
-        self._rows = np.tile(self._start, (copies, 1, 1))
-        self._totals, self._rounds = np.zeros((copies, 4, problem.graph.n)), np.zeros(copies)
-        self.single_observation_space = NodeRows(names, problem.graph.n)
+        own = layout(self.env.single_observation_space, "BatchFeedbackObservation")[0]
+        names = statistic_names(problem, *self._kind)
+        if layout(self.single_observation_space, "BatchFeedbackObservation") == (names + own, n):
+            return
+        size = 8 * copies * (len(names + own) + 4) * n
+        checks.memory("The observations", size, "Use fewer copies")
+        self._rows = np.zeros((copies, len(names), n), np.float32)
+        self._totals, self._rounds = np.zeros((copies, 4, n)), np.zeros(copies)
+        self.single_observation_space = NodeRows(names + own, n)
         self.observation_space = batch_space(self.single_observation_space, copies)
 
     def reset(self, *, seed: Any = None, options: dict[str, Any] | None = None) -> tuple[Any, Info]:
         """Start campaigns with no feedback."""
         inner, info = super().reset(seed=seed, options=options)
-        if self._core.problem.graph != self._graph:
-            self._follow_graph()
-        self._clear(reset_mask(options, self.num_envs))
+        self._set_spaces()
+        self._clear(self._core.started)
         return _joined(self._rows, inner), info
 
     def step(self, actions: Any) -> Steps:
@@ -51,21 +56,26 @@ class BatchFeedbackObservation(BatchWrapper):
         if "final_info" in info:
             self._count(info["final_info"], info["_final_info"])
             for copy in np.flatnonzero(info["_final_obs"]):
-                last = info["final_obs"][copy]
+                last = as_rows(info["final_obs"][copy])
                 info["final_obs"][copy] = np.append(self._rows[copy], last).astype(np.float32)
-        played = info["seeds"][:, 0] >= 0
-        self._count(info, played)
-        if not played.all():
-            self._clear(~played)
+        self._count(info, info["seeds"][:, 0] >= 0)
+        if self._core.started.any():
+            self._clear(self._core.started)
         return _joined(self._rows, inner), rewards, terminated, truncated, info
 
     def _clear(self, copies: Array) -> None:
-        self._rows[copies], self._totals[copies], self._rounds[copies] = self._start, 0, 0
+        self._totals[copies], self._rounds[copies] = 0, 0
+        for copy in np.flatnonzero(copies).tolist():
+            problem, last = self._core.campaigns.problems[copy], self._viewed
+            if last is None or not (problem is last or same_view(problem, last)):
+                rows = NodeStatistics(problem, *self._kind).rows()
+                self._viewed, self._start = problem, rows.reshape(-1, problem.graph.n)
+            self._rows[copy] = self._start
 
     def _count(self, info: Info, played: Array) -> None:
         rows = info["pairwise"] if self._kind[0] else np.empty((self.num_envs, 0, 0), bool)
         feedback, state = (info["seeds"], info["influenced"], rows), (self._totals, self._rounds)
-        _count(*feedback, played, self._core.problem.rounds, *state, self._rows)
+        _count(*feedback, played, self._core.campaigns.problem.rounds, *state, self._rows)
 
 
 @kernel
@@ -139,4 +149,4 @@ def _shares(rows: Array, slots: Array, nodes: Array, shares: Array) -> int:
 
 
 def _joined(rows: Array, inner: Array) -> Array:
-    return np.concatenate([rows.reshape(len(rows), -1), inner], axis=1, dtype=np.float32)
+    return np.concatenate([rows.reshape(len(rows), -1), as_rows(inner)], axis=1, dtype=np.float32)

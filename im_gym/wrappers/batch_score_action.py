@@ -3,12 +3,11 @@
 from typing import Any
 
 import numpy as np
-from gymnasium.spaces import MultiDiscrete
 from gymnasium.vector.utils import batch_space
 
 from .._support.jit import kernel
 from .._support.types import Array, Info
-from ..batch.env import copy_seeds, reset_mask
+from ..batch.conventions import copy_seeds
 from ..campaign.actions import padded
 from ._batch_base import Batch, BatchWrapper, Steps
 from ._ties import Ties, best_scored, checked_scores, checked_ties, score_space, tie_generator
@@ -19,8 +18,7 @@ class BatchScoreAction(BatchWrapper):
 
     def __init__(self, env: Batch, ties: Ties = None) -> None:
         super().__init__(env)
-        if not isinstance(env.single_action_space, MultiDiscrete):
-            raise ValueError("the batch takes scores already; apply BatchScoreAction once")
+        self._require_seed_actions()
         self._ties = self._rule = checked_ties(ties)
         self._generators = [np.random.default_rng() for _ in range(self.num_envs)]
         self._set_spaces()
@@ -33,7 +31,7 @@ class BatchScoreAction(BatchWrapper):
         """Start campaigns."""
         observations, info = super().reset(seed=seed, options=options)
         seeds = copy_seeds(seed, self.num_envs)
-        for copy in np.flatnonzero(reset_mask(options, self.num_envs)):
+        for copy in np.flatnonzero(self._core.started):
             if (own := seeds[copy]) is not None:
                 self._generators[copy] = tie_generator(own)
         if self.single_action_space.shape != (self._core.problem.graph.n,):
@@ -56,9 +54,8 @@ class BatchScoreAction(BatchWrapper):
             tied = _top(np.ascontiguousarray(exact), orders, playing, seeds)
             careful = playing[tied[playing]][: self._ties is None]  # One is enough for the warning.
         for copy in careful.tolist():
-            best, self._ties = best_scored(
-                scores[copy], problem, self._ties, self._generators[copy]
-            )
+            own, rng = self._core.campaigns.problems[copy], self._generators[copy]
+            best, self._ties = best_scored(scores[copy], own, self._ties, rng)
             seeds[copy] = padded(best, problem.k)
         return super().step(seeds)
 

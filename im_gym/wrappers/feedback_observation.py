@@ -6,9 +6,10 @@ import numpy as np
 
 from .._support import checks
 from .._support.types import Array, Info
-from ._base import Env, Step, Wrapper, round_was_played
-from ._rows import NodeRows, layout, resized
-from ._statistics import NodeStatistics, statistic_names
+from ..problem import round_was_played
+from ._base import Env, Step, Wrapper
+from ._rows import NodeRows, as_rows, layout, resized
+from ._statistics import NodeStatistics, same_view, statistic_names
 
 
 class FeedbackObservation(Wrapper):
@@ -16,7 +17,7 @@ class FeedbackObservation(Wrapper):
 
     The observation is a flat float32 array. `observation.reshape(-1, n)` has a column for each
     node, and the rows that `observation_space.rows` names. Those of the wrapped environment come
-    last. All lie in [0, 1], but eigenvectors in [-1, 1].
+    last. All lie in [0, 1], but eigenvectors and the problem's node features in [-1, 1].
 
     Args:
         env: An im-gym environment, at any feedback level.
@@ -32,21 +33,21 @@ class FeedbackObservation(Wrapper):
         self._kind = self._problem.gives("pairwise"), eigenvectors
         self._statistics = NodeStatistics(self._problem, *self._kind)
         self._rows = self._statistics.rows()
-        self.observation_space = NodeRows([*statistic_names(*self._kind), *rows], n)
+        self.observation_space = NodeRows([*statistic_names(self._problem, *self._kind), *rows], n)
 
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Array, Info]:
         """Start a campaign with no feedback."""
         inner, info = super().reset(seed=seed, options=options)
-        if self._problem.graph != self._statistics.problem.graph:
+        if not same_view(self._problem, self._statistics.problem):
             n = self._problem.graph.n
             checks.integer(f"eigenvectors, on a graph of {n} nodes,", self._kind[1], 0, n)
             self._statistics = NodeStatistics(self._problem, *self._kind)
         self._statistics.clear()
         self.observation_space = resized(self.observation_space, self._problem.graph.n)
         self._rows = self._statistics.rows()
-        return np.concatenate([self._rows, inner], dtype=np.float32), info
+        return np.concatenate([self._rows, as_rows(inner)], dtype=np.float32), info
 
     def step(self, action: Any) -> Step:
         """Step, and count the round if one was played."""
@@ -54,5 +55,5 @@ class FeedbackObservation(Wrapper):
         if round_was_played(info):
             self._statistics.observe(info)
             self._rows = self._statistics.rows()
-        observation = np.concatenate([self._rows, inner], dtype=np.float32)
+        observation = np.concatenate([self._rows, as_rows(inner)], dtype=np.float32)
         return observation, reward, terminated, truncated, info

@@ -8,13 +8,12 @@ from gymnasium.spaces import Box, Dict
 from .._compat.pickles import Versioned
 from .._support import checks
 from .._support.types import Array, Info
-from ..campaign import Tally
 from ..graphs import Graph
 from ..problem import Problem
 from ..toolkit import read_info
 from ._base import Env, Step, Wrapper, mask_space
-from ._rows import EIGENVECTOR, layout
-from ._statistics import NodeStatistics
+from ._rows import SIGNED, as_rows, layout
+from ._statistics import NodeStatistics, OwnView, observed_rule
 from .feedback_observation import FeedbackObservation
 
 
@@ -48,7 +47,7 @@ class GraphObservation(Wrapper):
         self._graph = graph
         self._arcs: dict[str, Array] = {"edge_index": np.zeros((2, width), np.int64)}
         self._arcs["edge_index"][:, : graph.m] = graph.arcs.T
-        low = np.array([-(column == EIGENVECTOR) for column in self.columns], np.float32)
+        low = np.array([-(column in SIGNED) for column in self.columns], np.float32)
         spaces: dict[str, Any] = {
             "nodes": Box(np.tile(low, (graph.n, 1)), 1, dtype=np.float32),
             "edge_index": Box(0, graph.n - 1, (2, width), np.int64),
@@ -89,17 +88,23 @@ class GraphObserver(Versioned):
     def __init__(self, problem: Problem, *, pairwise: bool = True, eigenvectors: int = 0) -> None:
         self._problem, self._statistics = problem, NodeStatistics(problem, pairwise, eigenvectors)
         self._needed = "seeds", "influenced", *["pairwise"] * pairwise
-        self._tally = Tally(problem.reward, problem.graph)
+        self._tally, self._view = observed_rule(problem), OwnView(problem)
         self._influenced = np.zeros(problem.graph.n, np.int8)
+
+    def prepare(self, upcoming: Info) -> None:
+        """Take what is shown of the coming round."""
+        self._view.prepare(upcoming)
 
     def observe(self, info: Info) -> None:
         """Count a round."""
         info = read_info(self._problem, info, *self._needed)
         self._statistics.observe(info)
+        self.prepare(info)
         self._influenced = self._tally.advance(info["influenced"])
 
     def observation(self) -> dict[str, Array]:
         """`nodes` and `edge_index`."""
         graph = self._problem.graph
-        rows = np.append(self._statistics.rows(), self._influenced).reshape(-1, graph.n)
+        own = as_rows(self._view.observation(self._influenced))
+        rows = np.append(self._statistics.rows(), own).reshape(-1, graph.n)
         return {"nodes": rows.T.copy(), "edge_index": graph.arcs.T.copy()}

@@ -2,10 +2,15 @@
 
 from typing import Any
 
-from gymnasium.spaces import Dict
+from gymnasium.spaces import Dict, Space
 
 from .._support.types import Info
 from ._base import Env, Step, Wrapper, mask_space
+
+
+def masked_space(inner: Space[Any], n: int) -> Dict:
+    """The space of the `inner` observations beside a mask of n nodes."""
+    return Dict({"obs": inner, "mask": mask_space(n)})
 
 
 class MaskedObservation(Wrapper):
@@ -24,8 +29,7 @@ class MaskedObservation(Wrapper):
 
     def _set_space(self) -> None:
         self._inner = self.env.observation_space
-        mask = mask_space(self._problem.graph.n)
-        self.observation_space = Dict({"obs": self._inner, "mask": mask})
+        self.observation_space = masked_space(self._inner, self._problem.graph.n)
 
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None

@@ -22,6 +22,8 @@ class RecordRegret(Wrapper):
         reference: The seeds to measure against; by default each instance's `truth.reference()`.
     """
 
+    hidden_keys = "regret", "cumulative_regret"  # `run` keeps these from the agent.
+
     def __init__(self, env: Env, reference: Seeds | None = None) -> None:
         super().__init__(env, reference=reference)
         n = self._problem.graph.n

@@ -7,11 +7,9 @@ import numpy as np
 
 from .._support import checks, streams
 from .._support.types import Info
+from ..campaign.instance import DRAWN_SEEDS, drawn_instance_seed, instance_stream
 from ..graphs.load import GENERATED, graph_name, load_graph
 from ._base import Env, Wrapper
-
-# Far above the instance seeds that people choose, so training never meets a test instance.
-_INSTANCE_SEEDS = 2**32, 2**63
 
 
 class ResampleInstance(Wrapper):
@@ -48,7 +46,7 @@ class ResampleInstance(Wrapper):
         self.instance_seed: int | None = None
         self._rng = np.random.default_rng()
         if graphs is not None:  # So that the spaces are the family's from the start.
-            self.reset(options={"instance_seed": _INSTANCE_SEEDS[0]})
+            self.reset(options={"instance_seed": DRAWN_SEEDS[0]})
             self.instance_seed = None
 
     def reset(
@@ -57,8 +55,8 @@ class ResampleInstance(Wrapper):
         """Start a campaign on a new instance."""
         if seed is not None:
             seed = checks.integer("seed", seed, 0)
-            self._rng = np.random.default_rng([seed, streams.INSTANCE_SEEDS])
-        options = {"instance_seed": int(self._rng.integers(*_INSTANCE_SEEDS)), **(options or {})}
+            self._rng = instance_stream(seed)
+        options = {"instance_seed": drawn_instance_seed(self._rng), **(options or {})}
         if self._graphs is not None and "graph" not in options:
             instance_seed = checks.integer("instance_seed", options["instance_seed"], 0)
             rng = np.random.default_rng([instance_seed, streams.GRAPH_OF_A_FAMILY])

@@ -1,5 +1,6 @@
 """A wrapper for discrete actions: the policy picks one seed in each step."""
 
+from copy import deepcopy
 from typing import Any
 
 import gymnasium as gym
@@ -10,7 +11,7 @@ from .._support.types import Array, Info
 from ..campaign.actions import padded
 from ._base import Env, Step, Wrapper
 from ._picks import PICK_ROWS, Picks
-from ._rows import NodeRows, layout, resized
+from ._rows import NodeRows, as_rows, layout, resized
 
 
 class SequentialAction(Wrapper):
@@ -31,8 +32,9 @@ class SequentialAction(Wrapper):
         self.action_space = gym.spaces.Discrete(n)
         self.observation_space = NodeRows([*rows, *PICK_ROWS], n)
         self._picks = Picks(self._problem)
-        self._inner: Array | None = None
+        self._inner: Any = None
         self._regret_so_far: float | None = None  # That of a `RecordRegret` inside.
+        self._coming: Info = {}
 
     def action_masks(self) -> Array:
         """`(n,)` bool: the nodes that are not yet picked and fit the constraint. Never empty."""
@@ -59,7 +61,7 @@ class SequentialAction(Wrapper):
             action = action.item()
         self._picks.add(checks.integer("a pick", action, 0, problem.graph.n - 1))
         if not self._picks.complete():
-            info = problem.no_round()
+            info = problem.no_round() | deepcopy(self._coming)
             if self._regret_so_far is not None:
                 info |= {"regret": np.float64(0), "cumulative_regret": self._regret_so_far}
             return self._observation(), 0.0, False, False, self._with_mask(info)
@@ -68,8 +70,11 @@ class SequentialAction(Wrapper):
         return self._observation(), reward, terminated, truncated, self._with_mask(info)
 
     def _with_mask(self, info: Info) -> Info:
+        self._coming = {
+            k: info[k].copy() for k in (*self._problem.upcoming, "played_context") if k in info
+        }
         self._regret_so_far = info.get("cumulative_regret")
         return info | {"action_mask": self.action_masks()}
 
     def _observation(self) -> Array:
-        return np.concatenate([np.asarray(self._inner), self._picks.rows()], dtype=np.float32)
+        return np.concatenate([as_rows(self._inner), self._picks.rows()], dtype=np.float32)

@@ -133,3 +133,20 @@ def test_mistakes_name_their_remedy(planted, tmp_path):
     ]:
         with pytest.raises(ValueError, match=message):
             SB3Agent(env.unwrapped.problem, **params)
+
+
+@pytest.mark.parametrize("flat", [True, False])
+def test_an_agent_sees_topics_and_values_as_its_training_did(flat):
+    settings = {"weights": "strong-ties", "topics": 2, "k": 2, "rounds": 8}
+    settings |= {"values": "rare"} if flat else {}  # SB3 allows no key of that name.
+    env = im_gym.InfluenceMaxEnv("karate", **settings)
+    trained = FeedbackObservation(env) if flat else env
+    model = PPO("MlpPolicy" if flat else "MultiInputPolicy", trained, seed=0)
+    (observation, _), played = trained.reset(seed=0), []
+    for _ in range(8):
+        observation, *_, info = trained.step(model.predict(observation, deterministic=True)[0])
+        played.append({*info["seeds"]})
+    trace = im_gym.run(env, SB3Agent(env.problem, model=model), 0, reference=[0])
+    assert [*map(set, trace.seeds)] == played
+    with pytest.raises(ValueError, match="other topics or values"):
+        SB3Agent(im_gym.InfluenceMaxEnv("karate").problem, model=model)

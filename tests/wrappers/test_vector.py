@@ -1,3 +1,5 @@
+import pickle
+
 import gymnasium as gym
 import numpy as np
 import pytest
@@ -7,7 +9,13 @@ from gymnasium.vector.utils import batch_differing_spaces
 from stable_baselines3.common.env_util import make_vec_env
 from stable_baselines3.common.vec_env import DummyVecEnv, SubprocVecEnv
 
-from im_gym.wrappers import FeedbackObservation, RecordRegret, ResampleInstance, SequentialAction
+from im_gym.wrappers import (
+    FeedbackObservation,
+    RecordRegret,
+    ResampleInstance,
+    Sealed,
+    SequentialAction,
+)
 
 # With the module's name, a fresh worker process finds the id.
 ID = "im_gym:im_gym/InfluenceMax-v0"
@@ -111,3 +119,11 @@ def test_batched_samples_are_seeded_and_fit_each_constraint():
         assert sample in space
         for env, seeds in zip(envs, sample.tolist(), strict=True):
             assert env.unwrapped.problem.constraint(list(set(seeds)))
+
+
+def test_a_sealed_stack_is_its_own_unwrapped_and_can_be_rebuilt():
+    env = Sealed(SequentialAction(gym.make("im_gym/InfluenceMax-v0", graph="karate", k=1)))
+    first = env.reset(seed=0)[0], env.step(33)[1]
+    for twin in pickle.loads(pickle.dumps(env)), gym.make(env.spec):
+        assert twin.unwrapped.action_space == gym.spaces.Discrete(34)
+        np.testing.assert_equal((twin.reset(seed=0)[0], twin.step(33)[1]), first)
