@@ -1,0 +1,43 @@
+"""Fits an environment's steps to Minari's `DataCollector`."""
+
+from typing import Any
+
+import gymnasium as gym
+import numpy as np
+from minari import DataCollector, StepDataCallback
+
+from ..campaign.actions import padded
+from ..env import InfluenceMaxEnv
+from ..graphs.indices import node_indices
+
+
+class EvenSteps(StepDataCallback):  # type: ignore[misc]
+    """Gives every step the same keys and shapes, as Minari stacks them.
+
+    A short action is padded to k seeds, as the environment pads it. A reset gets the feedback of
+    no round, whose seeds are -1.
+    """
+
+    def __call__(self, env: gym.Env[Any, Any], *arguments: Any, **keywords: Any) -> Any:
+        """The data that Minari stores of a step or a reset."""
+        step, core = super().__call__(env, *arguments, **keywords), env.unwrapped
+        problem = core.truth.campaign.problem  # type: ignore[attr-defined]
+        if step["action"] is not None and isinstance(env.action_space, gym.spaces.MultiDiscrete):
+            step["action"] = padded(node_indices(step["action"], problem.graph.n), problem.k)
+        # Minari keeps these until the episode ends, and an agent may write to its own.
+        info = step["info"] if "seeds" in step["info"] else problem.no_round() | step["info"]
+        step["info"] = {key: np.array(value) for key, value in info.items()}
+        return step
+
+
+def collector(env: gym.Env[Any, Any], **options: Any) -> Any:
+    """Minari's `DataCollector` around `env`, set up to record the feedback too.
+
+    Args:
+        env: From `gym.make`, with any wrappers. Minari can recover it if its arguments are plain
+            data, such as the name of a graph.
+        options: Other keywords of `DataCollector`.
+    """
+    if not isinstance(getattr(env, "unwrapped", None), InfluenceMaxEnv):
+        raise ValueError(f"collector takes one im-gym environment, not a {type(env).__name__}")
+    return DataCollector(env, **{"step_data_callback": EvenSteps, "record_infos": True} | options)
