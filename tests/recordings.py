@@ -57,10 +57,14 @@ def world_digest(task):
             observation, reward, *_, info = env.step(
                 im_gym.oracles.top_k(scores, k, env.problem.constraint)
             )
+            if coming := getattr(env.problem, "upcoming", ()):
+                digest.update(b"".join(info[key].round(9).tobytes() for key in coming))
             digest.update(repr((reward, info["seeds"].tolist())).encode())
             for key in "influenced", "pairwise", "edge_observed", "edge_live":
                 digest.update(np.packbits(info[key]).tobytes())
-            digest.update(np.packbits(observation).tobytes())
+            digest.update(
+                np.packbits(observation["influenced"] if coming else observation).tobytes()
+            )
     return digest.hexdigest()[:32]
 
 

@@ -1,9 +1,10 @@
 """cascade-ts. `agent` reads from top to bottom, and the other modules are its parts.
 
-- `evidence`: what a round says of each arc, with `credit` and `causes`.
+- `evidence`: what a round says of each arc, with `credit`, `causes` and `attribution`.
 - `posterior`: from counts to probabilities, with `priors` and `grid`.
 - `belief`: keeps the counts, as `verdict` and `change` direct.
-- `exploration`: whom to try. `model_free`: the advisers that need no model.
+- `planning`: the model's seeds, with `exploration` for whom to try.
+- `record`: what the seeds really reached. `trust`: how far to go by the model, and not by that.
 - `forecasts`: spreads with their doubt. `released`: earlier pickles.
 """
 

@@ -1,13 +1,13 @@
 """The agent that learns from the whole cascade."""
 
-import math
-from typing import ClassVar
+from collections import deque
+from collections.abc import Iterator
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from im_gym import Agent, Problem
-from im_gym.diffusion import IndependentCascade, LinearThreshold
+from im_gym import Agent, Graph, Problem
 from im_gym.toolkit import (
     WORLDS,
     Array,
@@ -15,32 +15,30 @@ from im_gym.toolkit import (
     Feedback,
     Info,
     Seeds,
-    best_response,
     checks,
+    greedy,
     node_indices,
-    plan_length,
     read_info,
 )
 
-from .belief import Belief
+from . import forecasts
+from .belief import Belief, Model
 from .evidence import Cascade
-from .exploration import Agenda, agenda
-from .forecasts import drawn_weights, node_spreads, set_spreads
-from .model_free import EmpiricalRows, Referee
+from .exploration import Agenda
+from .planning import Planner
 from .posterior import Posterior
+from .priors import Features
+from .record import Record
+from .trust import Trust
 from .verdict import Family, Verdict
 
-_ADVISERS = "model", "short-range model", "independent rows", "surrogate rows"
-_SHORT_RANGE = 0.4
-_ROWS_GROWTH = 0.005
-_PLAN_GROWTH = 0.1
-_MOST_DRAWS, _MOST_AGENDA_WORLDS = 64, 48
-_ARCS_A_PLAN = 3e8  # Over all its worlds. It bounds the time on large graphs.
-_TRYING_SHARE = 0.1  # Of the campaign, for trying everyone.
+_NEGLIGIBLE = 0.02  # Below this share, the model or the record is not asked.
+_FAMILIAR = 30  # After so many plays of each seed, a round is half as much news.
+_ARCS_A_FORECAST = 4e5
 
 
 class CascadeTS(Agent):
-    """Learns every arc that a cascade touches, and is not told the model.
+    """Learns every arc that a cascade touches, and trusts that as far as its forecasts come true.
 
     1. A round's feedback shows that some arcs failed. The rest share the credit for each
        influenced node, under IC or LT, whichever has predicted better.
@@ -49,9 +47,8 @@ class CascadeTS(Agent):
     3. It plans on the posterior mean. Draws from the posterior say which other nodes are worth a
        try in the rounds that are left.
     4. It forgets a node, or all, once the prior predicts better than what it has learned.
-    5. If the feedback contradicts every live-arc model, the rewards decide between its plan, a
-       short-range one, and plans on model-free estimates of the rows. If some rounds go viral,
-       it learns from the seeds' own arcs alone.
+    5. Beside that model it keeps a plain record of what each seed has reached. Both forecast each
+       round, and it weighs their advice by how well they have done.
 
     Args:
         problem: What the agent may know.
@@ -64,12 +61,13 @@ class CascadeTS(Agent):
         arcs: If false, arcs have no terms of their own.
         ancestry: If false, a node's descendants may take credit for it.
         forget: If false, step 4 is left out.
-        fallback: If false, step 5 is left out.
+        fallback: If false, step 5 is left out, and the model is always trusted.
         worlds: The oracle's sample, as for `CUCB`, but growing less on large graphs.
         prior: `(m,)`, a first guess at the probabilities, in place of one from the degrees.
     """
 
     feedback: ClassVar[Feedback] = "pairwise"
+    version = 2
     grid: ClassVar = {"explore": (True, False), "forget": (True, False), "fallback": (True, False)}
 
     def __init__(
@@ -101,131 +99,190 @@ class CascadeTS(Agent):
         for name, value in (parts | {"fallback": fallback}).items():
             checks.flag(name, value)
         self._verdict = Verdict(family, fallback=fallback)
-        posterior = Posterior(problem.graph, individual=individual, arcs=arcs)
-        if prior is not None:
-            posterior.expect(prior)
+        posterior = _posterior(problem, prior, individual=individual, arcs=arcs)
         self._belief = Belief(
             problem.graph, self.feedback, self._verdict, posterior, ancestry=ancestry, forget=forget
         )
         self._t, self._changes, self._audience = 1, 0, Audience(problem)
-        self._start_phase()
+        self._context = np.full(problem.topics, 1 / problem.topics) if problem.topics else None
+        self._planner = Planner(problem, self._belief, self._worlds)
+        self._record = (
+            Record(problem.graph, problem.k, has_rows=self._has_rows) if fallback else None
+        )
+        self._trust = Trust(has_rows=self._has_rows, tries=problem.reward != "unique")
+        self._unheard: deque[Array] = deque()  # The seeds whose feedback is still to come.
 
-    def _start_phase(self) -> None:
-        has_rows = self.feedback in ("pairwise", "edge")
-        self._rows = EmpiricalRows(self.problem) if has_rows else None
-        self._referee = Referee(len(_ADVISERS) if has_rows else 2)
-        self._agenda = Agenda(self.problem, np.empty(0, np.int64))
-        self._plans: dict[str, tuple[Array, int]] = {}
-        self._followed: int | None = None
+    @property
+    def trust(self) -> float:
+        """From 0 to 1: how far it goes by the model, and not by the seeds' own record."""
+        return self._trust.share if self._record else 1.0
+
+    @property
+    def _credence(self) -> float:
+        """The model's share in estimates. It gets its fees back if the rows bear it out."""
+        borne_out = self._record and self._has_rows and not self._verdict.misfit
+        return self._trust.share_without_fees if borne_out else self.trust
+
+    @property
+    def _has_rows(self) -> bool:
+        return self.feedback in ("pairwise", "edge")
+
+    @property
+    def _left(self) -> int:
+        """For how many rounds a discovery would pay. Under unique reach, a try uses it up."""
+        if not self._explore or self.problem.reward == "unique":
+            return 0
+        left = self._horizon - self._t + 1 if self._t <= self._horizon else self._t
+        return min(left, self._t // self._changes) if self._changes else left
+
+    @property
+    def _values(self) -> Array | None:
+        """`None` if all count alike, as they do once nothing is worth anything."""
+        values = self._audience.values
+        return values / values.max() if values is not None and values.any() else None
+
+    def prepare(self, upcoming: Info) -> None:
+        if self._context is not None and "context" in upcoming:
+            self._context = np.array(upcoming["context"], np.float64)
+        if self._audience.prepare(upcoming):
+            self._planner.outdate()
 
     def act(self) -> Seeds:
-        verdict, self._followed = self._verdict, None
-        rows = self._rows if verdict.off_graph and self._t < _TRYING_SHARE * self._horizon else None
-        if rows and (untried := rows.untried()) is not None:
-            return untried  # The arcs say nothing of who is worth a try, so try everyone.
-        self._advice("model")
-        if not verdict.misfit or (self._agenda.exploring and self._t % 4 and not verdict.off_graph):
-            return self._agenda.seeds().copy()
-        self._followed = self._referee.choose(self.rng)
-        return self._advice(_ADVISERS[self._followed]).copy()
+        problem, trust, values = self.problem, self.trust, self._values
+        record = self._record if trust < 1 - _NEGLIGIBLE else None
+        plan = self._plan(indexed=bool(record or self._left)) if trust > _NEGLIGIBLE else None
+        if record and (plan is None or plan.index is not None):
+            worth = np.ones(problem.graph.n) if values is None else values
+            recorded = record.gains(worth, min(self._left / self._horizon, 1))
+            index = 0 if plan is None or plan.index is None else plan.index
+
+            def gains(chosen: list[int]) -> Array:
+                return trust * index + (1 - trust) * recorded(chosen)
+
+            seeds = np.array(greedy(gains, problem.k, problem.constraint))
+        elif plan:
+            seeds = plan.seeds(problem)
+        if plan:
+            plan.count(seeds)
+        self._unheard.append(seeds)
+        return seeds.copy()
+
+    def _plan(self, *, indexed: bool) -> Agenda:
+        if plan := self._planner.current(self._context, self._t):
+            return plan
+        left, lasting = self._left if indexed else None, self._audience.steady
+        plan = self._planner.plan(
+            self._context, self._t, self._values, left, self.rng, lasting=lasting
+        )
+        for seeds in self._unheard:
+            plan.count(seeds)
+        return plan
 
     def observe(self, reward: float, info: Info) -> None:
         info = read_info(self.problem, info, *Cascade.keys(info, self.feedback))
-        changed = self._belief.observe(info, self.rng)
-        if changed and self._belief.rounds == 1:
-            self._changes += 1
-            self._start_phase()
-        if self._rows:
-            self._rows.observe(info)
-        if self._followed is not None:
-            self._referee.record(self._followed, reward)
-        self._agenda.count(np.unique(info["seeds"]))
+        context = np.asarray(info["played_context"]) if "played_context" in info else self._context
+        if self._record:
+            self._score_forecasts(self._record, info, context)
+            self._record.observe(info)
+        changed = self._belief.observe(info, context, self.rng)
+        self._changes += changed and self._belief.rounds == 1
         self._t += 1
+        if self._unheard:
+            self._unheard.popleft()
         if self._audience.observe(info) or changed:
-            self._plans = {name: (plan[0], 0) for name, plan in self._plans.items()}
+            self._planner.outdate()
+        self.prepare(info)
 
-    def _advice(self, adviser: str) -> Array:
-        """The adviser's seeds, planned anew if its last plan has run out."""
-        seeds, expiry = self._plans.get(adviser, (self._agenda.best, 0))
-        if self._t >= expiry:
-            wanted, rounds = self._audience.wanted, self._belief.rounds + 1
-            gap = plan_length(rounds, _PLAN_GROWTH)
-            affordable = max(_ARCS_A_PLAN / max(self.problem.graph.m, 1), self._worlds)
-            worlds = min(self._worlds * math.sqrt(gap), affordable)
-            if adviser == "model":
-                seeds = self._plan(seeds, worlds, gap)
-            elif self._rows and adviser.endswith("rows"):
-                independent, gap = adviser == "independent rows", plan_length(rounds, _ROWS_GROWTH)
-                seeds = self._rows.choose(self.rng, independent=independent, wanted=wanted)
-            else:
-                weights = _SHORT_RANGE * self._belief.posterior.mean
-                seeds = best_response(self.problem, weights, worlds, self.rng, seeds, wanted=wanted)
-            self._plans[adviser] = seeds, self._t + gap
-        return seeds
+    def _score_forecasts(self, record: Record, info: Info, context: Array | None) -> None:
+        """Hold both against the round, before either has learned from it.
 
-    def _plan(self, incumbent: Array, worlds: float, gap: int) -> Array:
-        """The best seeds for the posterior mean. Also sets the agenda for the next `gap` rounds."""
-        problem, belief, rng, wanted = self.problem, self._belief, self.rng, self._audience.wanted
-        belief.fit(rng)
-        mean, lt = belief.suited(belief.posterior.mean), self._verdict.threshold
-        best = best_response(problem, mean, worlds, rng, incumbent, threshold=lt, wanted=wanted)
-        left = self._horizon - self._t + 1 if self._t <= self._horizon else self._t
-        if self._changes:  # A discovery pays only until the next one.
-            left = min(left, self._t // self._changes)
-        # Under unique reach, a try uses up what it finds.
-        if not self._explore or wanted is not None or left <= gap:
-            self._agenda = Agenda(problem, best)
-            return best
-        size = max(problem.graph.m, 1)
-        draws = belief.draw(int(np.clip(2e6 / size, 12, _MOST_DRAWS)), rng)
-        model = (LinearThreshold if lt else IndependentCascade)(problem.graph, mean)
-        count = math.ceil(min(worlds / 2, max(4e6 / size, 16), _MOST_AGENDA_WORLDS))
-        keys = rng.integers(1 << 63, size=count)
-        live = [np.flatnonzero(model.live_arcs(key)) for key in keys.tolist()]
-        # An index ignores that most discoveries are later outdone, or would come for free.
-        payback = 2 * math.sqrt(left - gap + 1) * self._verdict.trial_weight**2
-        self._agenda = agenda(problem, best, live, belief.posterior.mean, draws, payback)
-        return best
+        Any method forecasts seeds that it has often seen, so such a round counts for less.
+        """
+        seeds, reached = np.unique(info["seeds"]), info["influenced"]
+        self._trust.charge()
+        news = 1 / (1 + record.plays[seeds].min() / _FAMILIAR)
+        if self._t % 8 == 0 or (news > 0.2 and not self._trust.settled):
+            arcs = self.problem.graph.out_degree[reached].sum() + 1
+            keys = self.rng.integers(1 << 63, size=int(np.clip(_ARCS_A_FORECAST / arcs, 12, 32)))
+            simulated = self._belief.mean_model(context).counts(keys, seeds)
+            self._trust.weigh(reached.sum(), simulated, record.forecast(seeds), news)
 
     def review(self, reached: Seeds = ()) -> None:
         """Fit to all rounds so far, which it otherwise does only now and then, and plan anew.
 
         Under unique reach, the node indices `reached` no longer count, however they were reached.
         """
+        n = self.problem.graph.n
         self._belief.review(self.rng)
-        marks = np.isin(
-            np.arange(self.problem.graph.n), node_indices(reached, self.problem.graph.n)
-        )
-        self._audience.observe({"influenced": marks})
-        self._plans = {}
+        self._audience.observe({"influenced": np.isin(np.arange(n), node_indices(reached, n))})
+        self._planner.outdate()
+
+    def diagnostics(self) -> dict[str, float]:
+        """Its `trust` in the model, and the chance that this is LT."""
+        return {"trust": self.trust, "chance of LT": self.family_weights().get("lt", 0.0)}
 
     def family_weights(self) -> dict[str, float]:
         """The posterior over `"ic"` and `"lt"`, or `{"union": 1}` once both are contradicted."""
         return self._verdict.families()
 
     def arc_estimates(self) -> Array:
-        """`(m,)`: the posterior mean of each arc's weight."""
-        return self._belief.estimates()
+        """`(m,)`: the posterior mean of each arc's weight, in the coming round's context."""
+        return self._belief.suited(self._belief.estimates(), self._context)
 
     def arc_draws(self, count: int) -> Array:
         """`(count, m)`: draws of all weights from the posterior."""
-        rng, count = np.random.default_rng(self._t), checks.integer("count", count)
-        return np.array([*drawn_weights(self.problem.graph, self._belief, count, rng)])
+        rng = np.random.default_rng(self._t)  # Looking must not change the play.
+        return np.array([*self._draws(checks.integer("count", count), rng)])
+
+    def _draws(self, count: int, rng: np.random.Generator) -> Iterator[Array]:
+        return forecasts.drawn_weights(self.problem.graph, self._belief, self._context, count, rng)
+
+    def _models(self, count: int, rng: np.random.Generator) -> Iterator[Model]:
+        return map(self._belief.model, self._draws(count, rng))
 
     def node_estimates(self) -> tuple[Array, Array]:
         """The spread expected of each node alone, and its standard deviation, both `(n,)`."""
-        rng = np.random.default_rng(self._t)  # Looking must not change the play.
-        spreads = node_spreads(self.problem.graph, self._belief, rng)
-        return spreads.mean(axis=0), spreads.std(axis=0)
+        rng, trust = np.random.default_rng(self._t), self._credence
+        spreads = forecasts.node_spreads([*self._models(24, rng)], rng)
+        reach, deviation = self._record.reaches() if self._record else (0, 0)
+        apart = spreads.mean(axis=0) - (1 + reach)
+        variance = trust * spreads.var(axis=0) + (1 - trust) * (deviation**2 + trust * apart**2)
+        return 1 + reach + trust * apart, np.sqrt(variance)
 
     def spread_interval(self, seeds: Seeds, level: float = 0.9) -> tuple[float, float]:
-        """A credible interval for the expected spread of the node indices `seeds`."""
+        """An interval for the expected spread of the node indices `seeds`.
+
+        It mixes the model's draws and the record's, and allows for how far each has been out.
+        """
         graph, tail = self.problem.graph, (1 - checks.number("level", level, high=1)) / 2
-        nodes, rng = node_indices(seeds, graph.n), np.random.default_rng(self._t)
+        nodes, rng = np.unique(node_indices(seeds, graph.n)), np.random.default_rng(self._t)
         if not len(nodes):
             return 0.0, 0.0
-        low, high = np.quantile(set_spreads(graph, self._belief, nodes, rng), [tail, 1 - tail])
+        models, (of_model, of_record) = self._models(forecasts.DRAWS, rng), self._trust.biases
+        modelled = forecasts.modelled_spreads(models, self._belief.rounds, nodes, rng)
+        draws = forecasts.allowing_for(modelled, len(nodes), of_model, rng)
+        if self._record:
+            recorded = forecasts.recorded_spreads(self._record, nodes, rng)
+            others = forecasts.allowing_for(recorded, len(nodes), of_record, rng)
+            draws = np.where(rng.random(len(draws)) < self._credence, draws, others)
+        low, high = np.quantile(draws.clip(len(nodes), graph.n), [tail, 1 - tail])
         return float(low), float(high)
+
+
+def _posterior(problem: Problem, prior: Any, *, individual: bool, arcs: bool) -> Posterior:
+    """It has a copy of the graph for each topic."""
+    graph, z = problem.graph, problem.topics or 1
+    if z > 1:
+        graph = Graph(z * graph.n, np.concatenate([graph.arcs + j * graph.n for j in range(z)]))
+    described = graph.m and (problem.node_features is not None or problem.arc_features is not None)
+    features = Features(problem) if described else None
+    posterior = Posterior(graph, features, individual=individual, arcs=arcs)
+    if problem.reward == "unique":
+        # A few strong arcs pass for easy targets, and then all who are left for hard ones.
+        posterior.most_target_variance = 0.3
+    if prior is not None:
+        posterior.expect(np.tile(prior, z) if np.shape(prior) == (problem.graph.m,) else prior)
+    return posterior
 
 
 class NodeCascadeTS(CascadeTS):

@@ -1,8 +1,11 @@
 """All that the agent has learned of the arcs."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from im_gym import Graph
+from im_gym.diffusion import IndependentCascade, LinearThreshold
 from im_gym.toolkit import Array, Feedback, Info, kernel, within_one
 
 from .change import ChangeAlarm
@@ -15,17 +18,23 @@ _FIT_GROWTH, _STALE_GROWTH, _RECOUNT_GROWTH = 1.05, 1.2, 1.5
 _ARCS_A_ROUND = 40_000  # Later on, larger cascades are only sampled, which bounds the time.
 _FEW_UNEXPLAINED = 0.05  # Of a round's nodes. After a misfit, its rows are then still trusted.
 _MANY_ARCS, _REVIEWS = 50_000, 2
-_IMAGINED_VARIANCE = 10.0
+
+Model = IndependentCascade | LinearThreshold
 
 
 class Belief:
     """Counts for each arc, and the posterior that they give.
 
+    With z topics, the posterior's graph is z copies of the problem's, and a round's counts are
+    shared among an arc's copies.
+
     Attributes:
-        successes: `(m,)`, fractional.
-        trials: `(m,)`, fractional.
+        successes: `(z m,)`, fractional.
+        trials: `(z m,)`, fractional.
         rounds: How many it has seen since the last change of the whole network.
     """
+
+    _built: tuple[object, Model] | None = None
 
     def __init__(
         self,
@@ -42,7 +51,7 @@ class Belief:
         self._start_afresh()
 
     def _start_afresh(self) -> None:
-        n, m = self._graph.n, self._graph.m
+        n, m = self.posterior.graph.n, self.posterior.graph.m
         self.successes, self.trials = np.zeros((2, m))
         self.rounds = self._fitted = self._recounted = self._arcs_seen = 0
         self._history: list[Cascade] | None = []
@@ -54,19 +63,19 @@ class Belief:
         self.successes, self.trials, self.rounds, self._history = successes, trials, rounds, None
         self._refit(20)
 
-    def observe(self, info: Info, rng: np.random.Generator) -> bool:
+    def observe(self, info: Info, context: Array | None, rng: np.random.Generator) -> bool:
         """Count a round. Returns whether it shows a change, which outdates any plan."""
         self._arcs_owed -= _ARCS_A_ROUND
         if self._history is None and self._arcs_owed > 0:
             self.rounds += 1
             return False
-        cascade = Cascade.of(info, self._level)
+        cascade = replace(Cascade.of(info, self._level), context=context)
         evidence = self._evidence(cascade, rng)
         self._arcs_owed = len(evidence.arcs)
         if self.verdict.weigh(cascade, evidence) and self.rounds > 1.1 * self._recounted:
             self._recounted = 0
-        changed = self._forget and not self.verdict.viral and self._forget_what_changed(evidence)
-        self._count(cascade, *evidence[:3])
+        changed = self._forget and self._forget_what_changed(evidence)
+        self._count(*evidence[:3])
         self.rounds, self._arcs_seen = self.rounds + 1, self._arcs_seen + len(evidence.arcs)
         if self._arcs_seen > _REMEMBERED_ARCS or self.rounds > _REMEMBERED_ROUNDS:
             self._history = None
@@ -83,10 +92,7 @@ class Belief:
         self._fitted, sweeps = self.rounds, 2 if self._graph.m < _MANY_ARCS else 1
         if self._history and self.rounds >= _RECOUNT_GROWTH * self._recounted:
             self._refit(sweeps)
-            dispersion = self._recount(self._history, rng)
-            if self.verdict.weigh_dispersion(dispersion, self.rounds):
-                self._recount(self._history, rng)
-                sweeps = 8
+            self._recount(self._history, rng)
         self._refit(sweeps)
 
     def review(self, rng: np.random.Generator) -> None:
@@ -96,65 +102,92 @@ class Belief:
             self.fit(rng)
 
     def estimates(self) -> Array:
-        """`(m,)`, the posterior mean for all counts so far."""
-        return self.suited(self.posterior.mean_for(self.successes, self.trials))
+        """`(z m,)`, the posterior mean for all counts so far."""
+        return self.posterior.mean_for(self.successes, self.trials)
 
     def draw(self, count: int, rng: np.random.Generator) -> Array:
-        """`(m, count)`, as `Posterior.draw` gives them."""
-        return self.posterior.draw(self.successes, self.trials, count, rng)
+        """`(z m, count)`. If no round has touched an arc, the level of them all is in doubt too."""
+        draws = self.posterior.draw(self.successes, self.trials, count, rng)
+        if self.rounds and not self.trials.any():
+            draws = np.minimum(draws * rng.lognormal(size=count).astype(np.float32), 1)
+        return draws
 
-    def suited(self, weights: Array) -> Array:
-        """`weights`, fit for the family that it goes by."""
+    def mixed(self, weights: Array, context: Array | None) -> Array:
+        """The problem's arcs in this context, from their copies in each topic."""
+        if context is None:
+            return weights
+        by_topic = weights.reshape(len(context), self._graph.m, *weights.shape[1:])
+        return np.tensordot(context.astype(weights.dtype), by_topic, 1).clip(0, 1)
+
+    def suited(self, weights: Array, context: Array | None) -> Array:
+        """`mixed`, and fit for the family that it goes by."""
+        weights = self.mixed(weights, context)
         return within_one(self._graph, weights) if self.verdict.threshold else weights
+
+    def model(self, weights: Array) -> Model:
+        """That family's, with these `(m,)` weights that suit it."""
+        family = LinearThreshold if self.verdict.threshold else IndependentCascade
+        return family(self._graph, weights)
+
+    def mean_model(self, context: Array | None) -> Model:
+        """That of the last fit."""
+        key = self.verdict.threshold, None if context is None else context.tolist()
+        if self._built is None or self._built[0] != key:
+            self._built = key, self.model(self.suited(self.posterior.mean, context))
+        return self._built[1]
 
     def _refit(self, sweeps: int) -> None:
         self.posterior.fit(self.successes, self.trials, sweeps)
         self._adopt(self.posterior.mean)
 
     def _adopt(self, estimates: Array) -> None:
-        graph, self._estimates = self._graph, estimates
-        self._shrink = 1 / np.maximum(np.bincount(graph.targets, estimates, graph.n), 1)
+        self._estimates, self._shrink = estimates, self._shrinkage(estimates)
+        self._built = None
         self._alarm.compare(estimates, self.posterior.usual)
 
-    def _recount(self, history: list[Cascade], rng: np.random.Generator) -> float:
-        """Credit that was given under poor estimates would linger.
+    def _shrinkage(self, p: Array) -> Array:
+        graph = self._graph
+        return 1 / np.maximum(np.bincount(graph.targets, p[: graph.m], graph.n), 1)
 
-        Returns how many times more the seeds' successes vary between rounds than coins would.
-        """
+    def _recount(self, history: list[Cascade], rng: np.random.Generator) -> None:
+        """Credit that was given under poor estimates would linger."""
         self._recounted, self.successes[:], self.trials[:] = self.rounds, 0, 0
-        surprise, squares, variance, latest = 0.0, 0.0, _IMAGINED_VARIANCE, self._since.max()
+        latest = self._since.max()
         for number, cascade in enumerate(history):
             arcs, successes, trials = self._evidence(cascade, rng)[:3]
-            sources = self._graph.sources[arcs]
             if number < latest:
-                outdated = self._since[sources] > number
+                outdated = self._since[self.posterior.graph.sources[arcs]] > number
                 successes[outdated] = trials[outdated] = 0
-            own = cascade.out_of_seeds(sources)
-            p = self._estimates[arcs[own]]
-            before, surprise = surprise, successes[own].sum() - trials[own] @ p
-            squares += (surprise - before) ** 2 / 2  # A lasting shift adds to this only once.
-            variance += trials[own] @ (p * (1 - p))
-            self._count(cascade, arcs, successes, trials)
-        return squares / variance
+            self._count(arcs, successes, trials)
 
     def _evidence(self, cascade: Cascade, rng: np.random.Generator) -> Evidence:
         key, verdict = int(rng.integers(1 << 63)) if self._ancestry else -1, self.verdict
-        known = self._graph, self._estimates, self._shrink
+        p = self.mixed(self._estimates, cascade.context)
+        known = self._graph, p, self._shrink if cascade.context is None else self._shrinkage(p)
         if not verdict.misfit or (cascade.masks is not None and not cascade.synergy):
             evidence = cascade.evidence(*known, lt=verdict.threshold, by_seed=True, key=key)
             if not verdict.misfit or evidence.unexplained <= _FEW_UNEXPLAINED * len(cascade.nodes):
-                return evidence
-        return cascade.evidence(*known, lt=False, by_seed=False, key=key)
+                return self._by_topic(evidence, p, cascade.context)
+        evidence = cascade.evidence(*known, lt=False, by_seed=False, key=key)
+        return self._by_topic(evidence, p, cascade.context)
 
-    def _count(self, cascade: Cascade, arcs: Array, successes: Array, trials: Array) -> None:
-        if self.verdict.viral:  # Other nodes are mostly met in viral rounds, which flatters them.
-            own, weight = cascade.out_of_seeds(self._graph.sources[arcs]), self.verdict.trial_weight
-            arcs, successes, trials = arcs[own], weight * successes[own], weight * trials[own]
+    def _by_topic(self, evidence: Evidence, p: Array, context: Array | None) -> Evidence:
+        """A trial used one topic's weight. Each topic gets its chance of having been that one."""
+        if context is None:
+            return evidence
+        topics = np.flatnonzero(context)[:, None]
+        arcs, mixed = evidence.arcs + topics * self._graph.m, p[evidence.arcs].clip(1e-9, 1 - 1e-9)
+        own = self._estimates[arcs]
+        hits = evidence.successes * context[topics] * own / mixed
+        misses = (evidence.trials - evidence.successes) * context[topics] * (1 - own) / (1 - mixed)
+        return Evidence(arcs.ravel(), hits.ravel(), (hits + misses).ravel(), *evidence[3:])
+
+    def _count(self, arcs: Array, successes: Array, trials: Array) -> None:
         _add_at(self.successes, arcs, successes)
         _add_at(self.trials, arcs, trials)
 
     def _forget_what_changed(self, evidence: Evidence) -> bool:
-        graph = self._graph
+        graph = self.posterior.graph
         changed = self._alarm.check(evidence, graph.sources)
         if graph.n in changed:
             self.posterior.consolidate()

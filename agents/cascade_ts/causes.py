@@ -22,13 +22,18 @@ def nearest_causes(tails: Array, heads: Array, mask: Array, roots: Array) -> Arr
 
     The arcs are in order of `tails`, and a negative head is no node.
     """
-    offsets = np.searchsorted(tails, np.arange(len(mask) + 1))
+    offsets, open_mask = np.zeros(len(mask) + 1, np.int64), np.zeros(len(mask), np.int64)
     parents, queue = np.full(len(mask), _UNSET), np.empty(len(mask), np.int64)
-    open_mask = np.where(roots, 0, mask)
+    for tail in tails:
+        offsets[tail + 1] += 1
     size = done = 0
-    for root in np.flatnonzero(roots):
-        parents[root], queue[size] = _ROOT, root
-        size += 1
+    for node, is_root in enumerate(roots):
+        offsets[node + 1] += offsets[node]
+        if is_root:
+            parents[node], queue[size] = _ROOT, node
+            size += 1
+        else:
+            open_mask[node] = mask[node]
     while done < size:
         node = queue[done]
         done += 1
@@ -103,9 +108,11 @@ def add_side_routes(parents: Array, arcs: FullArcs, key: int) -> None:
     starts, candidates, cumulative = arcs
     enter, _ = number_subtrees(parents)
     tails, heads = np.empty(starts[-1] + 1, np.int64), np.empty(starts[-1] + 1, np.int64)
-    count = 0
-    for node in np.argsort(enter):
-        if parents[node] < 0:
+    count, in_order = 0, np.full(len(enter) + 1, _UNSET)
+    for member, place in enumerate(enter):
+        in_order[place] = member
+    for node in in_order[1:]:
+        if node < 0 or parents[node] < 0:
             continue
         tails[count], heads[count], passed = parents[node], node, 0.0
         count += 1

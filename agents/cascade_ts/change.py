@@ -1,5 +1,7 @@
 """Noticing that the weights have changed."""
 
+from typing import Any
+
 import numpy as np
 
 from im_gym.toolkit import Array, kernel
@@ -53,7 +55,7 @@ def _check(
         own += successes[at] * leads[arc, 0] + (trials[at] - successes[at]) * leads[arc, 1]
         if at + 1 == len(arcs) or sources[arcs[at + 1]] != sources[arc]:
             alarms[count] = sources[arc]
-            count += _raises_alarm(sources[arc], own, alarm_sums, moments)
+            count += _raises_alarm(np.int64(sources[arc]), own, alarm_sums, moments)
             total, own = total + own, 0.0
     alarms[count], everywhere = n, _raises_alarm(n, total, alarm_sums, moments)
     for test, factor in (n + 1, _OTHER_LEVEL), (n + 2, 1 / _OTHER_LEVEL):
@@ -64,7 +66,7 @@ def _check(
 
 
 @kernel
-def _raises_alarm(test: int, lead: float, alarm_sums: Array, moments: Array) -> bool:
+def _raises_alarm(test: Any, lead: float, alarm_sums: Array, moments: Array) -> bool:
     """`lead` is by how many nats what was learned predicted the round better than the rival."""
     rounds, total, squares = moments[test]
     if rounds > _WARM_UP and total > 0:

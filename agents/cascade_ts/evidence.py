@@ -40,6 +40,7 @@ class Cascade:
         live: The arcs that were seen live.
         synergy: Whether the set reached other nodes than its members did alone.
         credited: The seed that each node is attributed to, or -1.
+        context: The round's mixture of topics, if there are any.
     """
 
     nodes: Array
@@ -49,6 +50,7 @@ class Cascade:
     live: Array | None = None
     synergy: bool = False
     credited: Array | None = None
+    context: Array | None = None
 
     @staticmethod
     def keys(info: Info, level: Feedback) -> list[str]:
@@ -72,12 +74,6 @@ class Cascade:
         rows, rank = seed_rows(info)[1][:_MASK_BITS, nodes], own.cumsum() - 1
         own = np.where(rank < _MASK_BITS, own << rank.clip(0, _MASK_BITS - 1), -own)
         return cls(nodes, own, masks=(1 << np.arange(len(rows))) @ rows, synergy=synergy)
-
-    def out_of_seeds(self, sources: Array) -> Array:
-        """The positions of the seeds in `sources`, which ascend."""
-        seeds = self.nodes[self.own != 0].astype(sources.dtype)
-        ends = (sources.searchsorted(seeds + last).tolist() for last in (0, 1))
-        return np.concatenate([*map(np.arange, *ends)])
 
     def evidence(
         self, graph: Graph, p: Array, shrink: Array, *, lt: bool, by_seed: bool, key: int

@@ -6,42 +6,39 @@ breaks even: an optimistic form of Gittins's index for a finite horizon.
 
 import numpy as np
 
-from im_gym import Problem
+from im_gym import Graph, Problem
 from im_gym.oracles import Budget, top_k
-from im_gym.toolkit import Array, greedy, kernel, summing_kernel
+from im_gym.toolkit import Array, accumulate, greedy, kernel
 
 _LONGEST_SEARCH = 256
 _SLOTS = 63
 
 
 class Agenda:
-    """The seeds of each round until the next plan: the best set, less those that a try displaces.
+    """What the model would play until its next plan: its best set, less those that a try displaces.
 
-    Args:
-        problem: The rules.
+    Attributes:
         best: The set to play once there is nothing to try.
-        index: `(n,)`, of the nodes in `best` and those worth a try, and 0 for the others.
-        plays: `(n,)`, how many rounds each try lasts.
+        index: `(n,)`, of the nodes in `best` and those worth a try.
+        worth: `(n,)`, what each node is expected to add, with no hope of a discovery.
     """
 
     def __init__(
-        self, problem: Problem, best: Array, index: Array | None = None, plays: Array | None = None
+        self,
+        best: Array,
+        index: Array | None = None,
+        worth: Array | None = None,
+        plays: Array | None = None,
     ) -> None:
-        self._problem, self.best = problem, best
-        self._index = np.zeros(problem.graph.n) if index is None else index
-        self._plays = np.zeros(problem.graph.n) if plays is None else plays
-        self._plays[best] = np.inf
-        self._seeds: Array | None = None if index is not None else best
+        self.best, self.index, self.worth, self._plays = best, index, worth, plays
+        self._seeds: Array | None = None
 
-    @property
-    def exploring(self) -> bool:
-        """Whether the coming round tries a node."""
-        return self.seeds() is not self.best
-
-    def seeds(self) -> Array:
+    def seeds(self, problem: Problem) -> Array:
         """Those of the coming round."""
+        if (index := self.index) is None:
+            return self.best
         if self._seeds is None:
-            k, constraint, index = self._problem.k, self._problem.constraint, self._index
+            k, constraint = problem.k, problem.constraint
             costly = isinstance(constraint, Budget)
             seeds = np.array(
                 greedy(lambda _: index, k, constraint) if costly else top_k(index, k, constraint)
@@ -51,43 +48,51 @@ class Agenda:
         return self._seeds
 
     def count(self, seeds: Array) -> None:
-        """Note that `seeds` were played."""
-        self._plays[seeds] -= 1
-        if len(done := seeds[(self._plays[seeds] <= 0) & (self._index[seeds] > 0)]):
-            self._index[done], self._seeds = 0, None
+        """Note that `seeds` were played. A try ends after the rounds that it was given."""
+        if self.index is not None and self.worth is not None and self._plays is not None:
+            self._plays[seeds] -= 1
+            if len(
+                done := seeds[(self._plays[seeds] <= 0) & (self.index[seeds] > self.worth[seeds])]
+            ):
+                self.index[done], self._seeds = self.worth[done], None
 
 
 def agenda(
-    problem: Problem, best: Array, worlds: list[Array], mean: Array, draws: Array, horizon: float
+    graph: Graph,
+    best: Array,
+    worlds: list[Array],
+    mean: Array,
+    draws: Array,
+    values: Array,
+    horizon: float,
 ) -> Agenda:
     """Weigh every node against the seeds `best`.
 
     Args:
-        problem: The rules.
+        graph: The network.
         best: The best seeds for the posterior mean, the strongest first.
         worlds: The numbers of the live arcs in some worlds of that mean.
         mean: `(m,)`.
         draws: `(m, any)` from the posterior.
+        values: `(n,)`, what each node earns.
         horizon: For how many rounds a discovery would pay.
     """
-    graph, slots = problem.graph, best[:_SLOTS]
+    slots, shares = best[:_SLOTS], values / len(worlds)
     free, sole, first = np.zeros(graph.n), np.zeros((graph.n, len(slots))), np.zeros(len(slots))
     for live in worlds:
-        _add_world(
-            graph.sources[live], graph.targets[live], slots, 1 / len(worlds), free, sole, first
-        )
-    index, plays = _indices(
-        graph.offsets, graph.targets, mean, draws, slots, free, sole, first, horizon
+        _add_world(graph.sources[live], graph.targets[live], slots, shares, free, sole, first)
+    index, worth, plays = _indices(
+        graph.offsets, graph.targets, mean, draws, values, slots, free, sole, first, horizon
     )
-    index[best[_SLOTS:]] = index[slots].min()
-    return Agenda(problem, best, index, np.ceil(plays))
+    index[best[_SLOTS:]], plays[best] = index[slots].min(), np.inf
+    return Agenda(best, index, worth, np.ceil(plays))
 
 
 @kernel
 def _add_world(
-    tails: Array, heads: Array, seeds: Array, share: float, free: Array, sole: Array, first: Array
+    tails: Array, heads: Array, seeds: Array, shares: Array, free: Array, sole: Array, first: Array
 ) -> None:
-    """Add `share` times what each node reaches along the live arcs, which are in order of `tails`.
+    """Add the `shares` of what each node reaches along the live arcs, in order of `tails`.
 
     `free` (n,) counts the nodes that no seed reaches, and `sole` (n, seeds) those that only that
     seed does. `first` (seeds,) counts what each seed adds to those before it.
@@ -104,7 +109,7 @@ def _add_world(
             node, done = queue[done], done + 1
             if owner[node] == -2:
                 continue
-            first[slot] += share * (owner[node] == -1)
+            first[slot] += shares[node] * (owner[node] == -1)
             owner[node] = slot if owner[node] == -1 else -2
             for head in heads[starts[node] : starts[node + 1]]:
                 if visitor[head] != n + slot:
@@ -115,36 +120,39 @@ def _add_world(
         while done < size and (done < _LONGEST_SEARCH or own_seed):
             node, done = queue[done], done + 1
             if owner[node] == -1:
-                free[start] += share
+                free[start] += shares[node]
             else:
-                sole[start, owner[node]] += share
+                sole[start, owner[node]] += shares[node]
             for head in heads[starts[node] : starts[node + 1]]:
                 if visitor[head] != start and owner[head] != -2:
                     visitor[head], queue[size], size = start, head, size + 1
 
 
-@summing_kernel
+@kernel
 def _indices(
     offsets: Array,
     targets: Array,
     mean: Array,
     draws: Array,
+    values: Array,
     seeds: Array,
     free: Array,
     sole: Array,
     first: Array,
     horizon: float,
-) -> tuple[Array, Array]:
-    """Each node's index, and about how many plays it takes to learn its worth.
+) -> tuple[Array, Array, Array]:
+    """Each node's index, its plain worth, and about how many plays it takes to learn its worth.
 
     Under a draw, a node is worth what its own arcs lead to. It may replace the weakest seed, or
     the one whose audience it is nearest to, and so is given the better of the two.
     """
     n, count = len(free), draws.shape[1]
     index, plays, slot_of = np.zeros(n), np.ones(n), np.full(n, -1)
-    slot_of[seeds] = np.arange(len(seeds))
-    alone = np.diag(sole[seeds]).copy()
-    weakest, spreads = alone.min(), np.empty(count)
+    worth = np.zeros(n)
+    alone, weakest, spreads = np.empty(len(seeds)), 1e300, np.empty(count)
+    for slot, seed in enumerate(seeds):
+        slot_of[seed], alone[slot] = slot, sole[seed, slot]
+        weakest = min(weakest, alone[slot])
     beyond, within, near = (
         np.empty(count, np.float32),
         np.empty(count, np.float32),
@@ -165,18 +173,18 @@ def _indices(
                 usual_beyond + mean[arc] * out,
                 usual_within + mean[arc] * inside,
             )
-            coin = np.float32(0)
+            coin = 0.0
             for draw in range(count):
                 p = draws[arc, draw]
                 beyond[draw] += p * out
                 within[draw] += p * inside
-                coin += p * (1 - p)
-            noise += coin / count * (out + inside) ** 2
+                coin = accumulate(coin, p * (np.float32(1) - p))
+            noise += np.float32(coin) / count * (out + inside) ** 2
         # What the neighbours reach overlaps, so their sum is scaled to the node's own mean.
         now = free[node] + sole[node, slot]
-        overlap = min(1.5 * now / (1 + usual_beyond + usual_within), 1.0)
+        overlap = min(1.5 * now / max(values[node] + usual_beyond + usual_within, 1e-30), 1.0)
         base = first[slot] if slot_of[node] >= 0 else min(free[node], weakest)
-        spread = 0.0
+        spread, worth[node] = 0.0, base
         for draw in range(count):
             gained = overlap * (beyond[draw] - usual_beyond)
             taken = overlap * (within[draw] - usual_within)
@@ -193,10 +201,10 @@ def _indices(
         for draw in range(count):
             spreads[draw] = centre + clarity * (spreads[draw] - centre)
         index[node] = max(_break_even(base, spreads, horizon / plays[node] - 1), 1e-9)
-    return index, plays
+    return index, worth, plays
 
 
-@summing_kernel
+@kernel
 def _break_even(now: float, spreads: Array, payback: float) -> float:
     """The x for which x - now = payback * mean(max(spreads - x, 0)), by Newton's method."""
     x = now

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit, log_expit
 
-from im_gym.toolkit import Array, summing_kernel
+from im_gym.toolkit import Array, kernel
 
 SIZE, STEP = 16, 0.75
 TERMS = STEP * (np.arange(SIZE) - 5)
@@ -48,12 +48,14 @@ def table_rows(offsets: Array) -> Array:
     return np.asarray(rows.clip(0, len(_OFFSETS) - 1), np.uint32)
 
 
-@summing_kernel
+@kernel
 def likelihoods(
     offsets: Array, rows: Array, tables: Array, successes: Array, trials: Array, arc_prior: Array
 ) -> tuple[Array, Array, Array, Array, Array]:
     """The fields of `Likelihoods`. `arc_prior` is the prior of an arc's own term."""
-    size, one = np.count_nonzero(trials) + 1, np.float32(1)
+    size, one = 1, np.float32(1)
+    for count in trials:
+        size += count != 0
     slots, shares = np.zeros(len(rows), np.uint32), np.ones(size)
     cells, by_source = np.empty((size, CELLS), np.float32), np.empty((size, SIZE), np.float32)
     cells[0] = by_source[0] = 1
@@ -89,7 +91,7 @@ def likelihoods(
     return slots, cells, by_source, shares, sources
 
 
-@summing_kernel
+@kernel
 def moments(
     offsets: Array, rows: Array, tables: Array, seen: Likelihoods, arc_prior: Array, sources: Array
 ) -> tuple[Array, Array]:
@@ -98,7 +100,8 @@ def moments(
     mean, variance = np.empty(len(rows)), np.empty(len(rows))
     prior, others = np.empty(CELLS, np.float32), np.empty(SIZE, np.float32)
     padded = np.zeros(SIZE + CELLS, np.float32)
-    padded[SIZE - 1 : CELLS - 1] = arc_prior
+    for term in range(SIZE):
+        padded[SIZE - 1 + term] = arc_prior[term]
     for node in range(len(sources)):
         ready = False
         for arc in range(offsets[node], offsets[node + 1]):
@@ -121,7 +124,7 @@ def moments(
     return mean, variance
 
 
-@summing_kernel
+@kernel
 def own_likelihoods(arcs: Array, tails: Array, seen: Likelihoods, sources: Array) -> Array:
     """`(arcs, SIZE)`: the likelihood of each term of these arcs, whose sources are `tails`."""
     slots, cells, by_source = seen[:3]
@@ -137,7 +140,6 @@ def own_likelihoods(arcs: Array, tails: Array, seen: Likelihoods, sources: Array
     return result
 
 
-@summing_kernel
 def draw_cells(
     offsets: Array,
     rows: Array,
@@ -152,11 +154,20 @@ def draw_cells(
 
     An arc reads uniform numbers from `luck`, at its place in `starts`. Sorted terms are fastest.
     """
-    slots, cells = seen[:2]
+    untried = np.searchsorted(np.cumsum(arc_prior)[:-1], luck).astype(np.uint32)
+    jitter = (STEP * (luck[::-1].astype(np.float64) - 0.5)).astype(np.float32)
+    given = offsets, rows, tables, seen.slots, seen.cells, arc_prior
+    return _draw_cells(given, terms, (luck, untried, jitter), starts)
+
+
+@kernel
+def _draw_cells(
+    given: tuple[Array, ...], terms: Array, numbers: tuple[Array, ...], starts: Array
+) -> Array:
+    offsets, rows, tables, slots, cells, arc_prior = given
+    luck, untried, jitter = numbers
     count, below = terms.shape[1], np.empty(SIZE, np.float32)
     draws = np.empty((len(rows), count), np.float32)
-    untried = np.searchsorted(np.cumsum(arc_prior)[:-1], luck).astype(np.uint32)
-    jitter = (STEP * (luck[::-1] - 0.5)).astype(np.float32)
     for node in range(len(terms)):
         for arc in range(offsets[node], offsets[node + 1]):
             slot, row, term, total = slots[arc], rows[arc], np.uint32(SIZE), np.float32(0)

@@ -10,9 +10,10 @@ from im_gym import Graph
 from im_gym.toolkit import Array
 
 from . import grid
-from .priors import Mixture, Trend
+from .priors import Features, Mixture, Trend
 
 _MOST_MEMBERS = 4000  # The arcs that their mixture is fitted to.
+_FREE_SWEEPS = 8  # At first the targets must take up the prior's error, or the trends swing.
 _LUCK = 1 << 14
 
 
@@ -37,7 +38,7 @@ class _Inference(NamedTuple):
 
 
 class Posterior:
-    """log-odds(u, v) = trends in the two degrees + a term for u + one for v + one for the arc.
+    """log-odds(u, v) = trends in the degrees and features + a term for u, for v and for the arc.
 
     The terms of sources and of arcs have any distribution, and those of targets a normal one.
     All three are learned.
@@ -45,12 +46,19 @@ class Posterior:
     Attributes:
         mean: `(m,)`, each arc's probability as of the last fit.
         usual: `(m,)`, what it would expect of the arc without the counts out of its source.
+        most_target_variance: A bound on the variance of the targets' terms.
     """
 
     _guess: Array | float = 0.0  # Each arc's known part of the log-odds.
 
-    def __init__(self, graph: Graph, *, individual: bool, arcs: bool) -> None:
-        self._graph, self._individual = graph, individual
+    _features: Features | None = None
+    most_target_variance = np.inf
+    graph = property(lambda self: self._graph)
+
+    def __init__(
+        self, graph: Graph, features: Features | None = None, *, individual: bool, arcs: bool
+    ) -> None:
+        self._graph, self._features, self._individual = graph, features, individual
         critical = float(logit(min(graph.n / max(graph.m, 1), 0.6) / 2))
         self._trends = Trend(graph.out_degree, critical, 0.3), Trend(graph.in_degree, 0.0, 1e6)
         self._sources = Mixture(7.5, 0.4, varied=individual)
@@ -73,6 +81,8 @@ class Posterior:
         """Improve the prior. Its parts take turns, as they could explain the same counts."""
         graph, seen = self._graph, np.flatnonzero(trials)
         tried = np.bincount(graph.sources[seen], minlength=graph.n) > 0
+        if self._features:
+            self._features.fit(successes, trials)
         for _ in range(sweeps):
             self._sweeps += 1
             known = self._infer(successes, trials, learn_from=tried)
@@ -137,6 +147,7 @@ class Posterior:
     ) -> _Inference:
         graph, (out_trend, in_trend) = self._graph, self._trends
         offsets = out_trend.values[graph.sources] + (in_trend.values + self._targets)[graph.targets]
+        offsets += self._features.log_odds if self._features else 0
         rows = grid.table_rows(offsets + (self._guess + shift))
         arcs = graph.offsets, rows, grid.TABLES
         seen = grid.Likelihoods(*grid.likelihoods(*arcs, successes, trials, self._arc_prior))
@@ -174,4 +185,6 @@ class Posterior:
         self._targets += np.clip(pull * left * variance - self._targets, -1, 1)
         self._target_doubt = left * variance
         if self._individual:  # MacKay's update, with one imagined node.
-            self._target_variance = (self._targets @ self._targets + 0.1) / ((1 - left).sum() + 1)
+            variance = (self._targets @ self._targets + 0.1) / ((1 - left).sum() + 1)
+            most = self.most_target_variance if self._sweeps > _FREE_SWEEPS else np.inf
+            self._target_variance = min(variance, most)

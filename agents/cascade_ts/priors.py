@@ -3,7 +3,9 @@
 import copy
 
 import numpy as np
+from scipy.special import logit
 
+from im_gym import Problem
 from im_gym.toolkit import Array
 
 from .grid import TERMS
@@ -37,9 +39,10 @@ class Mixture:
     def fit(self, likelihoods: Array) -> None:
         """Some steps of EM, from each member's likelihood of each term."""
         self._members = len(likelihoods)
+        likelihoods = likelihoods.astype(np.float64)  # BLAS rounds float32 by the CPU's kind.
         for _ in range(_EM_STEPS if self._first.any() else 0):
-            weights = self.weights.astype(likelihoods.dtype)
-            counts = weights * ((1 / (likelihoods @ weights)) @ likelihoods) + self._imagined
+            support = (1 / (likelihoods @ self.weights)) @ likelihoods
+            counts = self.weights * support + self._imagined
             self.weights = counts / counts.sum()
 
     def drawn(self, rng: np.random.Generator) -> "Mixture":
@@ -88,3 +91,36 @@ class Trend:
     def consolidate(self) -> None:
         """Keep what it has learned, though the counts are about to be forgotten."""
         self._start = self._coefficients
+
+
+class Features:
+    """Ridge regression of the arcs' probabilities on their features, for each topic.
+
+    Attributes:
+        log_odds: `(z m,)`, how far the fit puts each arc above the mean one.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        graph, nodes = problem.graph, problem.node_features
+        parts = [] if nodes is None else [nodes[graph.sources], nodes[graph.targets]]
+        x = np.hstack(parts if problem.arc_features is None else [*parts, problem.arc_features])
+        self._x = np.column_stack(
+            [np.ones(graph.m), (x - x.mean(axis=0)) / (x.std(axis=0) + 1e-12)]
+        )
+        self._topics = problem.topics or 1
+        self.log_odds = np.zeros(self._topics * graph.m)
+
+    def fit(self, successes: Array, trials: Array) -> None:
+        """An arc that was often tried counts for less, as its own term may set it apart."""
+        x, count, fits = self._x, self._x.shape[1] - 1, []
+        for hits, tries in zip(
+            *(np.split(each, self._topics) for each in (successes, trials)), strict=True
+        ):
+            level = (hits.sum() + 0.5) / (tries.sum() + 10)
+            seen = np.flatnonzero(tries)
+            worth = 1 / (1 + level * tries[seen] / 2)
+            ridge = np.diag([1e-9, *[count / (2 * level)] * count])
+            gram = (x[seen].T * (worth * tries[seen])) @ x[seen] + ridge
+            theta = np.linalg.solve(gram, (worth * (hits[seen] - level * tries[seen])) @ x[seen])
+            fits.append(logit((level + x[:, 1:] @ theta[1:]).clip(level / 10, 0.95)) - logit(level))
+        self.log_odds = np.concatenate(fits)

@@ -1,9 +1,10 @@
-"""Opening an agent that commit 7e545df pickled. It kept a model of rates for each family.
+"""Opening the agents that earlier releases pickled.
 
 `im_gym._compat.migrations` lists `migrate` with all other steps. It lies here as it builds the
 agent's own parts.
 """
 
+from collections import deque
 from typing import Any
 
 import numpy as np
@@ -11,35 +12,50 @@ import numpy as np
 from im_gym.toolkit import Audience
 
 from .belief import Belief as Counts
-from .exploration import Agenda
+from .planning import Planner
 from .posterior import Posterior
+from .record import Record
+from .trust import Trust
 from .verdict import Verdict
 
 
 class _Stored:
-    """Holds the attributes of one of that release's classes."""
+    """Holds the attributes of a class that is gone."""
 
 
 class Belief(_Stored):
-    """Its models, and the signs of a misfit."""
+    """That of the first release."""
 
 
-class ArcModel(_Stored):
-    """Poisson counts for each arc, in order of target."""
-
-
-class Cascade(_Stored):
-    """A round, which the counts include."""
-
-
-class NodeFactor(_Stored):
-    """A fit to the counts."""
+ArcModel = Cascade = NodeFactor = EmpiricalRows = Referee = _Stored
 
 
 def migrate(state: dict[str, Any]) -> None:
     """Turn an agent's attributes into today's."""
-    if not isinstance(state["_belief"], Belief):
-        return
+    if isinstance(state["_belief"], Belief):
+        _pool_the_families(state)
+    if "_trust" not in state:
+        _keep_a_record(state)
+
+
+def _keep_a_record(state: dict[str, Any]) -> None:
+    """Its rows counted the seed itself. A model that nothing has contradicted stays trusted."""
+    problem, verdict, rows = state["problem"], state["_verdict"], state.pop("_rows", None)
+    for name in "_referee", "_agenda", "_plans", "_followed":
+        state.pop(name, None)
+    record = Record(problem.graph, problem.k, has_rows=rows is not None)
+    trust = Trust(has_rows=rows is not None, tries=False)
+    if rows is not None:
+        reach = rows._total - rows._plays
+        record.resume(rows._hits, rows._plays, reach, rows._squares - 2 * reach - rows._plays)
+    doubted = verdict.misfit or getattr(verdict, "viral", False)
+    trust.log_odds = 0.0 if doubted else 10.0
+    state.update(_record=record if verdict._fallback else None, _trust=trust, _context=None)
+    state.update(_planner=Planner(problem, state["_belief"], state["_worlds"]), _unheard=deque())
+
+
+def _pool_the_families(state: dict[str, Any]) -> None:
+    """Commit 7e545df kept a model of rates for each family."""
     old: Any = state["_belief"]
     problem = state["problem"]
     models = {model.family: model for model in [old._shelved, *old.models] if model}
@@ -47,7 +63,6 @@ def migrate(state: dict[str, Any]) -> None:
     undecided = len(models) > 1 or best.family == "union"
     verdict = Verdict("auto" if undecided else best.family, fallback=old._fallback)
     verdict.misfit = best.family == "union"
-    verdict.orphans, verdict.influenced = old._unexplained, old._influenced
     if old._shelved:
         verdict.add_odds(np.inf if best.family == "lt" else -np.inf)
     elif len(models) > 1:
@@ -62,5 +77,5 @@ def migrate(state: dict[str, Any]) -> None:
         problem.graph, "pairwise", verdict, posterior, ancestry=best._ancestry, forget=True
     )
     belief.resume(np.minimum(successes, trials)[order], trials[order], state["_t"] - 1)
-    state.update(_belief=belief, _verdict=verdict, _horizon=problem.rounds, _changes=0, _plans={})
-    state.update(_audience=Audience(problem), _agenda=Agenda(problem, np.empty(0, np.int64)))
+    state.update(_belief=belief, _verdict=verdict, _horizon=problem.rounds, _changes=0)
+    state.update(_audience=Audience(problem))

@@ -10,8 +10,6 @@ Family = Literal["auto", "ic", "lt"]
 
 _SURE_NATS = 100.0  # The odds stop at twice this, so that the verdict can still turn.
 _TOLERATED_SHARE, _TOLERATED_ROUNDS = 0.05, 3
-_VIRAL_DISPERSION, _LEAST_ROUNDS = 3.0, 10
-_VIRAL_TRIAL_WEIGHT = 0.25
 
 
 class Verdict:
@@ -20,29 +18,16 @@ class Verdict:
     Attributes:
         log_odds: Of LT as against IC.
         misfit: Whether the feedback has contradicted every live-arc model.
-        viral: Whether arcs are live together, far more than by chance.
     """
 
     def __init__(self, family: Family, *, fallback: bool) -> None:
         self._family, self._fallback = family, fallback
-        self.log_odds, self.misfit, self.viral = 0.0, False, False
-        self.orphans = self.influenced = 0
-        self._strikes = 0.0
+        self.log_odds, self.misfit, self._strikes = 0.0, False, 0.0
 
     @property
     def threshold(self) -> bool:
         """Whether to go by LT."""
         return self.families().get("lt", 0) > 0.9
-
-    @property
-    def off_graph(self) -> bool:
-        """Whether many nodes are influenced though none of their parents is."""
-        return self.orphans > _TOLERATED_SHARE * self.influenced
-
-    @property
-    def trial_weight(self) -> float:
-        """What a trial counts for."""
-        return _VIRAL_TRIAL_WEIGHT if self.viral else 1.0
 
     def families(self) -> dict[str, float]:
         """The posterior of those that are still in the running."""
@@ -59,19 +44,8 @@ class Verdict:
         """Count a round. Returns whether the verdict has changed."""
         was = self.threshold, self.misfit
         self.add_odds(evidence.log_odds)
-        if self.misfit:
-            self.orphans += evidence.unexplained
-            self.influenced += len(cascade.nodes)
-        elif self._fallback:
+        if self._fallback and not self.misfit:
             strike = bool(evidence.unexplained or cascade.synergy)
             self._strikes = max(self._strikes + strike - _TOLERATED_SHARE, 0)
             self.misfit = self._strikes > _TOLERATED_ROUNDS
-            self.viral &= not self.misfit
         return was != (self.threshold, self.misfit)
-
-    def weigh_dispersion(self, ratio: float, rounds: int) -> bool:
-        """Returns whether the verdict has changed."""
-        was, open_question = self.viral, self._fallback and not self.misfit
-        high = bool(ratio > _VIRAL_DISPERSION / (2 if was else 1))
-        self.viral = high and open_question and rounds >= _LEAST_ROUNDS
-        return self.viral != was

@@ -12,10 +12,14 @@ from typing import Any
 import numpy as np
 
 from .._support import plugins
+from ..batch.models import Models
+from ..batch.singles import Singles
 from ..campaign import Campaign, Instance, Recipe, Tally, Timeline
 from ..campaign.state import Round
 from ..graphs import Graph
+from ..problem import Problem
 from ..toolkit import Audience
+from ..wrappers._statistics import OwnView
 from .pickles import State
 
 
@@ -73,19 +77,45 @@ def _record(campaign: State, instance: Instance, world: int, seeds: Any, values:
 
 def _tally(reward: str, graph: Graph, reached: Any) -> Tally:
     """Under both of the first two rules, one round stands for all that has been reached."""
-    tally = Tally(reward, graph)
+    tally = Tally(Problem(graph, 1, 1, reward=reward))
     tally.advance(np.zeros(graph.n, bool) if reached is None else reached > 0)
     return tally
+
+
+def _each_copy_has_an_instance(state: State) -> None:
+    if "_timeline" in state:
+        timeline, copies = state.pop("_timeline"), len(state["keys"])
+        instances = [*map(timeline.at, state["played"].tolist(), state["keys"].tolist())]
+        state["_models"], state["_steady"] = (
+            Models(instances, state.pop("_threads")),
+            timeline.steady,
+        )
+        state["problems"], state["_timelines"] = [state["problem"]] * copies, [timeline] * copies
+        del state["_pools"]
+
+
+def _batch_has_a_single_for_each_copy(state: State) -> None:
+    if "_single" in state:
+        single, copies = state.pop("_single"), state["num_envs"]
+        state["_singles"], state["campaigns"] = (
+            Singles(single, copies, False),
+            state.pop("_campaigns"),
+        )
+        state["_begun"], state["started"] = None not in state["_generators"], np.zeros(copies, bool)
+        state["_own_spaces"] = [single.action_space] * copies * bool(single.problem.constraint)
 
 
 def _observer_runs_the_rule(state: State) -> None:
     problem = state.get("problem") or state["_problem"]
     state.setdefault("_tally", _tally(problem.reward, problem.graph, state["_influenced"]))
+    state.setdefault("_view", OwnView(problem))
 
 
 def _audience_runs_the_rule(state: State) -> None:
     if (wanted := state["wanted"]) is not None and not state["_tally"]:
         state["_tally"] = _tally("unique", Graph(len(wanted), []), ~wanted)
+    state.setdefault("values", wanted)
+    state.setdefault("steady", wanted is None)
 
 
 def _imfb_keeps_its_indices(state: State) -> None:
@@ -103,25 +133,29 @@ def _imfb_keeps_its_indices(state: State) -> None:
 _ADDED: dict[str, State] = {
     "ArcAgent": {"audience": Audience(), "_pool": None},
     "Audience": {"_tally": None},
+    "BatchFeedbackObservation": {"_viewed": None},
     "Campaign": {"_collectors": ()},
-    "Campaigns": {"_tallies": {}},
+    "Campaigns": {"_tallies": {}, "_listeners": ()},
     "DILinUCB": {"_screen": None},
     "Heuristic": {"_audience": Audience()},
     "IMFB": {"_running": None},
-    "InfluenceMaxEnv": {"_default_weights": False},
+    "InfluenceMaxBatch": {"_limit": None, "_held": None},
+    "InfluenceMaxEnv": {"_default_weights": False, "_announces": False},
     "RecordRegret": {"_rival": None},
     "ResampleInstance": {"_graphs": None},
     "SB3Agent": {"_ties": None},
     "ScoreAction": {"_ties": None, "_rng": None},
-    "SequentialAction": {"_regret_so_far": None},
+    "SequentialAction": {"_regret_so_far": None, "_coming": {}},
     "SurrogateAgent": {"_audience": Audience()},
 }
 _STEPS: dict[str, list[Callable[[State], None]]] = {
     "Audience": [_audience_runs_the_rule],
     "Campaign": [_campaign_keeps_a_record],
+    "Campaigns": [_each_copy_has_an_instance],
     "CascadeTS": [lambda state: plugins.resolve("im_agents.cascade_ts.released:migrate")(state)],
     "GraphObserver": [_observer_runs_the_rule],
     "IMFB": [_imfb_keeps_its_indices],
+    "InfluenceMaxBatch": [_batch_has_a_single_for_each_copy],
     "InfluenceMaxEnv": [_environment_shares_that_campaign, _agents_get_their_own_problem],
     "SB3Agent": [_observer_runs_the_rule],
     "Truth": [_truth_follows_a_campaign],

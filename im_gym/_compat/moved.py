@@ -30,11 +30,12 @@ MOVED = {
     "im_agents._belief": "im_agents.cascade_ts.released",
     "im_agents._inverse": "im_agents.dilinucb_family.inverse",
     "im_agents._linear": "im_agents.dilinucb_family.linear",
-    "im_agents._model_free": "im_agents.cascade_ts.model_free",
+    "im_agents._model_free": "im_agents.cascade_ts.released",
     "im_agents._planning": "im_gym.toolkit",
     "im_agents._shrinkage": "im_agents.cascade_ts.released",
     "im_agents._smoothing": "im_agents.dilinucb_family.smoothing",
     "im_agents._surrogate_agent": "im_agents.dilinucb_family.surrogate_agent",
+    "im_agents.cascade_ts.model_free": "im_agents.cascade_ts.released",
     "im_agents.theory": "im_agents.dilinucb_family.theory",
 }
 

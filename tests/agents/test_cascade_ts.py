@@ -1,5 +1,8 @@
 """cascade-ts as a whole. Its parts have tests of their own."""
 
+import dataclasses
+
+import gymnasium as gym
 import numpy as np
 import pandas as pd
 import pytest
@@ -142,7 +145,7 @@ def test_a_short_campaign_tries_fewer_nodes():
     assert tried(60) < 0.7 * tried(100_000)
 
 
-def test_it_tells_viral_rounds_from_independent_arcs():
+def test_it_distrusts_its_model_where_rounds_go_viral():
     rng = np.random.default_rng(0)
     graph = im_gym.Graph(200, [((v + d) % 8, v) for v in range(8, 200) for d in (0, 1)])
     sizes = rng.choice([3, 120], 200, p=[0.85, 0.15])
@@ -155,10 +158,58 @@ def test_it_tells_viral_rounds_from_independent_arcs():
         pd.DataFrame(events, columns=["cascade", "node", "time"]), graph=graph
     )
     replayed = make(graph, model="replay", k=4, model_options={"cascades": log})
-    for env in replayed, make(graph, weights=replayed.truth.weights, k=4):
-        agent = CascadeTS(env.problem, seed=0, worlds=8)
-        list(play(env, agent, 100))
-        assert agent._verdict.viral == (env is replayed)
+    agent = CascadeTS(replayed.problem, seed=0, worlds=8)
+    list(play(replayed, agent, 100))
+    assert agent.trust < 0.02
+
+
+@pytest.mark.parametrize("level", ["node", "pairwise"])
+def test_a_model_that_forecasts_better_than_the_record_earns_trust(level):
+    env = make(community(1000), weights="influencers", k=5)
+    agent = CascadeTS(env.problem, seed=0, feedback=level, horizon=200)
+    list(play(env, agent, 120))
+    assert agent.trust > 0.9
+
+
+@pytest.mark.usefixtures("data_folder")
+@pytest.mark.parametrize("level", ["node", "pairwise"])
+def test_on_real_contacts_it_keeps_up_with_degree_and_knows_its_reach(level):
+    env = gym.make("im_gym/real-conference-v0", rounds=250).unwrapped
+    agent = CascadeTS(env.problem, seed=0, feedback=level)
+    seeds = im_gym.run(env, agent, 0, reference=[0]).seeds
+    hubs = im_gym.make_agent("degree", env.problem).act()
+    late = np.mean([env.truth.spread(each, 300)[0] for each in seeds[150::10]])
+    assert late > 0.93 * env.truth.spread(hubs, 300)[0]
+    low, high = agent.spread_interval(seeds[-1])
+    assert low < env.truth.spread(seeds[-1], 5000)[0] < high < 2.5 * low
+
+
+def test_it_learns_each_topic_apart():
+    graph = im_gym.load_graph("karate")
+    weights = np.array([graph.sources == 0, graph.sources == 33]) * 0.8 + 0.01
+    env = make(graph, weights=weights, topics=2, k=1, rounds=200)
+    agent = CascadeTS(env.problem, seed=0)
+    im_gym.run(env, agent, 0)
+    for context, best in ([1, 0], 0), ([0, 1], 33):
+        agent.prepare({"context": context})
+        assert agent.arc_estimates()[graph.sources == best].mean() == pytest.approx(0.81, abs=0.1)
+        assert agent.arc_estimates()[graph.sources == 33 - best].mean() < 0.4
+
+
+def test_features_tell_it_of_arcs_that_it_has_not_seen():
+    env = make("community-600", weights="linear", k=5)
+    blind = dataclasses.replace(env.problem, arc_features=None)
+    agents = [CascadeTS(problem, seed=0) for problem in (env.problem, blind)]
+    for reward, info in play(env, agents[0], 30):
+        agents[1].observe(reward, info)
+    seeing, unseeing = (np.corrcoef(a.arc_estimates(), env.truth.weights)[0, 1] for a in agents)
+    assert seeing > max(0.8, unseeing + 0.3)
+
+
+def test_it_does_not_repeat_a_try_while_its_feedback_is_on_the_way():
+    env = make(community(300), weights="influencers", k=3, rounds=200)
+    agent = CascadeTS(env.problem, seed=0)
+    assert len(np.unique([agent.act() for _ in range(20)])) > 15
 
 
 @pytest.mark.parametrize("model", ["ic", "lt"])
@@ -185,9 +236,12 @@ def test_it_follows_a_change_of_all_weights_alike(level, before, after):
     graph = im_gym.graphs.load_graph("kronecker")
     weights = np.outer([before, after], np.ones(graph.m))
     env = make(graph, weights=weights, k=5, phases=2, rounds=300)
-    agent = CascadeTS(env.problem, seed=0, feedback=level, worlds=8)
-    list(play(env, agent, 300))
-    assert agent.arc_estimates().mean() == pytest.approx(after, rel=0.2)
+    means = []
+    for seed in range(4):  # A campaign sees only some 200 successes, so one alone is 8% off.
+        agent = CascadeTS(env.problem, seed=seed, feedback=level, worlds=8)
+        im_gym.run(env, agent, seed, reference=[0])
+        means.append(agent.arc_estimates().mean())
+    assert np.mean(means) == pytest.approx(after, rel=0.15)
 
 
 def test_it_learns_from_rounds_that_it_did_not_choose():

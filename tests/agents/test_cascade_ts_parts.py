@@ -10,11 +10,12 @@ from im_agents.cascade_ts.causes import nearest_causes, redraw_causes
 from im_agents.cascade_ts.evidence import Cascade
 from im_agents.cascade_ts.exploration import _add_world, _break_even
 from im_agents.cascade_ts.posterior import Posterior
+from im_agents.cascade_ts.record import Record
 from scipy import optimize, stats
 from scipy.sparse.csgraph import shortest_path
-from twins import all_worlds
+from twins import all_worlds, make, play
 
-from im_gym import Graph
+from im_gym import Graph, make_agent
 
 ACYCLIC = Graph(5, [(0, 2), (0, 3), (1, 2), (1, 3), (2, 3), (2, 4), (3, 4)])
 WEIGHTS, SEEDS = np.array([0.3, 0.2, 0.5, 0.4, 0.3, 0.6, 0.2]), np.array([0, 1])
@@ -139,7 +140,7 @@ def test_what_a_node_reaches_is_sorted_by_the_seeds_that_reach_it_too(seed):
     graph = Graph(30, [(u, v) for u, v in rng.integers(30, size=(40, 2)).tolist() if u != v])
     reach, seeds = np.isfinite(depths(graph, np.ones(graph.m, bool))) * 1, np.arange(3)
     free, sole, first = np.zeros(30), np.zeros((30, 3)), np.zeros(3)
-    _add_world(graph.sources, graph.targets, seeds, 1.0, free, sole, first)
+    _add_world(graph.sources, graph.targets, seeds, np.ones(30), free, sole, first)
     cover = reach[seeds].sum(axis=0)
     assert free.tolist() == (reach @ (cover == 0)).tolist()
     assert sole.tolist() == (reach @ (reach[seeds] * (cover == 1)).T).tolist()
@@ -151,3 +152,19 @@ def test_an_index_is_where_a_try_breaks_even(payback):
     worth = np.random.default_rng(0).lognormal(size=64)
     root = optimize.brentq(lambda x: x - 1 - payback * np.maximum(worth - x, 0).mean(), 0, 100)
     assert _break_even(1.0, worth, payback) == pytest.approx(root)
+
+
+@pytest.mark.parametrize("has_rows", [True, False])
+def test_the_records_gains_are_the_differences_of_its_forecasts(has_rows):
+    env = make(weights=0.15, k=3)
+    record = Record(env.problem.graph, 3, has_rows=has_rows)
+    for _, info in play(env, make_agent("random", env.problem, seed=0), 200):
+        record.observe(info)
+    gains_of, chosen = record.gains(np.ones(34), 0), []
+    for node in 33, 0, 2:
+        before = record.forecast(np.array(chosen)) if chosen else 0
+        gain = gains_of(chosen)[node]
+        chosen.append(node)
+        assert gain == pytest.approx(record.forecast(np.array(chosen)) - before, rel=1e-4)
+    truth = env.truth.reachability(2000).sum(axis=1) - 1
+    assert np.corrcoef(record.reaches()[0], truth)[0, 1] > (0.9 if has_rows else 0.8)

@@ -42,6 +42,7 @@ RELEASED = {
     "im_agents._inverse": "ExactInverse dense_inverse inverse_diagonal",
     "im_agents._linear": "Basis node_features",
     "im_agents._model_free": "EmpiricalRows Referee",
+    "im_agents.cascade_ts.model_free": "EmpiricalRows Referee",
     "im_agents._planning": "ArcAgent Interval Schedule best_response",
     "im_agents._shrinkage": "NodeFactor",
     "im_agents._smoothing": "SmoothedSystems",

@@ -10,13 +10,16 @@ import numpy as np
 import pytest
 import recordings
 from im_agents import CascadeTS
+from twins import downloads
 
 import im_gym
 from im_gym import bench
 from im_gym.campaign.actions import padded
-from im_gym.graphs.datasets import DATASETS
+from im_gym.diffusion.hashing import draw_keys
+from im_gym.diffusion.traversal import count_reached
+from im_gym.oracles.sampled_worlds import plan
 from im_gym.tasks import TASKS
-from im_gym.toolkit import ArcAgent
+from im_gym.toolkit import ArcAgent, planning
 
 RELEASES = {
     file.parent: json.loads(file.read_text())
@@ -25,7 +28,13 @@ RELEASES = {
 # These agents have another method by now, so their choices need only be as good as they were.
 NEW_METHOD_SINCE = {
     "7e545df": ("cascade-ts", "cascade-ts-lt", "cascade-ts-threshold"),
-    "c35f2db": ("imfb-running",),
+    "c35f2db": (
+        "imfb-running",
+        "cascade-ts",
+        "cascade-ts-edge",
+        "cascade-ts-steps",
+        "cascade-ts-threshold",
+    ),
 }
 
 
@@ -44,7 +53,7 @@ def unpickle(folder, name):
 
 @each("worlds")
 def test_a_published_task_keeps_its_worlds(request, folder, name, expected):
-    if TASKS[name].settings["graph"] in DATASETS:
+    if downloads(TASKS[name].settings):
         request.getfixturevalue("data_folder")
     assert recordings.world_digest(name) == expected
 
@@ -53,15 +62,40 @@ def test_every_task_has_its_worlds_recorded():
     assert set(TASKS) == {task for expected in RELEASES.values() for task in expected["worlds"]}
 
 
-def choices(env, agent, recorded):
-    """Play the recorded rounds, and return the seeds that the agent would have chosen."""
+def choices(env, agent, recorded, alike):
+    """Play the recorded rounds. Returns each choice of the agent, and whether it is `alike`."""
     chosen = []
     for seeds, reward, replayed in recorded:
-        chosen.append(padded(np.asarray(agent.act()), len(seeds)).tolist())
+        now = padded(np.asarray(agent.act()), len(seeds)).tolist()
+        chosen.append((now, now == seeds or alike(agent, now, seeds)))
         _, earned, _, _, info = env.step(seeds)
         agent.observe(earned, info)
         assert (earned, env.unwrapped.truth.replay([0, 33])) == (reward, replayed)
     return chosen
+
+
+@pytest.fixture
+def ties(monkeypatch):
+    """Whether two sets are as good by the agent's own lights, so that a CPU's rounding decides."""
+    plans = []
+
+    def watched(table, k, constraint, worlds, rng, incumbent, wanted, pool):
+        plans.append((table, np.ones(len(table[0]) - 1, bool) if wanted is None else wanted))
+        return plan(table, k, constraint, worlds, rng, incumbent, wanted, pool)
+
+    def tie(agent, *sets):
+        sets = [np.array([node for node in seeds if node >= 0]) for seeds in sets]
+        if hasattr(agent, "upper_bounds"):
+            now, then = (agent.upper_bounds(s).max(axis=0).sum(dtype=float) for s in sets)
+            return now == pytest.approx(then, rel=1e-6)
+        if not plans:
+            return False
+        (table, wanted), keys = plans[-1], draw_keys(np.random.default_rng(0), 4000)
+        now, then = (count_reached(table, keys, seeds, wanted).mean() for seeds in sets)
+        return now == pytest.approx(then, rel=0.02)  # The planner's own sample is no finer.
+
+    monkeypatch.setattr(planning, "plan", watched)
+    return tie
 
 
 @each("estimates")
@@ -72,17 +106,18 @@ def test_a_pickled_agent_has_what_it_had_learned(folder, name, expected):
 
 @each("campaigns")
 @pytest.mark.filterwarnings("ignore:tied scores")
-def test_a_pickled_campaign_goes_on(folder, name, expected):
+def test_a_pickled_campaign_goes_on(folder, name, expected, ties):
     env, agent = unpickle(folder, name)
-    if isinstance(agent, ArcAgent | CascadeTS):
-        now = choices(env, agent, expected[:5])
-        now += choices(*pickle.loads(pickle.dumps((env, agent))), expected[5:])
-        then = [seeds for seeds, *_ in expected]
+    plans = isinstance(agent, ArcAgent | CascadeTS)
+    if plans or hasattr(agent, "upper_bounds"):
+        chosen = choices(env, agent, expected[:5], ties)
+        chosen += choices(*pickle.loads(pickle.dumps((env, agent))), expected[5:], ties)
+        (now, alike), then = zip(*chosen, strict=True), [seeds for seeds, *_ in expected]
         if name in NEW_METHOD_SINCE.get(folder.name, ()):
             worths = [sum(env.unwrapped.truth.spread(s)[0] for s in sets) for sets in (now, then)]
             assert worths[0] > 0.95 * worths[1]
-        else:  # A CPU's rounding breaks the planner's ties.
-            assert sum(a == b for a, b in zip(now, then, strict=True)) >= 8
+        else:  # After a tie, a planner's later samples may differ.
+            assert sum(alike) >= (8 if plans else 10)
     else:
         played = recordings.go_on(env, agent, 5)
         played += recordings.go_on(*pickle.loads(pickle.dumps((env, agent))), 5)
