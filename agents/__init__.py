@@ -16,6 +16,7 @@ from .imfb import IMFB
 from .imlinucb import IMLinUCB
 from .laplacian import LaplacianDILinUCB
 from .lei_cb import LeiCB
+from .linucb import ArcLinUCB
 from .lt_linucb import LTLinUCB
 from .node_credit import NodeCredit
 from .node_mle import NodeMLE
@@ -23,6 +24,8 @@ from .oim_etc import OIMETC
 from .online_greedy import OnlineGreedy
 from .pagerank import PageRankAgent
 from .random_agent import RandomAgent
+from .rival_ts import RivalTS
+from .rows import RowsAgent
 from .step_credit import StepCredit
 from .sw_cucb import SlidingWindowCUCB
 from .tabular import TabularDILinUCB
@@ -34,6 +37,7 @@ __all__ = [
     "GTUCB",
     "IMFB",
     "OIMETC",
+    "ArcLinUCB",
     "CascadeTS",
     "DILinTS",
     "DILinUCB",
@@ -51,6 +55,8 @@ __all__ = [
     "OnlineGreedy",
     "PageRankAgent",
     "RandomAgent",
+    "RivalTS",
+    "RowsAgent",
     "SlidingWindowCUCB",
     "StepCredit",
     "StepsCascadeTS",

@@ -29,7 +29,7 @@ class DILinUCB(SurrogateAgent):
         problem: What the agent may know.
         seed: Fixes how ties are broken.
         d: The number of Laplacian eigenvectors, or `"eigengap"`.
-        features: An `(n, d)` matrix to use in their place.
+        features: An `(n, d)` matrix to use in their place. By default, the problem's own.
         c: The confidence scale, or `"theory"` for the theorem's.
         lam: The ridge.
         sigma: The noise scale.
@@ -38,7 +38,7 @@ class DILinUCB(SurrogateAgent):
         cache_mb: Memory for computed rows. It changes the speed, never the choices.
     """
 
-    grid: ClassVar = {"c": (0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1.0, 3.0)}
+    grid: ClassVar = {"c": (0.0, 0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1.0)}
     published: ClassVar = {}
 
     def __init__(
@@ -58,7 +58,7 @@ class DILinUCB(SurrogateAgent):
             checks.choice("oracle", oracle, ["screened"])
         super().__init__(problem, seed, None if isinstance(oracle, str) else oracle, cache_mb)
         self.lam, self.sigma = ridge_and_noise(lam, sigma)
-        self._basis = Basis.of(problem.graph, d, features)
+        self._basis = Basis.of(problem, d, features)
         self.d = self._basis.d
         self.c = confidence_scale(c, problem.graph.n, self.d, problem.rounds, lam, sigma)
         self._b = np.zeros((problem.graph.n, self.d))
@@ -69,12 +69,17 @@ class DILinUCB(SurrogateAgent):
     def _select(self, rank: Array, wanted: Array | None) -> Array:
         if self._screen is None:
             return super()._select(rank, wanted)
-        return self._screen.select(self.upper_bounds, self._samples, rank, wanted)
+        return self._screen.select(self._valued_rows, self._samples, rank, wanted)
 
     def _samples(self, nodes: Array, columns: Array) -> Array:
         samples = self._basis.upper_bounds(*self._posterior(nodes), self.c, columns)
         samples[self._untried()[nodes]] = 1
-        return samples
+        return samples * self._worth(columns)
+
+    def _values_changed(self) -> None:
+        super()._values_changed()
+        if self._screen is not None and not np.isscalar(self._worth()):
+            self._screen.rows_changed(np.arange(len(self.plays)))
 
     def _update(self, seeds: Array, rows: Array) -> None:
         if self._screen is not None:

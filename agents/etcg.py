@@ -29,7 +29,7 @@ class ETCG(Agent):
     """
 
     feedback = "node"
-    grid: ClassVar = {"candidates": (10, 25, 60, 150), "plays": (1, 3)}
+    grid: ClassVar = {"candidates": (6, 10, 25, 60), "plays": (1, 3)}
     published: ClassVar = {"candidates": None, "plays": None}
 
     def __init__(

@@ -29,7 +29,7 @@ class GTUCB(Agent):
     """
 
     feedback = "node"
-    grid: ClassVar = {"candidates": (15, 40, 100, 250), "bonus": (0.1, 1.0)}
+    grid: ClassVar = {"candidates": (8, 15, 40, 100), "bonus": (0.1, 1.0)}
     published: ClassVar = {"bonus": 1}
 
     def __init__(

@@ -9,7 +9,7 @@ from im_gym.toolkit import WORLDS, ArcAgent, Array, Info, Interval, checks, kern
 
 
 class IMFB(ArcAgent):
-    """IMFB, after Wu, Li, Wang, Chen and Wang (KDD 2019): p(u, v) = <theta_u, beta_v>.
+    """IMFB, after Wu, Li, Wang, Chen and Wang (KDD 2019): `p(u, v) = <theta_u, beta_v>`.
 
     Exactly this is implemented. Influence factors theta and susceptibility factors beta start as
     random non-negative unit vectors. Before each plan, one sweep of alternating ridge regression
@@ -41,7 +41,7 @@ class IMFB(ArcAgent):
         updates: `"refit"` or `"running"`.
     """
 
-    grid: ClassVar = {"c": (0.01, 0.03, 0.1, 0.3), "updates": ("refit", "running")}
+    grid: ClassVar = {"c": (0.0, 0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1.0)}
     published: ClassVar = {"updates": "running", "lam": 0.4, "c": 0.1, "q": 0.25}
     version = 2
 

@@ -21,10 +21,13 @@ class IMLinUCB(ArcAgent):
 
     `d` and `features` are as for `DILinUCB`, and `interval` and `worlds` as for `CUCB`. The paper
     leaves the features to its user, and `arc_features`, `(m, d)`, replaces the x_e above.
+    Unless it is given either, it takes the problem's features of the arcs, or else of the nodes.
     """
 
-    grid: ClassVar = {"c": (0.1, 0.3, 1.0, 3.0), "d": (10, 30)}
+    grid: ClassVar = {"c": (0.03, 0.1, 0.3, 1.0), "d": (30, 60)}
     published: ClassVar = {}
+    needs_features = True
+    _width = np.nan  # Until its first plan.
 
     def __init__(
         self,
@@ -42,6 +45,10 @@ class IMLinUCB(ArcAgent):
         super().__init__(problem, seed, interval, worlds)
         graph = problem.graph
         self.c, self.sigma = checks.number("c", c), checks.number("sigma", sigma, positive=True)
+        if arc_features is None and features is None:
+            arc_features, features = problem.arc_features, problem.node_features
+            if arc_features is not None and (arc_features < 0).any():  # Weights are never below 0.
+                arc_features = np.column_stack([np.ones(graph.m), arc_features])
         if arc_features is not None:
             self._x = _checked(arc_features, graph.m)
             return
@@ -55,7 +62,12 @@ class IMLinUCB(ArcAgent):
         inverse = np.linalg.inv(np.eye(x.shape[1]) + (x.T * self.trials) @ x / self.sigma**2)
         theta = inverse @ (self.successes @ x) / self.sigma**2
         width = np.sqrt(np.einsum("ei,ei->e", x @ inverse, x))
+        self._width = self.c * float(width.sum()) / max(len(width), 1)
         return np.asarray(np.clip(x @ theta + self.c * width, 0, 1))
+
+    def diagnostics(self) -> dict[str, float]:
+        """What optimism added to the mean arc's probability, in the last plan."""
+        return {"confidence width": self._width}
 
 
 def _checked(features: Any, m: int) -> Array:

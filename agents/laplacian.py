@@ -64,7 +64,7 @@ class LaplacianDILinUCB(SurrogateAgent):
         exact = checks.choice("rule", rule, ["paper", "exact"]) == "exact"
         if exact:
             checks.memory('rule="exact"', 24 * n * n, 'Use rule="paper"')
-        self._basis = Basis.of(graph, d, features)
+        self._basis = Basis.of(problem, d, features)
         self.d = self._basis.d
         self.c = confidence_scale(c, n, self.d, problem.rounds, lam, sigma)
         self._gain = self._basis.energy / sigma**2

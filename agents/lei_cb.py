@@ -21,8 +21,8 @@ class LeiCB(ArcAgent):
 
         phi = (1 - tau) w / sum(w) + tau / 3,
 
-    and is an IC oracle's set for Proj[0, 1](mean + theta sd) of Beta(alpha + hits, beta + misses).
-    After each round, with G = reward / n,
+    and is an IC oracle's set for mean + theta sd of Beta(alpha + hits, beta + misses), cut to
+    [0, 1]. After each round, with G = reward / n,
 
         w(theta) *= exp(tau / 6 (G [theta was played] + gamma) / phi(theta)).
 
@@ -38,7 +38,7 @@ class LeiCB(ArcAgent):
         chances: phi, as of the last plan.
     """
 
-    grid: ClassVar = {"beta": (4.0, 19.0), "alpha": (0.1, 1.0), "learn_prior": (True, False)}
+    grid: ClassVar = {"beta": (1.0, 4.0, 9.0, 19.0), "alpha": (0.03, 0.1), "learn_prior": (False,)}
     published: ClassVar = {"alpha": 1, "beta": 19, "learn_prior": True}
 
     def __init__(

@@ -14,6 +14,7 @@ from im_gym.toolkit import (
     Interval,
     best_response,
     checks,
+    counted,
     kernel,
     read_info,
     within_one,
@@ -86,14 +87,15 @@ class LTLinUCB(ArcAgent):
         return within_one(graph, self.estimates(np.zeros((1, graph.m)))[0].clip(0, 1))
 
     def plan(self, worlds: float) -> Array:
-        problem, graph, wanted = self.problem, self.problem.graph, self.audience.wanted
+        problem, graph, wanted = self.problem, self.problem.graph, self.audience.values
         plans, keys = [], self.rng.integers(1 << 63, size=32)
         for draw in self.estimates(self.scale * self.rng.standard_normal((self.draws, graph.m))):
             weights = within_one(graph, draw.clip(0, 1))
             seeds = best_response(
                 problem, weights, worlds / self.draws, self.rng, threshold=True, wanted=wanted
             )
-            plans.append((LinearThreshold(graph, weights).counts(keys, seeds, wanted).sum(), seeds))
+            worths = wanted if wanted is None or wanted.dtype == bool else counted(wanted)
+            plans.append((LinearThreshold(graph, weights).counts(keys, seeds, worths).sum(), seeds))
         return max(plans, key=lambda plan: plan[0])[1]
 
 

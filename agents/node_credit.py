@@ -21,7 +21,7 @@ class NodeCredit(CUCB):
     """
 
     feedback = "node"
-    grid: ClassVar = {"bonus": (0.001, 0.003, 0.01, 0.03, 0.1, 0.2, 0.5, 1.0)}
+    grid: ClassVar = {"bonus": (0.0, 0.0003, 0.001, 0.003, 0.01, 0.03, 0.1, 1.0)}
     published: ClassVar = {"feedback": "steps"}
 
     def __init__(

@@ -35,7 +35,7 @@ class NodeMLE(EpsilonGreedy):
     """
 
     feedback = "steps"
-    grid: ClassVar = {"omega": (5.0, 40.0), "step": (0.05, 0.3), "adaptive": (False, True)}
+    grid: ClassVar = {"omega": (2.0, 5.0), "step": (0.02, 0.05, 0.3, 1.0)}
     published: ClassVar = {"omega": 5, "adaptive": False}
 
     def __init__(

@@ -74,7 +74,7 @@ class OIMETC(ArcAgent):
         return within_one(graph, shares) if self._threshold else np.asarray(shares)
 
     def plan(self, worlds: float) -> Array:
-        weights, wanted = self.probabilities(), self.audience.wanted
+        weights, wanted = self.probabilities(), self.audience.values
         return best_response(
             self.problem, weights, worlds, self.rng, threshold=self._threshold, wanted=wanted
         )

@@ -26,7 +26,7 @@ class PageRankAgent(Heuristic):
         damping: The share of rank that follows arcs.
     """
 
-    grid: ClassVar = {"damping": (0.1, 0.3, 0.5, 0.6, 0.7, 0.85, 0.9, 0.95)}
+    grid: ClassVar = {"damping": (0.01, 0.03, 0.1, 0.3, 0.5, 0.7, 0.85, 0.95)}
     published: ClassVar = {}
 
     def __init__(self, problem: Problem, *, seed: int | None = None, damping: float = 0.85) -> None:

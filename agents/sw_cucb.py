@@ -23,7 +23,7 @@ class SlidingWindowCUCB(ArcAgent):
         window: By default T / 10. The paper's needs the amount of change, which no agent is told.
     """
 
-    grid: ClassVar = {"bonus": (0.001, 0.003, 0.01, 0.03, 0.1, 0.2, 0.5, 1.0)}
+    grid: ClassVar = {"bonus": (0.0, 0.0003, 0.001, 0.003, 0.01, 0.03, 0.1, 1.0)}
     published: ClassVar = {"bonus": 1}
 
     def __init__(

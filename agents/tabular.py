@@ -20,7 +20,7 @@ class TabularDILinUCB(SurrogateAgent):
     It keeps n x n counts. The arguments are as for `DILinUCB`.
     """
 
-    grid: ClassVar = {"c": (0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1.0, 3.0)}
+    grid: ClassVar = {"c": (0.0, 0.0003, 0.001, 0.003, 0.01, 0.03, 0.1, 0.3)}
     published: ClassVar = {}
 
     def __init__(

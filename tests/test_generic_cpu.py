@@ -1,8 +1,16 @@
-"""The vector kernels give the same bits when Numba may use no vector extension."""
+"""Worlds and play are the same when no vector extension may be used."""
 
 import os
+import runpy
 import subprocess
 import sys
+from pathlib import Path
+
+import numpy as np
+
+from im_gym.toolkit import largest
+
+SAME_PLAY = str(Path(__file__).parents[1] / "benchmarks" / "same_play.py")
 
 PROGRAM = """
 import hashlib
@@ -20,15 +28,30 @@ for model in "ic", "lt", "timed", "threshold":
         digest.update(env.step(seeds)[4]["pairwise"])
         if model == "ic":
             digest.update(depths(env.truth.campaign.instance.simulator.model.table, key, seeds))
+for settings in {"weights": "linear"}, {"topics": 3}:
+    digest.update(im_gym.InfluenceMaxEnv("community-600", **settings).truth.weights.tobytes())
 rows = rng.integers(256, size=(2, 1024), dtype=np.uint8)
 print(digest.hexdigest(), gain_bound(rows, 0, 1, rows[1]))
 """
 
 
 def test_a_generic_cpu_gives_the_same_worlds():
-    generic = {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""}
+    generic = runpy.run_path(SAME_PLAY)["GENERIC"]
     printed = [
         subprocess.check_output([sys.executable, "-c", PROGRAM], env=os.environ | aimed)
         for aimed in ({}, generic)
     ]
     assert printed[0] == printed[1] != b""
+
+
+def test_a_generic_cpu_gives_the_same_play():
+    agents = [f"--agent={name}" for name in ("cascade-ts", "cucb", "tabular")]
+    command = [sys.executable, SAME_PLAY, "--task=kronecker-influencers-v0", *agents]
+    assert subprocess.check_output(command, text=True) == "3 of 3 runs are the same\n"
+
+
+def test_the_largest_are_the_end_of_a_stable_sort():
+    rng = np.random.default_rng(0)
+    for size, count in rng.integers(1, 40, (300, 2)):
+        values = rng.integers(4, size=size) / 2
+        assert largest(values, count).tolist() == sorted(values.argsort(kind="stable")[-count:])

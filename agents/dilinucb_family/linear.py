@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from im_gym import Graph
-from im_gym.toolkit import Array, kernel, node_features, summing_kernel
+from im_gym import Problem
+from im_gym.toolkit import Array, kernel, node_features
 
 _BLOCK = 1024
 
@@ -37,9 +37,10 @@ class Basis:
         self._masses = np.abs(features).sum(axis=0).astype(np.float32)
 
     @classmethod
-    def of(cls, graph: Graph, d: Any, features: Any) -> "Basis":
-        """For an agent's arguments `d` and `features`."""
-        return cls(node_features(graph, d, features))
+    def of(cls, problem: Problem, d: Any, features: Any) -> "Basis":
+        """For an agent's arguments `d` and `features`. The problem's features come before `d`."""
+        given = problem.node_features if features is None else features
+        return cls(node_features(problem.graph, d, given))
 
     def project(self, rows: Array) -> Array:
         """X y for each of the `(k, n)` boolean rows y."""
@@ -76,7 +77,7 @@ def _sum_selected(rows: Array, features: Array) -> Array:
     return sums
 
 
-@summing_kernel
+@kernel
 def _combine(weights: Array, matrix: Array, start: int, out: Array) -> None:
     """out = weights @ matrix[:, start : start + len(out)], four rows at a time."""
     out[:] = 0
@@ -93,7 +94,7 @@ def _combine(weights: Array, matrix: Array, start: int, out: Array) -> None:
             out[v] += wa * a[v]
 
 
-@summing_kernel
+@kernel
 def _upper_bounds(theta: Array, variance: Array, features: Array, squares: Array) -> Array:
     """`(len(theta), n)`. Blocks of columns stay in the processor's cache across the rows.
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from im_gym import Problem
-from im_gym.toolkit import Array, checks, greedy, summing_kernel
+from im_gym.toolkit import Array, accumulate, checks, greedy, kernel, largest
 
 COLUMNS, _LISTED = 512, 16
 
@@ -64,8 +64,7 @@ class Screen:
                 _gains(table, np.array(chosen, np.int64), spent[self.columns] * self._weights)
                 + ties
             )
-            most = min(_LISTED, n)
-            listed[np.argpartition(np.where(listed, -1, gains), -most)[-most:]] = True
+            listed[largest(np.where(listed, -1, gains), _LISTED)] = True
             return gains
 
         picks = greedy(sampled_gains, k, constraint)
@@ -81,15 +80,15 @@ class Screen:
         return np.array(greedy(true_gains, k, constraint), np.int64)
 
 
-@summing_kernel
+@kernel
 def _gains(rows: Array, chosen: Array, spent: Array) -> Array:
     """What each row adds to the rows `chosen`, and to `spent`."""
     cover, gains = spent.copy(), np.empty(len(rows))
     for row in chosen:
         cover = np.maximum(cover, rows[row])
     for row in range(len(rows)):
-        total = np.float32(0)
+        total = 0.0
         for v in range(len(cover)):
-            total += max(rows[row, v] - cover[v], np.float32(0))
-        gains[row] = total
+            total = accumulate(total, max(rows[row, v] - cover[v], np.float32(0)))
+        gains[row] = np.float32(total)
     return gains

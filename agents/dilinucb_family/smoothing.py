@@ -3,7 +3,7 @@
 import numpy as np
 
 from im_gym import Graph
-from im_gym.toolkit import Array, summing_kernel
+from im_gym.toolkit import Array, kernel
 
 _TOLERANCE = 1e-4
 _REFRESH = 32  # Calls between recomputations of the residual, which drifts in float32.
@@ -47,7 +47,7 @@ class SmoothedSystems:
         return np.asarray(moved[:, : self._d])
 
 
-@summing_kernel
+@kernel
 def _apply(
     offsets: Array, others: Array, lam2: float, diagonal: Array, x: Array, out: Array
 ) -> None:
@@ -71,7 +71,7 @@ def _apply(
             out[u, i] = diagonal[u, i] * x[u, i] - weight * total[i]
 
 
-@summing_kernel
+@kernel
 def _column_dots(a: Array, b: Array) -> Array:
     sums = np.zeros(a.shape[1], np.float32)
     for u in range(len(a)):
@@ -80,7 +80,7 @@ def _column_dots(a: Array, b: Array) -> Array:
     return sums
 
 
-@summing_kernel
+@kernel
 def _descend(
     graph: tuple[Array, Array, float],
     diagonal: Array,
