@@ -1,6 +1,6 @@
 """The benchmark: many agents play many tasks, and a report ranks them.
 
-`experiment` and `config` say what to play. From there, data flows one way through three packages:
+`experiment`, `config` and `sweeps` say what to play. Data then flows one way, through three parts:
 
 1. `running` turns an experiment into runs, tunes the agents and plays the runs.
 2. `stored` keeps them on disk: the results file, checkpoints and the shipped leaderboards.
@@ -15,11 +15,13 @@ from .comparison import compare
 from .config import load_experiment
 from .experiment import AgentSpec, Experiment, TaskSpec, Tuning, named_tasks
 from .report import write_report
-from .results import Results, load_results, run_experiment
+from .results import Results, load_results, merge, run_experiment
+from .running.replaying import Replay
 
 __all__ = [
     "AgentSpec",
     "Experiment",
+    "Replay",
     "Results",
     "TaskSpec",
     "Tuning",
@@ -27,6 +29,7 @@ __all__ = [
     "compare",
     "load_experiment",
     "load_results",
+    "merge",
     "named_tasks",
     "run_experiment",
     "write_report",

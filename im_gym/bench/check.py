@@ -19,6 +19,7 @@ from ..env import InfluenceMaxEnv
 from ..loop import run
 from ..oracles import Budget, GroupCaps
 from ..problem import FEEDBACK_LEVELS, INFO_KEYS
+from ..wrappers import DelayedFeedback, PartialFeedback
 
 _ROUNDS = 40
 
@@ -78,7 +79,7 @@ def _reporting(context: str) -> Iterator[None]:
         ) from None
 
 
-def _seeds(env: InfluenceMaxEnv, agent: Any) -> Any:
+def _seeds(env: Any, agent: Any) -> Any:
     return run(env, agent, 0, reference=[0]).seeds.tolist()
 
 
@@ -135,3 +136,10 @@ def _plays_other_campaigns(build: Callable[..., Any]) -> None:
         _seeds(*build(reward="unique", weights=0.5))
     with _reporting("Under phases=2, where the weights change"):
         _seeds(*build(phases=2, weights="strong-ties"))
+    with _reporting("With features, values and topics, where `prepare` is called if it exists"):
+        _seeds(*build(weights="linear", node_features=np.eye(34, 3), values="rare", topics=2))
+    with _reporting('Under reward="fair", where the values change in every round'):
+        _seeds(*build(reward="fair", groups=np.arange(34) % 3))
+    with _reporting("Where feedback comes late, and shows only some of the nodes"):
+        env, agent = build()
+        _seeds(DelayedFeedback(PartialFeedback(env), 3), agent)

@@ -9,16 +9,17 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from .._support import checks
 from ..agent import find_agent
+from ..execution.identity import graph_digest
 from ..execution.snapshots import Snapshot
 from ..graphs import load_graph
-from .config import parse_agent, task_with_own_weights
-from .experiment import AgentSpec, Experiment, TaskSpec, named_tasks
+from .config import parse_agent, task_title, task_with_own_weights
+from .experiment import AgentSpec, Experiment, TaskSpec, as_plain, lasting, named_tasks
 from .results import Results, play_and_load
+from .running.families import is_family
 from .running.rivals import among_rivals
+from .sweeps import Sweep, parse_sweep, swept_tasks
 
 
 def compare(
@@ -38,6 +39,8 @@ def compare(
     progress: bool = True,
     keep_going: bool = False,
     in_process: bool = False,
+    sweep: Mapping[str, Any] | None = None,
+    expected_regret: bool | int = False,
 ) -> Results:
     """Play `agents` on `tasks`, as `im-gym bench` does.
 
@@ -49,7 +52,8 @@ def compare(
             a list, or a mapping from label to one.
         tasks: The name of a suite or task, a dict of the environment's arguments, or a list of
             those. A dict may also have a `name`. Its `feedback` is the most that agents may see.
-            With no `weights`, it plays a file's own probabilities, as a TOML file does.
+            With no `weights`, it plays a file's own probabilities, as a TOML file does. Its
+            `graph` may be a function of a NumPy generator, which draws one for each repetition.
         repetitions: Instances of each task. By default 5, or the leaderboard's 10 if it joins.
         seed: Of the first repetition.
         rounds: In place of the tasks' own length.
@@ -65,6 +69,10 @@ def compare(
         keep_going: Show a failed run's traceback and play on, instead of raising.
         in_process: Play in this process, where breakpoints and `%debug` work, and where objects
             need not pickle. Such runs are never used again.
+        sweep: A list of values for each setting of the tasks, or parameter of the agents, that is
+            to vary. Each combination becomes a task. A task's dict may have a `sweep` of its own.
+        expected_regret: Also measure each round's regret in expectation, on 1,000 sampled worlds
+            or on as many as this says. Each new set of seeds then costs that many cascades.
 
     Raises:
         RuntimeError: A run failed. The message has its traceback, and the attribute `results`
@@ -76,11 +84,11 @@ def compare(
     entrants = [_entrant(label, agent, travels) for label, agent in _labelled(agents)]
     if checks.flag("tune", tune):
         entrants = [entrant.tuned() for entrant in entrants]
-    specs = _tasks(tasks, travels)
-    if rounds is not None:
-        specs = [replace(t, settings=t.settings | {"rounds": _plain(rounds, False)}) for t in specs]
+    specs = _tasks(tasks, parse_sweep({} if sweep is None else sweep), entrants, travels)
+    specs = lasting(specs, as_plain(rounds, False))
     given = {"repetitions": repetitions, "seed": seed, "time_limit": time_limit}
-    settings = {key: _plain(value, False) for key, value in given.items() if value is not None}
+    given["expected_regret"] = expected_regret
+    settings = {key: as_plain(value, False) for key, value in given.items() if value is not None}
     settings["name"] = tasks if isinstance(tasks, str) else "comparison"
     experiment = Experiment(specs, entrants, **settings)
     if checks.flag("baselines", baselines):
@@ -113,55 +121,69 @@ def _entrant(label: str, agent: Any, travels: bool) -> AgentSpec:
             "own. functools.partial(Class, c=0.3) sets parameters."
         )
     snapshot = Snapshot(find_agent(agent), travels=travels)
-    return AgentSpec(snapshot, _plain(params, travels), label=label)
+    return AgentSpec(snapshot, as_plain(params, travels), label=label)
 
 
-def _tasks(tasks: Any, travels: bool) -> list[TaskSpec]:
+def _tasks(tasks: Any, sweep: Sweep, agents: list[AgentSpec], travels: bool) -> list[TaskSpec]:
     specs: list[TaskSpec] = []
+    taken: set[str] = set()
     for task in tasks if isinstance(tasks, list | tuple) else [tasks]:
-        if isinstance(task, str):
-            specs += named_tasks(task)
-        elif isinstance(task, TaskSpec):
-            specs.append(task)
+        own = sweep
+        if isinstance(task, str | TaskSpec):
+            bases = named_tasks(task) if isinstance(task, str) else [task]
+            starts = [(base.name, base.settings, base) for base in bases]
         elif isinstance(task, Mapping):
-            specs.append(_task(dict(task), {spec.name for spec in specs}, travels))
+            settings = dict(task)
+            name, own = settings.pop("name", None), sweep | parse_sweep(settings.pop("sweep", {}))
+            name = _free(_title(settings, own), taken) if name is None else str(name)
+            starts = [(name, settings, TaskSpec(name, {}))]
         else:
             raise ValueError(
                 "a task is a name or a dict of the environment's arguments, such as "
                 f'{{"graph": graph, "k": 3, "rounds": 200}}, not a {type(task).__name__}'
             )
+        for name, settings, base in starts:
+            build = functools.partial(_task, base, settings, travels)
+            specs += swept_tasks(own, name, settings, agents, build)
+            taken.add(name)
     return specs
 
 
-def _task(arguments: dict[str, Any], taken: set[str], travels: bool) -> TaskSpec:
-    name, graph = arguments.pop("name", None), arguments.get("graph", "kronecker")
-    if isinstance(graph, str | os.PathLike):
-        title = Path(graph).name
-    else:
-        loaded = load_graph(graph, **arguments.pop("graph_options", {}))
+def _title(settings: dict[str, Any], sweep: Sweep) -> str:
+    parts = {key: settings[key] for key in ("graph", "model", "model_options") if key in settings}
+    if _is_a_graph(graph := parts.get("graph", "")):
         own = getattr(graph, "name", None)
-        title = own if isinstance(own, str) and own else f"{loaded.n:,} nodes"
-        arguments["graph"] = Snapshot(loaded, travels=False)  # A job sends its graph by itself.
-    settings = _plain(arguments, travels)
-    if name is None:
-        name = stem = f"{title}, {Path(str(settings.get('model', 'ic'))).name.strip('<>')}"
-        for number in range(2, len(taken) + 2):
-            name = f"{stem} ({number})" if name in taken else name
-    named = isinstance(settings.get("graph"), str)
-    return (task_with_own_weights if named else TaskSpec)(str(name), settings)
+        size = load_graph(graph, **settings.get("graph_options", {})).n
+        parts["graph"] = own if isinstance(own, str) and own else f"{size:,} nodes"
+    return task_title(as_plain(parts, False), sweep)
 
 
-def _plain(value: Any, travels: bool) -> Any:
-    """`value` as data that JSON can store, with a `Snapshot` for each part that it cannot."""
-    if isinstance(value, np.generic):
-        value = value.item()
-    if type(value) is dict and all(type(key) is str for key in value):
-        return {key: _plain(item, travels) for key, item in value.items()}
-    if type(value) is list:
-        return [_plain(item, travels) for item in value]
-    if isinstance(value, os.PathLike):
-        return os.fspath(value)
-    finite = type(value) is float and np.isfinite(value)
-    if finite or value is None or type(value) in (str, int, bool, Snapshot):
-        return value
-    return Snapshot(value, travels=travels)
+def _free(stem: str, taken: set[str]) -> str:
+    names = stem, *(f"{stem} ({number})" for number in range(2, len(taken) + 2))
+    return next(name for name in names if name not in taken)
+
+
+def _is_a_graph(source: Any) -> bool:
+    """Whether it is one in memory, and not a name, a path or a family."""
+    return not isinstance(source, str | os.PathLike | Snapshot) and not is_family(source)
+
+
+def _task(
+    base: TaskSpec,
+    settings: dict[str, Any],
+    travels: bool,
+    changes: dict[str, Any],
+    params: dict[str, Any],
+) -> TaskSpec:
+    arguments, params = settings | changes, base.params | as_plain(params, travels)
+    # A job sends its graph by itself, so neither a graph nor a family need travel.
+    if _is_a_graph(graph := arguments.get("graph", "")):
+        loaded = load_graph(graph, **arguments.pop("graph_options", {}))
+        arguments["graph"] = Snapshot(loaded, travels=False, digest=graph_digest(loaded))
+    elif callable(graph):
+        arguments["graph"] = Snapshot(graph, travels=False)
+    task = replace(base, settings=as_plain(arguments, travels), params=params)
+    if base.settings and "graph" not in changes:
+        return task
+    own = task_with_own_weights(task.name, task.settings)
+    return replace(task, settings=own.settings, note=own.note)

@@ -4,20 +4,23 @@ import codecs
 import os
 import re
 import tomllib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from .._support import checks
 from .._support.keywords import parse_keywords
 from .._support.keywords import parse_value as parse_value
-from ..diffusion.registry import takes_weights
+from ..diffusion.registry import log_option, takes_weights
 from ..execution.identity import map_text, named_file
 from ..execution.snapshots import restored
 from ..graphs.load import graph_name
 from ..graphs.own_weights import own_weights
-from .experiment import SETTINGS, AgentSpec, Experiment, TaskSpec, Tuning, named_tasks
+from .experiment import SETTINGS, AgentSpec, Experiment, TaskSpec, Tuning, map_code, named_tasks
+from .running.families import is_family
+from .sweeps import Sweep, parse_sweep, swept_tasks
 
 _KINDS: dict[type, str] = {str: "text", dict: "a table", list: "a list", bool: "true or false"}
 
@@ -39,53 +42,105 @@ def load_experiment(path: str | os.PathLike[str]) -> Experiment:
 
 
 def _experiment(table: dict[str, Any], path: Path) -> Experiment:
-    plain = ["repetitions", "seed", "time_limit"]
-    _check_keys("", table, [*plain, "name", "tasks", "agents", "tuning", "rounds"])
+    plain = ["repetitions", "seed", "time_limit", "expected_regret"]
+    _check_keys("", table, [*plain, "name", "tasks", "agents", "tuning", "rounds", "sweep"])
     tuning = _get(table, "tuning", {})
     _check_keys(" in [tuning]", tuning, ["budget", "repetitions", "rounds", "per"])
     shared = {"rounds": table["rounds"]} if "rounds" in table else {}
+    agents = [_agent(item, path.parent) for item in _get(table, "agents", [])]
+    sweep, items = parse_sweep(_get(table, "sweep", {})), _get(table, "tasks", [])
     return Experiment(
-        [task for item in _get(table, "tasks", []) for task in _tasks(item, shared, path.parent)],
-        [_agent(item, path.parent) for item in _get(table, "agents", [])],
+        [task for item in items for task in _tasks(item, shared, sweep, agents, path.parent)],
+        agents,
         tuning=Tuning(**tuning),
         name=_get(table, "name", path.stem),
         **{key: table[key] for key in plain if key in table},
     )
 
 
-def _tasks(item: Any, shared: dict[str, Any], folder: Path) -> list[TaskSpec]:
-    if isinstance(item, str):
-        return [replace(task, settings=task.settings | shared) for task in named_tasks(item)]
-    _check_keys(" in [[tasks]]", item, ["name", "base", *SETTINGS])
-    settings = shared | {key: item[key] for key in SETTINGS if key in item}
-    if "graph" in item:
-        file = str(folder / Path(_get(item, "graph", "")).expanduser())
-        settings["graph"] = graph_name(item["graph"], folder) or file
-    for key in {"model", "reward"} & item.keys():
-        settings[key] = _beside(_get(item, key, ""), folder)
-    if "model_options" in item:
-        settings["model_options"] = _files_beside(_get(item, "model_options", {}), folder)
-    name = _get(item, "name", "")
-    if "base" in item:
-        bases = named_tasks(_get(item, "base", ""))
-        # A base names weights, but for its own graph.
-        own = task_with_own_weights("", settings) if "graph" in item else TaskSpec("", settings)
-        return [
-            TaskSpec(name or base.name, base.settings | own.settings, note=own.note)
-            for base in bases
-        ]
-    if "graph" not in item and isinstance(
-        log := settings.get("model_options", {}).get("cascades"), str
-    ):
-        return [TaskSpec(name or Path(log).name, settings)]
-    if "graph" not in item:
+def _tasks(
+    item: Any, shared: dict[str, Any], sweep: Sweep, agents: list[AgentSpec], folder: Path
+) -> Iterator[TaskSpec]:
+    item = {"base": item} if isinstance(item, str) else item
+    _check_keys(" in [[tasks]]", item, ["name", "base", "sweep", *SETTINGS])
+    given = shared | {key: item[key] for key in SETTINGS if key in item}
+    sweep, name = sweep | parse_sweep(_get(item, "sweep", {})), _get(item, "name", "")
+    title = "" if "graph" in sweep else source_name(_paths_beside(given, folder))
+    if not (title or "base" in item or "graph" in sweep):
         raise ValueError('each [[tasks]] needs a graph, or a named task as base = "..."')
-    return [task_with_own_weights(name or Path(item["graph"]).name, settings)]
+    locate = partial(_paths_beside, folder=folder)
+
+    def build(base: TaskSpec, changes: dict[str, Any], params: dict[str, Any]) -> TaskSpec:
+        own = locate(given | changes)
+        # A base names weights, but for its own graph.
+        keeps = base.settings and "graph" not in own
+        task = TaskSpec("", own) if keeps else task_with_own_weights("", own)
+        params = _files_beside(params, folder)
+        return replace(task, settings=base.settings | task.settings, params=params)
+
+    for base in named_tasks(_get(item, "base", "")) if "base" in item else [TaskSpec(title, {})]:
+        start = name or base.name, base.settings | given
+        yield from swept_tasks(sweep, *start, agents, partial(build, base), locate)
+
+
+def _paths_beside(given: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """A task's settings, with the files that they name taken as relative to `folder`."""
+    settings = dict(given)
+    if is_family(_get(given, "graph", "")):
+        settings["graph"] = _beside(given["graph"], folder)
+    elif "graph" in given:
+        file = str(folder / Path(given["graph"]).expanduser())
+        settings["graph"] = graph_name(given["graph"], folder) or file
+    for key in {"model", "reward"} & given.keys():
+        _get(given, key, "")
+    settings = map_code(lambda reference: _beside(reference, folder), settings)
+    if "nodes" in _get(given, "graph_options", {}) and not is_family(given.get("graph")):
+        table = folder / Path(_get(given["graph_options"], "nodes", "")).expanduser()
+        settings["graph_options"] = given["graph_options"] | {"nodes": str(table)}
+    if "model_options" in given:
+        settings["model_options"] = _files_beside(_get(given, "model_options", {}), folder)
+    return settings
+
+
+def source_name(settings: dict[str, Any]) -> str:
+    """What the task's graph is called, or else its model's log. It is empty if there is neither."""
+    source = settings.get("graph")
+    if source is None and (option := log_option(restored(settings.get("model", "ic")))):
+        source = _get(settings, "model_options", {}).get(option)
+    name = "" if source is None else Path(str(source)).name.strip("<>")
+    return name.rpartition(":")[2] if is_family(source) else name
+
+
+def task_title(settings: dict[str, Any], swept: Iterable[str] = ()) -> str:
+    """A name for a task that has none: its graph and its model, unless those are `swept`."""
+    model = Path(str(settings.get("model", "ic"))).name.strip("<>")
+    parts = {"graph": source_name(settings) or "kronecker", "model": model}
+    return ", ".join(part for key, part in parts.items() if key not in swept)
+
+
+def swept(task: TaskSpec, sweep: Sweep, agents: list[AgentSpec]) -> list[TaskSpec]:
+    """The tasks that `sweep` makes of one whose settings are plain data."""
+    for name in sweep.keys() & task.swept.keys():
+        raise ValueError(f"{name} is swept twice; leave out one")
+
+    def build(changes: dict[str, Any], params: dict[str, Any]) -> TaskSpec:
+        changed = replace(task, settings=task.settings | changes, params=task.params | params)
+        if "graph" not in changes:
+            return changed
+        own = task_with_own_weights("", changed.settings)
+        return replace(changed, settings=own.settings, note=own.note)
+
+    return [*swept_tasks(sweep, task.name, task.settings, agents, build)]
 
 
 def task_with_own_weights(name: str, settings: dict[str, Any]) -> TaskSpec:
     """The task, with its file's probabilities if `settings` name no weights, and a note of that."""
-    if "weights" in settings or not takes_weights(restored(settings.get("model", "ic"))):
+    named = isinstance(settings.get("graph"), str) and not is_family(settings["graph"])
+    if (
+        "weights" in settings
+        or not named
+        or not takes_weights(restored(settings.get("model", "ic")))
+    ):
         return TaskSpec(name, settings)
     options = _get(settings, "graph_options", {})
     own = own_weights(settings["graph"], options)

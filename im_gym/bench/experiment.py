@@ -4,8 +4,9 @@ import inspect
 import itertools
 import json
 import math
+import os
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -19,10 +20,32 @@ from ..tasks import SUITES, TASKS
 VALIDATION_SEEDS = 1_000_000
 """Tuning draws its instances and worlds from this seed on. Reported runs stay below it."""
 
+EXPECTATION_WORLDS = 1000
+"""On how many worlds `expected_regret=True` measures each set of seeds."""
+
 SETTINGS = [
     *("graph", "model", "weights", "k", "rounds", "feedback", "constraint", "reward", "phases"),
-    *("model_options", "rescale", "graph_options", "instance_seed"),
+    *("model_options", "rescale", "graph_options", "instance_seed", "wrappers"),
+    *("values", "groups", "node_features", "arc_features", "topics", "contexts"),
+    *("rival", "ties"),
 ]
+_CODE = "model", "reward", "weights", "values", "groups", "node_features", "arc_features"
+
+
+def as_plain(value: Any, travels: bool) -> Any:
+    """`value` as data that JSON can store, with a `Snapshot` for each part that it cannot."""
+    if isinstance(value, np.generic):
+        value = value.item()
+    if type(value) is dict and all(type(key) is str for key in value):
+        return {key: as_plain(item, travels) for key, item in value.items()}
+    if type(value) is list:
+        return [as_plain(item, travels) for item in value]
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    finite = type(value) is float and np.isfinite(value)
+    if finite or value is None or type(value) in (str, int, bool, Snapshot):
+        return value
+    return Snapshot(value, travels=travels)
 
 
 def _check_plain(what: str, value: Any) -> None:
@@ -42,22 +65,36 @@ class TaskSpec:
     `settings` may also hold `graph_options`, the keywords for `load_graph`. Its `feedback` is the
     most that the task gives, and agents that need more are not eligible. An `instance_seed` gives
     all repetitions that one instance. `note` is shown at the start, and in the report.
+
+    A task that a sweep made has the name of its `base`, the value of each setting that is `swept`,
+    and in `params` those that go to the agents.
     """
 
     name: str
     settings: dict[str, Any]
     note: str = field(default="", compare=False, kw_only=True)
+    base: str = field(default="", kw_only=True)
+    swept: dict[str, Any] = field(default_factory=dict, kw_only=True)
+    params: dict[str, Any] = field(default_factory=dict, kw_only=True)
 
     def __post_init__(self) -> None:
         for key in self.settings:
             checks.choice(f"key in the task {self.name!r}:", key, SETTINGS)
-        _check_plain(f"the settings of {self.name!r}", self.settings)
+        _check_plain(f"the settings of {self.name!r}", [self.settings, self.params])
 
 
 def named_tasks(name: str) -> list[TaskSpec]:
     """The tasks of a suite, or the one task of that name."""
     name = checks.name("suite or task", name.lower().removeprefix("im_gym/"), [*SUITES, *TASKS])
     return [TaskSpec(task, dict(TASKS[task].settings)) for task in SUITES.get(name, [name])]
+
+
+def lasting(tasks: list[TaskSpec], rounds: int | None) -> list[TaskSpec]:
+    """The same tasks with that many `rounds`, if it is given."""
+    if rounds is not None and any("rounds" in task.swept for task in tasks):
+        raise ValueError("rounds is both fixed and swept; leave out one")
+    length = {} if rounds is None else {"rounds": rounds}
+    return [replace(task, settings=task.settings | length) for task in tasks]
 
 
 @dataclass(frozen=True)
@@ -71,6 +108,7 @@ class AgentSpec:
         label: Its name in tables; by default, made from the above.
         rival: Whether it only joins for comparison. A report is about the others.
         form: How `params` relate to its source, if they cannot show that, as after tuning.
+        sweeps: Whether a sweep may set its parameters. It never sets those in `params`.
     """
 
     agent: str | Snapshot
@@ -79,6 +117,7 @@ class AgentSpec:
     label: str = ""
     rival: bool = field(default=False, kw_only=True)
     form: str = field(default="", kw_only=True)
+    sweeps: bool = field(default=True, kw_only=True)
 
     def __post_init__(self) -> None:
         if not isinstance(self.agent, str | Snapshot):
@@ -109,6 +148,25 @@ class AgentSpec:
         grid = {key: list(default[key]) for key in free}
         named = self.label != AgentSpec(self.agent, self.params).label
         return replace(self, grid=grid, label=self.label if named else "")
+
+    def follows(self, key: str) -> bool:
+        """Whether a sweep of the parameter `key` sets it for this agent."""
+        if not self.sweeps or key in self.params or key in ("problem", "seed", "feedback"):
+            return False
+        # Keywords that a class passes on are for its bases.
+        agent_class = find_agent(restored(self.agent))
+        owners = [c for c in getattr(agent_class, "__mro__", ())[1:-1] if "__init__" in vars(c)]
+        for owner in agent_class, *owners:
+            taken = inspect.signature(owner).parameters
+            if key in taken or all(each.kind is not each.VAR_KEYWORD for each in taken.values()):
+                return key in taken
+        return True
+
+    def on(self, task: TaskSpec) -> "AgentSpec":
+        """The entrant with the parameters that a sweep gives it on `task`. Those are not tuned."""
+        given = {key: value for key, value in task.params.items() if self.follows(key)}
+        grid = {key: values for key, values in self.grid.items() if key not in given}
+        return replace(self, params=self.params | given, grid=grid)
 
     def candidates(self, budget: int) -> list[dict[str, Any]]:
         """The grid's points, or a fixed random `budget` of them if there are more."""
@@ -149,7 +207,8 @@ class Experiment:
 
     Repetition r has the instance and worlds of the seed `seed + r`, for all agents alike.
     `time_limit` is the most seconds that one run may take. With `use_stored`, a rival's run is
-    not played if the package ships that very run.
+    not played if the package ships that very run. `expected_regret` is true, or the number of
+    worlds on which to measure it.
     """
 
     tasks: list[TaskSpec]
@@ -160,10 +219,19 @@ class Experiment:
     time_limit: float | None = None
     name: str = "experiment"
     use_stored: bool = field(default=False, kw_only=True)
+    expected_regret: bool | int = field(default=False, kw_only=True)
+
+    @property
+    def expectation_worlds(self) -> int:
+        """On how many worlds expected regret is measured, or 0."""
+        return EXPECTATION_WORLDS if self.expected_regret is True else int(self.expected_regret)
 
     def __post_init__(self) -> None:
         checks.integer("repetitions", self.repetitions, high=10_000)
         checks.integer("seed", self.seed, 0, VALIDATION_SEEDS - self.repetitions)
+        if not isinstance(self.expected_regret, bool):
+            what = "expected_regret, unless it is true or false,"
+            checks.integer(what, self.expected_regret, 0, 1_000_000)
         if self.time_limit is not None:
             checks.number("time_limit", self.time_limit, positive=True)
         names = {"task": [t.name for t in self.tasks], "agent": [a.label for a in self.agents]}
@@ -174,3 +242,17 @@ class Experiment:
             if count > 1:
                 key = "name" if kind == "task" else "label"
                 raise ValueError(f"the {kind} {name!r} is listed twice; give one another {key}")
+
+
+def map_code(change: Callable[[str], str], settings: dict[str, Any]) -> dict[str, Any]:
+    """`settings`, with `change(text)` for each text that has the form of `file.py:name`."""
+
+    def changed(value: Any) -> Any:
+        if isinstance(value, dict) and "wrapper" in value:
+            return value | {"wrapper": changed(value["wrapper"])}
+        return change(value) if isinstance(value, str) and ":" in value else value
+
+    result = settings | {key: changed(settings[key]) for key in _CODE if key in settings}
+    if isinstance(wrappers := settings.get("wrappers"), list):
+        result["wrappers"] = [*map(changed, wrappers)]
+    return result

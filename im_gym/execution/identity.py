@@ -70,6 +70,14 @@ class Code:
         return fingerprint(self.path, files, self.packages, self.libraries)
 
     @property
+    def account(self) -> str:
+        """Its name, and a mark of the user's own source that is the same on every machine."""
+        if self.snapshot or self.is_built_in:
+            return self.snapshot.account if self.snapshot else self.path
+        packages = {k: v for k, v in self.packages.items() if k not in sources.OWN_PACKAGES}
+        return f"{self.path} #{fingerprint(self.files and self.files.digest, packages)[:8]}"
+
+    @property
     def is_built_in(self) -> bool:
         """Whether it all comes with im-gym."""
         package = self.path.partition(":")[0].partition(".")[0]
@@ -198,6 +206,16 @@ class Keywords:
         described = map_snapshots(lambda s: f"object {self.objects[s.content].digest}", described)
         return fingerprint({key: repr(value) for key, value in described.items()})
 
+    @property
+    def account(self) -> dict[str, Any]:
+        """The values, with each file as its name and a mark of its content."""
+
+        def marked(key: str, text: str) -> str:
+            file = self.files.get((key, text))
+            return text if file is None else f"{file.name} #{file.digest[:8]}"
+
+        return dict(map_text(marked, self.values))
+
     def locate(self, scratch: Path) -> dict[str, Any]:
         """The values, with a copy in place of each file that is not the same on this machine."""
 
@@ -220,5 +238,10 @@ def snapshot_code(values: dict[str, Any]) -> dict[str, Code]:
 
 
 def graph_digest(graph: Graph) -> str:
-    """The fingerprint of a graph's arcs, labels and weights."""
-    return fingerprint(graph.checksum, repr(graph.labels), graph.weights)
+    """The fingerprint of a graph's arcs, labels, weights and attributes, which a task may name."""
+    data = [
+        {name: repr(each.tolist()) if each.dtype.hasobject else each for name, each in part.items()}
+        for part in (graph.node_data, graph.arc_data)
+        if graph.node_data or graph.arc_data
+    ]
+    return fingerprint(graph.checksum, repr(graph.labels), graph.weights, *data)

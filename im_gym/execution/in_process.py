@@ -23,7 +23,7 @@ class InProcessExecutor:
     def run(self, jobs: list[Job], progress: Progress) -> Finished:
         """Yield each job with its answer."""
         for job in jobs:
-            with tempfile.TemporaryDirectory(prefix="im-gym-") as scratch, _as_in_a_worker(job):
+            with tempfile.TemporaryDirectory(prefix="im-gym-") as scratch, as_in_a_worker(job):
                 outcome = play(job, Path(scratch), partial(progress, job))
             yield job, Answer(outcome)
 
@@ -32,7 +32,7 @@ class InProcessExecutor:
 
 
 @contextlib.contextmanager
-def _as_in_a_worker(job: Job) -> Iterator[None]:
+def as_in_a_worker(job: Job) -> Iterator[None]:
     """One BLAS thread and seeded global generators, all put back afterwards."""
     with contextlib.ExitStack() as undo:
         undo.enter_context(threadpool_limits(1))

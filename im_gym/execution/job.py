@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from .._support.fingerprint import fingerprint
+from .._support.types import Array
 from ..graphs import Graph
 from ..loop import Trace
 from .identity import Code, Keywords
@@ -19,7 +20,7 @@ class Setting:
 
     Attributes:
         graph_digest: The fingerprint of `graph` and `graph_options`.
-        plugins: By argument, the code of the model, and of a reward rule that is in a file.
+        plugins: The code that the arguments name, by the text that stands for it there.
         arguments: The environment's other arguments.
         objects: Those among them that are in memory.
     """
@@ -55,6 +56,7 @@ class Job:
         defaults: Parameters that mean the same whether they are given or not.
         conditions: im-gym's source and its libraries' versions, which the worker must match.
         occasion: Differs each time that an experiment is started.
+        worlds: On how many sampled worlds to measure each round's expected regret, if on any.
     """
 
     setting: Setting
@@ -65,6 +67,7 @@ class Job:
     conditions: dict[str, str]
     time_limit: float | None
     occasion: str
+    worlds: int = 0
 
     @cached_property
     def campaign(self) -> str:
@@ -74,7 +77,8 @@ class Job:
     @cached_property
     def id(self) -> str:
         """The fingerprint of all that is known to decide its numbers before it is played."""
-        return fingerprint(self.campaign, self.agent.digest, self.params.digest(self.defaults))
+        params = self.params.digest(self.defaults)
+        return fingerprint(self.campaign, self.agent.digest, params, self.worlds)
 
     @property
     def folders(self) -> list[str]:
@@ -114,12 +118,14 @@ class Outcome:
         facts: What holds for all rounds.
         files_read: The fingerprint of each file that the run read beyond its job's own, or
             `None` for one that it looked for in vain.
+        expected_regrets: Of each round, if the job asked for them.
     """
 
     trace: Trace
     seeds: list[str]
     facts: dict[str, Any]
     files_read: dict[str, str | None] = field(default_factory=dict)
+    expected_regrets: Array | None = None
 
 
 @dataclass(frozen=True)

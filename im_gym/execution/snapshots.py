@@ -19,10 +19,12 @@ from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import cloudpickle
+import numpy as np
 
 from .._support import sources
 from .._support.fingerprint import fingerprint
 from .._support.plugin_files import files_of
+from . import descriptions
 
 _DATA_LIBRARIES = {"numpy", "pandas", "pyarrow", "scipy"}
 _TRACKING_ID = re.compile(r"[0-9a-f]{32}")
@@ -35,19 +37,25 @@ class Snapshot:
     Args:
         value: The object. It is copied as it stands, with all that it refers to.
         travels: If false, it stays in this process, and its fingerprint matches no other.
+        digest: What tells it from other objects in stored results, if the caller knows best.
 
     Attributes:
         content: The fingerprint of its code and data, wherever they were written.
         modules: The top-level modules that the copy imports.
         is_data: Whether it brings no code of a user's.
+        account: What stored results say of it: some words, and a mark that follows its content.
+        import_path: `module:name`, if it has such a name.
     """
 
-    def __init__(self, value: Any, *, travels: bool) -> None:
-        self._description, self._value = _description(value), [value]
+    def __init__(self, value: Any, *, travels: bool, digest: str = "") -> None:
+        self._description, self._value = descriptions.short_name(value), [value]
         self.content, self.modules, self.is_data = uuid.uuid4().hex, set[str](), False
         self._payload, self._sources = b"", dict[str, list[str]]()
         if travels:
             self._pack(value)
+        digest = digest or _data_digest(value) or (self.content if travels else _digest(value))
+        self.account = descriptions.account(value) + (f" #{digest[:8]}" if digest else "")
+        self.import_path = descriptions.import_path(value)
 
     def _pack(self, value: Any) -> None:
         stream = io.BytesIO()
@@ -101,14 +109,25 @@ def describe_snapshot(value: Any) -> str:
     """For `json.dumps(default=)`."""
     if not isinstance(value, Snapshot):
         raise TypeError(f"a {type(value).__name__} is not plain data")
-    return repr(value)
+    return value.account
 
 
-def _description(value: Any) -> str:
-    if isinstance(value, type | FunctionType):
-        return f"<{value.__name__.strip('<>')}>"
-    own = type(value).__module__.startswith("im_gym.") and " at 0x" not in repr(value)
-    return repr(value) if own else f"<{type(value).__name__}>"
+def _data_digest(value: Any) -> str:
+    """That of an array or a table. Unlike its pickle, it is the same with every library version."""
+    if isinstance(value, np.ndarray) and not value.dtype.hasobject:
+        return fingerprint(value)
+    return (
+        fingerprint(value.to_csv())
+        if type(value).__module__.startswith("pandas") and hasattr(value, "to_csv")
+        else ""
+    )
+
+
+def _digest(value: Any) -> str:
+    """The fingerprint that `value` would have if it travelled, or nothing if it cannot."""
+    with contextlib.suppress(Exception), _loose_modules_by_value():
+        return _Fingerprinter(value).digest
+    return ""
 
 
 class _Packer(cloudpickle.Pickler):  # type: ignore[misc]

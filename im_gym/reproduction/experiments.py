@@ -2,8 +2,11 @@
 
 import json
 from dataclasses import dataclass, replace
+from typing import Any
 
 from ..bench import AgentSpec, Experiment, Results, TaskSpec, Tuning, named_tasks
+from ..bench.config import swept
+from ..bench.sweeps import parse_sweep
 
 DIMENSIONS = 10, 50, 100
 BUDGETS = 5, 10, 20, 50
@@ -51,21 +54,25 @@ def regret_experiment(scale: Scale) -> Experiment:
 def sweeps(base: Experiment, tuned: Results) -> list[Experiment]:
     """Figure 3: d under IC, and K under each model, with the parameters chosen in `tuned`."""
     played = tuned.runs[tuned.runs["phase"] == "test"].groupby(["task", "agent"])["params"].first()
-    experiments = []
-    for task in base.tasks:
-        chosen = {
-            spec.label: replace(spec, params=json.loads(played[task.name, spec.label]), grid={})
+    tuned_agents = {
+        task.name: [
+            replace(spec, params=json.loads(played[task.name, spec.label]), grid={})
             for spec in base.agents
-        }
-        variants = [
-            replace(chosen[name], params=chosen[name].params | {"d": d}, label=f"{name}, d = {d}")
-            for name in "IL"
-            for d in DIMENSIONS
         ]
-        budgets = [TaskSpec(f"K = {k}", task.settings | {"k": k}) for k in BUDGETS]
-        rivals = [spec for label, spec in chosen.items() if label not in ("TAB", "L")]
-        if task.name == "IC":
-            experiments.append(replace(base, tasks=[task], agents=variants, name="dimension"))
-        name = f"budget-{task.name.lower()}"
-        experiments.append(replace(base, tasks=budgets, agents=rivals, name=name))
-    return experiments
+        for task in base.tasks
+    }
+
+    def sweep(name: str, model: str, values: dict[str, Any], *labels: str) -> Experiment:
+        agents = [
+            replace(spec, params={k: v for k, v in spec.params.items() if k not in values})
+            for spec in tuned_agents[model]
+            if spec.label in labels
+        ]
+        tasks = swept(base.tasks[MODELS.index(model)], parse_sweep(values), agents)
+        return replace(base, tasks=tasks, agents=agents, name=name)
+
+    rivals = "CUCB", "I", "CUCB, tuned", "degree", "random"
+    return [
+        sweep("dimension", "IC", {"d": DIMENSIONS}, "I", "L"),
+        *(sweep(f"budget-{model.lower()}", model, {"k": BUDGETS}, *rivals) for model in MODELS),
+    ]

@@ -9,7 +9,7 @@ import pandas as pd
 from .._support.types import Array
 from ..bench import Results
 from ..bench.report.statistics import curves, finished_runs
-from .experiments import BUDGETS, MODELS
+from .experiments import MODELS
 
 
 @dataclass(frozen=True)
@@ -26,18 +26,18 @@ class Measurements:
 
     @cached_property
     def regret_by_dimension(self) -> dict[str, Array]:
-        """The same under IC, for the agents of each dimension."""
-        return curves(self.results["dimension"], "regret")["IC"]
+        """The same under IC, for each agent with each d."""
+        results = self.results["dimension"]
+        regrets = curves(results, "regret")
+        rows = results.runs[["agent", "d", "task"]].drop_duplicates().sort_values(["agent", "d"])
+        return {f"{agent}, d = {d}": regrets[task][agent] for agent, d, task in rows.to_numpy()}
 
     @cached_property
     def reward_by_budget(self) -> dict[str, dict[str, Array]]:
         """By model and agent: `(repetitions, len(BUDGETS))` mean rewards."""
-        tasks = [f"K = {k}" for k in BUDGETS]
         return {
             model: {
-                agent: np.asarray(
-                    runs.pivot(index="repetition", columns="task", values="reward")[tasks]
-                )
+                agent: np.asarray(runs.pivot(index="repetition", columns="k", values="reward"))
                 for agent, runs in finished_runs(self.results[f"budget-{model.lower()}"]).groupby(
                     "agent", sort=False
                 )

@@ -5,7 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ..bench.report.figures import draw, draw_regret, new_figure, save, styles_for
+from ..bench.report.canvas import add_titles, new_figure, save
+from ..bench.report.figures import draw, draw_regret
+from ..bench.report.styles import styles_for
 from .experiments import BUDGETS, MODELS
 from .measurements import Measurements
 from .surrogate_study import INITIATORS, SIZES, by_size
@@ -17,34 +19,32 @@ def draw_figures(measured: Measurements, folder: Path) -> None:
     variants = measured.regret_by_dimension
     styles = styles_for([*measured.regret["IC"], *variants])
     styles |= {f"{name}, d = 50": styles[name] for name in "IL"}
-    figure, panels = new_figure(2)
+    figure, panels = new_figure(2, width="page")
+    add_titles(figure, MODELS)
     for axes, model in zip(panels, MODELS, strict=True):
         regrets = measured.regret[model]
-        draw_regret(axes, regrets, styles, model)
+        draw_regret(axes, regrets, styles)
         others = [values.sum(axis=1).mean() for name, values in regrets.items() if name != "random"]
         axes.set_ylim(0, 1.25 * max(*others, 1))  # Random would flatten the rest.
     save(figure, folder / "figure-2-regret")
-    figure, (axes,) = new_figure(1)
-    draw_regret(axes, variants, styles, "IC")
+    figure, (axes,) = new_figure(1, width="column")
+    add_titles(figure, ["IC"])
+    draw_regret(axes, variants, styles)
     save(figure, folder / "figure-3a-dimension")
-    figure, panels = new_figure(2)
+    figure, panels = new_figure(2, width="page")
+    add_titles(figure, MODELS)
     for axes, model in zip(panels, MODELS, strict=True):
         rewards = measured.reward_by_budget[model]
-        draw(
-            axes,
-            np.array(BUDGETS),
-            rewards,
-            styles,
-            xlabel="K",
-            ylabel="reward a round",
-            title=model,
-        )
+        draw(axes, np.array(BUDGETS), rewards, styles, xlabel="K", ylabel="reward a round")
         axes.set_xticks(BUDGETS)
     save(figure, folder / "figure-3bc-budget")
 
 
 def _surrogate_figures(measured: Measurements, folder: Path) -> None:
-    (random, left), (greedy, right) = new_figure(2), new_figure(3)
+    random, left = new_figure(2, width="page")
+    greedy, right = new_figure(3, width="page", narrowest=1.8, height=2.1)
+    add_titles(random, INITIATORS)
+    add_titles(greedy, [*INITIATORS, "the paper: 0.55 or more"])
     bounds = {}
     for at, name in enumerate(INITIATORS):
         values = {
@@ -59,18 +59,10 @@ def _surrogate_figures(measured: Measurements, folder: Path) -> None:
             "lower bound, F / K": best / SIZES,
         }
         for axes, series in (left[at], of_random), (right[at], of_greedy):
-            draw(axes, SIZES, series, styles_for(series), xlabel="K", ylabel="nodes", title=name)
+            draw(axes, SIZES, series, styles_for(series), xlabel="K", ylabel="nodes")
         bounds[name] = values["rho_bound"]
     styles = styles_for([*of_greedy, *bounds])
-    draw(
-        right[2],
-        SIZES,
-        bounds,
-        styles,
-        xlabel="K",
-        ylabel="lower bound on rho",
-        title="the paper: 0.55 or more",
-    )
+    draw(right[2], SIZES, bounds, styles, xlabel="K", ylabel="lower bound on rho")
     right[2].axhline(0.55, color="grey", linestyle=":")
     save(random, folder / "figure-1a-random-sets")
     save(greedy, folder / "figure-1b-greedy-sets")

@@ -42,7 +42,8 @@ def test_an_agent_that_lacks_runs_is_last_and_marked_in_every_table(partial):
     assert "Brittle" not in tables["paired"]["against"].tolist()
     assert results.leaderboard()["complete"].tolist() == [True, True, False]
     assert results.versus("random")["verdict"].iloc[-1] == "not ranked: 2 of 6 runs"
-    section = page.read_text("utf-8").partition('id="task-1"')[2].partition("</tbody>")[0]
+    section = page.read_text("utf-8").partition('id="task-1"')[2]
+    section = section.partition('class="summary"')[2].partition("</tbody>")[0]
     last = section.rpartition("<tr")[2]
     assert "Brittle" in last
     assert "1 of 3" in last

@@ -226,6 +226,7 @@ def test_shipping_one_agent_keeps_the_others(hubs, tmp_path):
     for key, run in merged.runs.items():
         assert run["rewards"] == earlier.runs[key]["rewards"]
         assert (run["seconds"] == earlier.runs[key]["seconds"]) == (key[1] != "degree")
+        assert key[1] != "degree" or (run["nodes_tried"] >= 5 and 0 < run["last_worth"] < 1.1)
 
 
 def test_results_that_are_not_comparable_are_not_shipped(hubs):

@@ -1,10 +1,7 @@
 """One page, with figures and tables, from stored results."""
 
-import base64
 import json
 import os
-import re
-from importlib import resources
 from pathlib import Path
 from typing import Any
 
@@ -16,11 +13,15 @@ from ..._support.text import printable
 from ...tasks import TASKS
 from ..stored.derived_files import remove_figures
 from ..stored.results_file import read_results
-from . import figures, overviews, statistics, tables
+from . import catalogue, failures, statistics, tables, why
+from .catalogue import Entry, chosen
+from .cells import Cells
+from .pictures import MOST_DIAGNOSTICS, Pictures
 from .standing import Standing
 
 _BOARD_COLUMNS = "rank", "agent", "score", "iqm", "all_tasks", "feedback", "form", "source", "runs"
 _TASK_COLUMNS = "agent", "score", "regret", "difference", "reward", "ms_a_round", "source", "runs"
+_WHY_COLUMNS = "agent", "early_regret", "late_regret", "nodes_tried", "last_worth"
 
 
 def write_report(results_path: str | os.PathLike[str]) -> Path:
@@ -28,108 +29,76 @@ def write_report(results_path: str | os.PathLike[str]) -> Path:
     results, folder = read_results(results_path), Path(results_path)
     folder = folder if folder.is_dir() else folder.parent
     remove_figures(folder)
-    standing, summary = Standing(results), statistics.summary(results)
-    paired = statistics.paired_differences(results)
-    versus = {agent: standing.versus(agent) for agent in standing.subjects}
-    written = {"leaderboard": standing.board, "summary": summary, "paired": paired}
-    written["profile"] = standing.profile
-    written["versus"] = pd.concat(versus.values()) if versus else pd.DataFrame(columns=["agent"])
-    for name, table in written.items():
-        tables.write_table(table, folder / "tables" / name)
-    pictures, finished = (
-        _draw_tasks(standing, folder / "figures"),
-        statistics.finished_runs(results),
-    )
+    standing = Standing(results)
+    entries = {name: catalogue.table(standing, name) for name in catalogue.available(standing)}
+    for name, (numbers, brief, shown) in entries.items():
+        tables.write_table(numbers, folder / "tables" / name, shown=shown, printed=brief)
+    pictures, finished = Pictures(standing, folder / "figures"), statistics.finished_runs(results)
+    drawn = pictures.tasks()
     sections = [
-        _section(task, finished, summary, paired) | {"pictures": pictures.get(task["name"])}
+        _section(task, standing, finished, entries) | {"pictures": drawn.get(task["name"], {})}
         for task in results.experiment["tasks"]
     ]
-    environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
-    environment.filters |= {"readable": tables.readable, "is_numeric": tables.is_numeric}
-    environment.filters["printable"] = printable
-    template = resources.files(__package__).joinpath("page.html.jinja").read_text("utf-8")
-    page = environment.from_string(template).render(
+    configuration = results.experiment | {"as played": results.settings}
+    page = _template().render(
         experiment=results.experiment,
         standing=standing,
         marked=[printable(agent) for agent in standing.yours],
-        versus=versus,
-        board=_chosen(standing.board, _BOARD_COLUMNS),
-        profile=standing.profile.dropna(subset="score")
-        .set_index(["agent", "kind"])
-        .to_dict("index"),
-        overviews=_draw_overviews(standing, folder / "figures"),
+        entries=entries,
+        board=chosen(standing.board, *_BOARD_COLUMNS),
+        overviews=pictures.overviews(),
+        sweeps=pictures.sweeps(),
         notes=statistics.score_notes(results),
         sections=sections,
-        failures=results.failures[["task", "agent", "phase", "repetition", "error"]],
+        most_diagnostics=MOST_DIAGNOSTICS,
+        failures=failures.by_cause(results),
         pending=int((results.runs["status"] == "pending").sum()),
         tuned=(results.runs["phase"] == "validation").any(),
         stored=statistics.has_stored(results),
         versions=results.versions,
-        configuration=json.dumps(results.experiment, indent=2, ensure_ascii=False),
+        configuration=json.dumps(configuration, indent=2, ensure_ascii=False),
     )
     write_text(folder / "report.html", page)
     return folder / "report.html"
 
 
-def _chosen(table: pd.DataFrame, columns: tuple[str, ...]) -> pd.DataFrame:
-    """Those of `columns` that the table has, in that order, with what belongs to them."""
-    names = [*(name + end for name in columns for end in ("", "_ci")), "planned"]
-    return table[[name for name in names if name in table]]
-
-
-def _encoded(picture: bytes) -> str:
-    return base64.b64encode(picture).decode()
-
-
-def _draw_overviews(standing: Standing, folder: Path) -> dict[str, str]:
-    """Write the figures of all tasks together, and return each PNG in base 64."""
-    drawers = {}
-    if len(standing.ranked) > 1:
-        drawers = {"ranking": overviews.ranking, "score-against-time": overviews.score_against_time}
-        drawers |= {"profile": overviews.profile} if len(standing.kinds) > 1 else {}
-    return {
-        name: _encoded(figures.save(draw(standing), folder / name).read_bytes())
-        for name, draw in drawers.items()
-    }
-
-
-def _draw_tasks(standing: Standing, folder: Path) -> dict[str, dict[str, str]]:
-    """Write each task's figure, and return it in base 64, `wide` and `narrow`."""
-    results = standing.results
-    rewards, pictures, stems = statistics.curves(results, "reward"), {}, set()
-    for task, regrets in statistics.curves(results, "regret").items():
-        stem = re.sub(r"[^a-z0-9]+", "-", task.lower()).strip("-")[:80] or "task"
-        while stem in stems:
-            stem += "-2"
-        stems.add(stem)
-        styles = overviews.curve_styles(standing, task)
-        wide, narrow = (
-            figures.task_figure(task, regrets, rewards[task], styles, n) for n in (2, 1)
-        )
-        pictures[task] = {
-            "wide": _encoded(figures.save(wide, folder / f"regret-{stem}").read_bytes()),
-            "narrow": _encoded(figures.as_png(narrow)),
-        }
-    return pictures
+def _template() -> jinja2.Template:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(str(__package__), "templates"),
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {"cells": Cells.of, "printable": printable}
+    return environment.get_template("page.html.jinja")
 
 
 def _section(
-    task: dict[str, Any], finished: pd.DataFrame, summary: pd.DataFrame, paired: pd.DataFrame
+    task: dict[str, Any], standing: Standing, finished: pd.DataFrame, entries: dict[str, Entry]
 ) -> dict[str, Any]:
     name = task["name"]
-    runs = finished[finished["task"] == name]
-    rows = statistics.by_regret(summary[summary["task"] == name])
-    against_best = paired[(paired["task"] == name) & (paired["against"] == rows["agent"].iloc[0])]
+    own = {
+        key: entries[key].numbers[entries[key].numbers["task"] == name]
+        for key in ("summary", "paired", "why", "growth")
+        if key in entries
+    }
+    runs, rows = finished[finished["task"] == name], statistics.by_regret(own["summary"])
+    against_best = own["paired"][own["paired"]["against"] == rows["agent"].iloc[0]]
     if len(against_best):
         differences = against_best[["agent", "difference", "difference_ci"]]
         rows = rows.merge(differences, on="agent", how="left")
         rows.loc[0, "difference"] = 0.0
+    settings = standing.results.settings.get("tasks", {}).get(name, task["settings"])
     section = {
         "name": name,
+        "headline": standing.headline(name),
         "description": TASKS[name].description if name in TASKS else "",
         "note": task.get("note", ""),
-        "settings": ", ".join(f"{key} = {value}" for key, value in task["settings"].items()),
-        "summary": _chosen(rows, _TASK_COLUMNS),
+        "settings": ", ".join(f"{key} = {_brief(value)}" for key, value in settings.items()),
+        "summary": chosen(rows, *_TASK_COLUMNS),
+        "why": chosen(own["why"], *_WHY_COLUMNS),
+        "reasons": why.sentences(own["why"]),
+        "growth": chosen(own.get("growth", rows[:0]), "agent", "exponent", "expected_regret"),
         "details": rows[["agent", "params"]],
     }
     if not runs.empty:
@@ -138,9 +107,15 @@ def _section(
         shares = {
             level: instances[f"{level}_reward"].mean() / best for level in ("random", "degree")
         }
+        section["groups"] = statistics.group_shares(runs)
         last = runs.groupby("agent")["last_seeds"].first()
         section["facts"] = {"best": best, "first": first} | shares
         section["details"] = rows[["agent", "params"]].assign(
             **{"last seeds": rows["agent"].map(last)}
         )
     return section
+
+
+def _brief(value: Any) -> str:
+    """A setting in a sentence. The configuration at the page's end has it whole."""
+    return text if len(text := str(value)) <= 300 else f"{text[:300]}…"

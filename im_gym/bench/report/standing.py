@@ -1,7 +1,7 @@
 """Compares one agent with the others: its rank, whom it beats, and its weakest tasks."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import cached_property
 from typing import Any
 
@@ -10,16 +10,24 @@ import pandas as pd
 from ..._support import checks
 from ...problem import includes
 from ..stored.results_file import Stored
-from . import statistics
+from . import failures, statistics
 from .bootstrap import probability_of_improvement
 
 _KINDS: dict[str, Callable[[dict[str, Any]], Any]] = {
-    "real data": lambda task: task.get("model") == "replay" or task.get("weights") == "graph",
+    "real data": lambda task: (
+        task.get("model") in ("replay", "contacts") or task.get("weights") == "graph"
+    ),
+    "a rival": lambda task: "rival" in task,
     "change": lambda task: task.get("phases", 1) > 1,
     "unique reach": lambda task: task.get("reward") == "unique",
-    "other rewards": lambda task: task.get("reward", "spread") != "spread",
+    "other rewards": lambda task: task.get("reward", "spread") != "spread" or "values" in task,
+    "side information": lambda task: (
+        task.keys() & {"topics", "node_features", "arc_features"} or task.get("weights") == "linear"
+    ),
     "constraints": lambda task: task.get("constraint") is not None,
-    "little feedback": lambda task: task.get("feedback") in ("node", "steps"),
+    "little feedback": lambda task: (
+        task.get("feedback") in ("node", "steps") or task.get("wrappers")
+    ),
     "other models": lambda task: task.get("model", "ic") != "ic",
     "exploration": lambda task: task.get("weights") in ("influencers", "strong-ties"),
     "plain IC": lambda task: True,
@@ -39,6 +47,7 @@ class Standing:
     """The comparisons among the ranked agents of `results`.
 
     Attributes:
+        summary: Each agent on each task.
         board: The leaderboard.
         ranked: Its rows that have a score, by agent.
         yours: The labels of the user's agents: those that met rivals, or else those not built in.
@@ -47,7 +56,8 @@ class Standing:
     """
 
     def __init__(self, results: Stored) -> None:
-        self.results, self.board = results, statistics.leaderboard(results)
+        self.results, self.summary = results, statistics.summary(results)
+        self.board = statistics.leaderboard(results, by_task=self.summary)
         self.ranked = self.board.dropna(subset="score").set_index("agent")
         self._scores, self._open = statistics.score_tables(results), statistics.open_tasks(results)
         self.yours, self.incomplete = statistics.own_agents(results), statistics.incomplete(results)
@@ -59,6 +69,52 @@ class Standing:
         """The ranked agents that a report is about: the user's, or else the leader."""
         ranked = list(self.ranked.index)
         return [agent for agent in ranked if agent in self.yours] if self.yours else ranked[:1]
+
+    @cached_property
+    def order(self) -> dict[str, list[str]]:
+        """By task, the agents that have all their runs there, the least regret first."""
+        rows = self.summary[self.summary["runs"] == self.summary["planned"].clip(lower=1)]
+        found = rows.sort_values("regret", kind="stable").groupby("task")["agent"].agg(list)
+        return {task: found.get(task, []) for task in self.summary["task"].unique()}
+
+    def best_on(self, task: str, but: Collection[str] = ()) -> str | None:
+        """The agent with the least regret on `task`, among those that are not in `but`."""
+        return next((agent for agent in self.order[task] if agent not in but), None)
+
+    def headline(self, task: str) -> str:
+        """Who won `task`, and how the user's best agent did."""
+        if not (order := self.order[task]):
+            return "No agent has all its runs."
+        scores = self.summary[self.summary["task"] == task].set_index("agent")["score"]
+        agents = dict.fromkeys([order[0], *[agent for agent in order if agent in self.yours][:1]])
+        return "; ".join(
+            f"{_ordinal(order.index(agent) + 1)}: {agent}"
+            + ("" if math.isnan(scores[agent]) else f" ({scores[agent]:z.2f})")
+            for agent in agents
+        )
+
+    def why_unranked(self) -> list[str]:
+        """A sentence for each agent that has no rank for want of runs, the user's first."""
+        tests, causes = self.results.runs.query("phase == 'test'"), failures.by_cause(self.results)
+        sentences = []
+        for agent in sorted(self.board["agent"], key=lambda agent: agent not in self.yours):
+            counts = tests["status"][tests["agent"] == agent].value_counts()
+            if not (planned := counts.drop("ineligible", errors="ignore").sum()):
+                sentences.append(
+                    f"{agent} is not ranked: no task gives the feedback that it needs."
+                )
+            elif agent in self.unranked:
+                reasons = [
+                    f"{counts[status]} of its {planned} runs {words}"
+                    for status, words in (("pending", "have not been played"), ("failed", "failed"))
+                    if status in counts
+                ]
+                cause = causes["cause"][causes["agent"] == agent]
+                chiefly = "with" if len(cause) == 1 else "most with"
+                why = f", {chiefly} {cause.iloc[0].rstrip('.')}" if "failed" in counts else ""
+                sentences.append(f"{agent} is not ranked: {' and '.join(reasons)}{why}.")
+        closing = ["A rank needs every run, so that all agents are judged on the same instances."]
+        return sentences + closing * bool(self.unranked)
 
     def versus(self, agent: str | None = None) -> pd.DataFrame:
         """See `Results.versus`."""

@@ -1,6 +1,7 @@
 """Means with 95% Student intervals over repetitions, and the tables made of them."""
 
 import itertools
+import json
 import math
 import re
 from typing import Any
@@ -61,7 +62,8 @@ def finished_runs(results: Stored) -> pd.DataFrame:
 
 def _kind(rows: pd.DataFrame) -> dict[str, Any]:
     """What one agent's rows say of it. Earlier results have no `form`."""
-    return {key: rows[key].iloc[0] for key in ("feedback", "form") if key in rows}
+    kinds = {key: rows[key].unique() for key in ("feedback", "form") if key in rows}
+    return {key: values[0] if len(values) == 1 else "varies" for key, values in kinds.items()}
 
 
 def _source(results: Stored, rows: pd.DataFrame) -> dict[str, str]:
@@ -126,20 +128,20 @@ def summary(results: Stored) -> pd.DataFrame:
     """One row for each task and agent. Within a task, those that lack runs come last."""
     finished = dict(list(finished_runs(results).groupby(["task", "agent"])))
     planned = results.runs[results.runs["phase"] == "test"]
-    rows = []
+    rows, expected = [], ["expected_regret"] if "expected_regret" in results.rounds else []
     for (task, agent), group in planned.groupby(["task", "agent"], sort=False):
         runs = finished.get((task, agent))
         row = {"task": task, "agent": agent} | _kind(group)
         eligible = int((group["status"] != "ineligible").sum())
         row |= {"runs": 0 if runs is None else len(runs), "planned": eligible}
-        for column in "reward", "regret", "score":
+        for column in "reward", "regret", *expected, "score":
             pair = (math.nan, math.nan) if runs is None else interval(runs[column])
             row[column], row[f"{column}_ci"] = pair
         row["seconds"] = math.nan if runs is None else runs["seconds"].mean()
         row["ms_a_round"] = 1000 * row["seconds"] / group["rounds"].iloc[0]
         source = _source(results, group)
         source = source if eligible else dict.fromkeys(source, "")
-        rows.append(row | {"params": group["params"].iloc[0]} | source)
+        rows.append(row | {"params": " or ".join(group["params"].unique())} | source)
     tasks = [*planned["task"].unique()]
     rows.sort(key=lambda row: (tasks.index(row["task"]), row["runs"] < row["planned"]))
     return pd.DataFrame(rows)
@@ -153,15 +155,17 @@ def open_tasks(results: Stored) -> list[str]:
     return [task for task in runs["task"].unique() if task not in closed]
 
 
-def leaderboard(results: Stored) -> pd.DataFrame:
+def leaderboard(results: Stored, *, by_task: pd.DataFrame | None = None) -> pd.DataFrame:
     """Each agent's score, averaged over the tasks that are open to all of them.
 
     If other tasks limit the feedback, `all_tasks` is the average of those agents that may play
-    everything. An agent with an unfinished run is not ranked.
+    everything. An agent with an unfinished run is not ranked. `by_task` is the `summary`, if
+    that is at hand.
     """
     tables, shared, rows = score_tables(results), open_tasks(results), []
     reported = results.runs[results.runs["phase"] == "test"].groupby("agent")
-    for agent, tasks in summary(results).groupby("agent", sort=False):
+    by_task = summary(results) if by_task is None else by_task
+    for agent, tasks in by_task.groupby("agent", sort=False):
         row = {"agent": agent} | _kind(tasks)
         scores = tables.get(agent, pd.DataFrame(columns=tasks["task"]))
         row["score"], row["score_ci"] = across_tasks(scores[shared])
@@ -244,8 +248,10 @@ def curves(results: Stored, column: str) -> dict[str, dict[str, Any]]:
     """
     rows: dict[tuple[str, str], list[Any]] = {}
     for key, rounds in results.rounds.groupby(["task", "agent"], sort=False, observed=True):
-        rows[key] = [*rounds[column].to_numpy().reshape(rounds["repetition"].nunique(), -1)]
-    if has_stored(results):
+        runs = rounds[column].to_numpy().reshape(rounds["repetition"].nunique(), -1)
+        if measured := [run for run in runs if not np.isnan(run).any()]:
+            rows[key] = measured
+    if has_stored(results) and f"{column}_windows" in results.runs:
         stored = results.runs[results.runs["stored"]]
         for task, agent, length, sums in stored[
             ["task", "agent", "rounds", f"{column}_windows"]
@@ -259,3 +265,25 @@ def curves(results: Stored, column: str) -> dict[str, dict[str, Any]]:
             if (task, agent) in rows:
                 by_task.setdefault(task, {})[agent] = np.array(rows[task, agent])
     return by_task
+
+
+def group_shares(runs: pd.DataFrame) -> pd.DataFrame:
+    """For each group, the mean share that each agent of one task reached in a round."""
+    if "group_shares" not in runs or (runs := runs.dropna(subset="group_shares")).empty:
+        return pd.DataFrame()
+
+    def mean(texts: pd.Series) -> pd.Series:
+        return pd.DataFrame([*map(json.loads, texts)]).mean()
+
+    best = mean(runs.groupby("repetition")["reference_shares"].first())
+    rows = [
+        ("reference", best),
+        *((a, mean(own)) for a, own in runs.groupby("agent")["group_shares"]),
+    ]
+    cells = [
+        [agent, *(f"{s:.1%}" for s in (shares.min(), *shares[best.index]))]
+        for agent, shares in rows
+    ]
+    return pd.DataFrame(
+        cells, columns=["agent", "least served", *(f"group {g}" for g in best.index)]
+    )

@@ -20,7 +20,7 @@ def among_rivals(
     There is none if no results are shipped for `tasks`; nor, unless the rivals are to `replay`,
     if those results have other settings or seeds.
     """
-    if not (shipped := shipped_for([task.name for task in tasks])):
+    if not (shipped := shipped_for([task.base or task.name for task in tasks])):
         return None
     if not settings.get("seed"):
         settings.setdefault("repetitions", shipped.repetitions)
@@ -44,7 +44,7 @@ def _rival(name: str, shipped: Shipped, entrants: list[AgentSpec]) -> AgentSpec 
             return None
     taken = name in {entrant.label.lower() for entrant in entrants}
     label = f"{name} (leaderboard)" if taken else name
-    return AgentSpec(name, params, label=label, rival=True, form=stored["form"])
+    return AgentSpec(name, params, label=label, rival=True, form=stored["form"], sweeps=False)
 
 
 class ShippedRuns:
@@ -84,12 +84,17 @@ class ShippedRuns:
         regrets = [
             best - own for best, own in zip(instance["rewards"], run["rewards"], strict=True)
         ]
-        return {key: instance[key] for key in (*INSTANCE_FACTS, *FLOORS)} | {
+        facts = {key: instance[key] for key in (*INSTANCE_FACTS, *FLOORS)}
+        if shares := run.get("group_shares"):
+            facts |= {"group_shares": shares, "reference_shares": instance["reference_shares"]}
+        return facts | {
             "reward": sum(run["rewards"]) / record["rounds"],
             "regret": float(sum(regrets)),
             "seconds": run["seconds"],
             "setup_seconds": run["setup_seconds"],
             "last_seeds": None,
+            "nodes_tried": run.get("nodes_tried"),
+            "last_worth": run.get("last_worth"),
             "reward_windows": run["rewards"],
             "regret_windows": regrets,
         }

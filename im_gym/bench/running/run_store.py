@@ -14,17 +14,18 @@ from ..._support.version import __version__
 from ...execution.isolation import Answer
 from ...execution.job import Failure, Job
 from ...execution.output import show
-from ..experiment import Experiment
+from ...execution.snapshots import Snapshot, map_snapshots
 from ..stored.checkpoints import Checkpoints
 from ..stored.results_file import write_results
-from .prepare import Run, as_json
+from .prepare import Plan, Run, as_json
 from .rivals import ShippedRuns
 
 
 class RunStore:
     """Keeps the folder `out`: its results file, and the log of each run that printed or failed."""
 
-    def __init__(self, experiment: Experiment, out: Path, checkpoints: Path, *, logs: bool) -> None:
+    def __init__(self, plan: Plan, out: Path, checkpoints: Path, *, logs: bool) -> None:
+        experiment, self._settings = plan.experiment, plan.settings
         self._experiment, self._out, self._logs = experiment, out, logs
         self._checkpoints, self._shipped = Checkpoints(checkpoints), ShippedRuns(experiment)
         self._errors: dict[tuple[str, ...], str] = {}
@@ -85,8 +86,12 @@ class RunStore:
         packages = "gymnasium", "numba", "numpy", "scipy", "networkx", "pandas", "pyarrow"
         versions = {"python": platform.python_version(), "im-gym": __version__}
         versions |= {"im-gym source": conditions()["im-gym source"]}
+        experiment, objects = dataclasses.asdict(self._experiment), list[Snapshot]()
+        map_snapshots(objects.append, experiment)
         header = {
-            "experiment": json.loads(as_json(dataclasses.asdict(self._experiment))),
+            "experiment": json.loads(as_json(experiment)),
+            "settings": json.loads(as_json(self._settings)),
+            "objects": {each.account: each.import_path for each in objects},
             "versions": versions | {name: metadata.version(name) for name in packages},
             "runs": [*(record for record, _ in runs), *map(self.record, validation)],
         }

@@ -44,7 +44,7 @@ def play(
     """Play all that is waiting into the folder `out`. Without `logs`, no error points to it."""
     plugins.refuse_while_importing()
     plan = Plan(experiment, reusable=not in_process)
-    store = RunStore(experiment, out, Path(checkpoints or out / "checkpoints"), logs=logs)
+    store = RunStore(plan, out, Path(checkpoints or out / "checkpoints"), logs=logs)
     validation = [run for trials in plan.trials for trial in trials for run in trial]
     for task in experiment.tasks:
         if task.note:

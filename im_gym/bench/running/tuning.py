@@ -18,7 +18,11 @@ def choose(plan: Plan, record_of: Callable[[Run], dict[str, Any]]) -> list[Keywo
         for trials in plan.trials
     ]
     for (_, agent), own in zip(plan.pairs, losses, strict=True):
-        rows = [row for (_, a), row in zip(plan.pairs, losses, strict=True) if a is agent and row]
+        rows = [
+            row
+            for (_, other), row in zip(plan.pairs, losses, strict=True)
+            if row and other.spec == agent.spec  # A sweep makes several agents of one entrant.
+        ]
         totals = np.sum(rows if by_suite else [own], axis=0) if own else np.zeros(1)
         choices.append(None if np.isnan(totals).any() else agent.candidates[totals.argmin()])
     return choices

@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from ..._support.fingerprint import fingerprint, path_digest
 from ...execution.job import Job, Outcome
-from .results_file import ROUND_SCHEMA, check_rounds, summarise
+from .results_file import DIAGNOSTIC, ROUND_SCHEMA, check_rounds, summarise
 from .sealed_files import DamagedError, read_file, write_file
 
 
@@ -43,6 +43,10 @@ class Checkpoints:
         numbers = np.arange(1, len(trace.rewards) + 1)
         columns = [numbers, trace.rewards, trace.regrets, trace.seconds, outcome.seeds]
         table = pa.table(columns, schema=ROUND_SCHEMA)
+        if outcome.expected_regrets is not None:
+            table = table.append_column("expected_regret", pa.array(outcome.expected_regrets))
+        for key, values in trace.diagnostics.items():
+            table = table.append_column(DIAGNOSTIC + key, pa.array(values))
         header = {"name": name, "facts": outcome.facts | summarise(table)}
         write_file(self._folder / f"{name}.parquet", table, header | {"read": outcome.files_read})
         self._played[job.key] = name

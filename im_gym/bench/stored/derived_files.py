@@ -3,8 +3,11 @@
 import base64
 from pathlib import Path
 
-_TABLES = "leaderboard", "summary", "paired", "profile", "versus"
-_ROUNDS_HEADING = b"task,agent,repetition,round,reward,regret,seconds,seeds\n"
+_TABLES = (
+    *("leaderboard", "scores", "regrets", "rewards", "summary", "paired", "profile", "versus"),
+    *("why", "growth", "sweep"),
+)
+_ROUNDS_HEADING = b"task,agent,repetition,round,reward,regret,seconds,seeds"
 
 
 def remove_figures(folder: Path) -> None:
@@ -25,6 +28,9 @@ def remove_report(folder: Path) -> None:
         (folder / name).unlink(missing_ok=True)
     if (rounds := folder / "rounds.csv").is_file():
         with rounds.open("rb") as file:
-            ours = file.readline() == _ROUNDS_HEADING
+            ours = (
+                file.readline().removesuffix(b"\n").removesuffix(b",expected_regret")
+                == _ROUNDS_HEADING
+            )
         if ours:
             rounds.unlink()

@@ -2,7 +2,7 @@
 
 import math
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -12,9 +12,11 @@ import pyarrow as pa
 
 from ..._support.storage import atomic
 from .derived_files import remove_report
+from .migrations import migrated
 from .sealed_files import DamagedError, read_file, write_file
 
 FILE_NAME = "results.parquet"
+DIAGNOSTIC = "diagnostics:"  # What the column of each of an agent's diagnostics starts with.
 
 _NAME = pa.dictionary(pa.int32(), pa.string())
 _RUN_COLUMNS = [("task", _NAME), ("agent", _NAME), ("repetition", pa.int32())]
@@ -28,6 +30,11 @@ ROUND_SCHEMA = pa.schema(
     ]
 )
 _SCHEMA = pa.schema([*_RUN_COLUMNS, *ROUND_SCHEMA])
+_KEYS = ["task", "agent", "repetition", "round"]
+
+
+def _no_diagnostics() -> pd.DataFrame:
+    return pd.DataFrame(columns=_KEYS)
 
 
 @dataclass(frozen=True)
@@ -38,6 +45,12 @@ class Stored:
     runs: pd.DataFrame
     experiment: dict[str, Any]
     versions: dict[str, str]
+    diagnostics: pd.DataFrame = field(default_factory=_no_diagnostics, kw_only=True)
+    settings: dict[str, Any] = field(default_factory=dict, kw_only=True)
+    objects: dict[str, str | None] = field(default_factory=dict, kw_only=True)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"diagnostics": _no_diagnostics(), "settings": {}, "objects": {}} | state)
 
     @property
     def failures(self) -> pd.DataFrame:
@@ -47,6 +60,25 @@ class Stored:
 
 def read_results(path: str | os.PathLike[str]) -> Stored:
     """Open a results file, or the one in the folder `path`."""
+    table, header = read_whole(path)
+    rounds, runs = table.to_pandas(use_threads=False), pd.DataFrame(header["runs"])
+    own = [name for name in rounds if name.startswith(DIAGNOSTIC)]
+    diagnostics = rounds.loc[rounds[own].notna().any(axis=1), [*_KEYS, *own]]
+    names = [name.removeprefix(DIAGNOSTIC) for name in own]
+    diagnostics.columns = [*_KEYS, *(f"own_{name}" if name in _KEYS else name for name in names)]
+    return Stored(
+        rounds.drop(columns=own),
+        with_swept(runs, header["experiment"]),
+        header["experiment"],
+        header["versions"],
+        diagnostics=diagnostics.reset_index(drop=True),
+        settings=header["settings"],
+        objects=header["objects"],
+    )
+
+
+def read_whole(path: str | os.PathLike[str]) -> tuple[pa.Table, dict[str, Any]]:
+    """The same as it is stored: a table of rounds, and a header in the present format."""
     file = Path(path) / FILE_NAME if Path(path).is_dir() else Path(path)
     if not file.is_file():
         raise FileNotFoundError(
@@ -56,19 +88,29 @@ def read_results(path: str | os.PathLike[str]) -> Stored:
     try:
         if header["im_gym_format"] == 1:
             _check_runs(file, table, header["runs"])
-        runs = pd.DataFrame(header["runs"])
-        rounds = table.to_pandas(use_threads=False)
-        return Stored(rounds, runs, header["experiment"], header["versions"])
+        header = migrated(table, header)
+        return table, header | {key: header[key] for key in ("runs", "experiment", "versions")}
     except KeyError as error:
         raise DamagedError(file, f"it has no {error}") from None
 
 
+def with_swept(table: pd.DataFrame, experiment: dict[str, Any]) -> pd.DataFrame:
+    """`table`, with a column for each swept setting. A name that is taken gets `swept_`."""
+    swept = {task["name"]: task.get("swept", {}) for task in experiment["tasks"]}
+    for name in dict.fromkeys(name for values in swept.values() for name in values):
+        column = f"swept_{name}" if name in table or name == "score" else name
+        table = table.assign(**{column: [swept[task].get(name) for task in table["task"]]})
+    return table
+
+
 def summarise(rounds: pa.Table) -> dict[str, Any]:
     """What a run's record says of its rounds."""
+    summed = [
+        name for name in ("regret", "expected_regret", "seconds") if name in rounds.schema.names
+    ]
     return {
         "reward": float(rounds["reward"].to_numpy().mean()),
-        "regret": float(rounds["regret"].to_numpy().sum()),
-        "seconds": float(rounds["seconds"].to_numpy().sum()),
+        **{name: float(rounds[name].to_numpy().sum()) for name in summed},
         "last_seeds": rounds["seeds"][-1].as_py(),
     }
 
@@ -106,11 +148,15 @@ def write_results(
     tables = [_SCHEMA.empty_table()]
     for record, rounds in finished:
         constants = [pa.repeat(pa.scalar(record[n], kind), len(rounds)) for n, kind in _RUN_COLUMNS]
-        tables.append(pa.table([*constants, *rounds.columns], schema=_SCHEMA))
+        schema = pa.schema([*_RUN_COLUMNS, *rounds.schema])
+        tables.append(pa.table([*constants, *rounds.columns], schema=schema))
     file = folder / FILE_NAME
     if file.exists():
         _make_way(file, header)
-    write_file(file, pa.concat_tables(tables).unify_dictionaries(), header)
+    # A run has nulls in the columns that only other runs have.
+    write_file(
+        file, pa.concat_tables(tables, promote_options="default").unify_dictionaries(), header
+    )
 
 
 def _make_way(file: Path, header: dict[str, Any]) -> None:

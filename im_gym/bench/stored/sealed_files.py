@@ -1,6 +1,6 @@
 """Parquet files with a JSON header, which are read whole and intact or not at all.
 
-Format 2 seals a file with the SHA-256 of all its bytes, taken while the seal itself was zeros.
+Since format 2, a file's seal is the SHA-256 of all its bytes, taken while the seal was zeros.
 Parquet's own checksums leave out the metadata and the pages' headers. Format 1 has no seal.
 """
 
@@ -14,7 +14,7 @@ from pyarrow import parquet
 
 from ..._support.storage import atomic
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 _HEADER_KEY = b"PANDAS_ATTRS"  # pandas shows this entry as `DataFrame.attrs`.
 _SEAL_KEY, _SEAL_MARK = b"im_gym_seal", b"\x01im-gym sha256 "
@@ -36,7 +36,7 @@ class DamagedError(ValueError):
 
 def write_file(file: Path, table: pa.Table, header: dict[str, Any]) -> None:
     """Write `table` and `header` atomically."""
-    header_text = json.dumps({"im_gym_format": FORMAT_VERSION} | header)
+    header_text = json.dumps(header | {"im_gym_format": FORMAT_VERSION})
     table = table.replace_schema_metadata(
         {_HEADER_KEY: header_text, _SEAL_KEY: _SEAL_MARK + _BLANK}
     )

@@ -26,7 +26,10 @@ _SCHEMA = pa.schema(
         ("seed", pa.int32()),
         ("seconds", pa.float32()),
         ("setup_seconds", pa.float32()),
-        ("rewards", pa.list_(pa.int32())),
+        ("rewards", pa.list_(pa.float64())),
+        ("group_shares", pa.string()),
+        ("nodes_tried", pa.int32()),
+        ("last_worth", pa.float32()),
     ]
 )
 

@@ -1,0 +1,99 @@
+"""A table of numbers as people read it: text, with each interval beside its mean."""
+
+import math
+import re
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from ..._support.text import printable
+
+_HEADINGS = {
+    "reward": "reward a round",
+    "regret": "cumulative regret",
+    "expected_regret": "expected regret",
+    "early_regret": "regret, first half",
+    "late_regret": "regret, second half",
+    "nodes_tried": "nodes tried",
+    "last_worth": "last seeds' worth",
+    "difference": "more regret by",
+    "ms_a_round": "ms a round",
+    "all_tasks": "all tasks",
+    "iqm": "IQM",
+    "lead": "lead in score",
+    "improvement": "P(improvement)",
+}
+_DECIMALS = {"score": 3, "all_tasks": 3, "ratio": 3, "reward": 1, "seconds": 1, "ms_a_round": 2}
+_DECIMALS |= {"iqm": 3, "lead": 3, "exponent": 2, "last_worth": 2}
+_NUMBER = re.compile(r"[-+\d.,%± ]*|[\d.]+ \([-\d.]+\)|\d+ of \d+( runs)?|n/a|not eligible")
+_NAMES = "agent", "rival", "against", "measure"
+
+
+@dataclass(frozen=True)
+class Cells:
+    """The text of a table.
+
+    Attributes:
+        keys: How many of the first columns say what a row is about. The last of them names it.
+        best: The row and column of each cell to set in bold.
+    """
+
+    headings: list[str]
+    rows: list[list[str]]
+    keys: int = 1
+    best: set[tuple[int, int]] = field(default_factory=set)
+
+    @classmethod
+    def of(cls, table: pd.DataFrame) -> "Cells":
+        """Those of a table of numbers. The keys run up to its agent, or to that one's rival."""
+        text = readable(table)
+        last = max((at for at, name in enumerate(text) if name in _NAMES), default=0)
+        return cls([*map(printable, text)], text.to_numpy().tolist(), last + 1)
+
+    def is_numeric(self, column: int) -> bool:
+        """Whether it should be aligned to the right. A name that looks like a number is not."""
+        return column != self.keys - 1 and all(_NUMBER.fullmatch(row[column]) for row in self.rows)
+
+
+def with_interval(mean: float, half_width: float, decimals: int = 0) -> str:
+    """Such as `1,234 ± 56`."""
+    if math.isnan(mean):
+        return "n/a"
+    spread = "" if math.isnan(half_width) else f" ± {half_width:,.{decimals}f}"
+    return f"{mean:z,.{decimals}f}{spread}"
+
+
+def decimals_of(name: str, values: pd.Series) -> int:
+    """How many a measure is shown with. Small regrets get one, so that they do not all read 0."""
+    return _DECIMALS.get(name, int(values.abs().max() < 10))
+
+
+def _probability(estimate: float, half_width: float) -> str:
+    if math.isnan(half_width):
+        return with_interval(estimate, half_width, 2)
+    low, high = max(estimate - half_width, 0), min(estimate + half_width, 1)
+    return f"{estimate:.2f} ({low:.2f}-{high:.2f})"
+
+
+def readable(table: pd.DataFrame) -> pd.DataFrame:
+    """All cells as text, with each interval beside its mean."""
+    columns = {}
+    for name in table:
+        stem, _, end = name.rpartition("_")
+        if (end in ("ci", "low", "high") and stem in table) or name == "planned":
+            continue
+        values = table[name]
+        if name == "runs":
+            cells = [
+                "not eligible" if not b else f"{a}" if a == b else f"{a} of {b}"
+                for a, b in zip(values, table["planned"], strict=True)
+            ]
+        elif name == "improvement":
+            cells = [*map(_probability, values, table["improvement_ci"])]
+        elif values.dtype.kind == "f":
+            widths, decimals = table.get(f"{name}_ci", values * math.nan), decimals_of(name, values)
+            cells = [with_interval(*pair, decimals) for pair in zip(values, widths, strict=True)]
+        else:
+            cells = ["" if pd.isna(value) else printable(value) for value in values]
+        columns[_HEADINGS.get(name, name)] = cells
+    return pd.DataFrame(columns)
