@@ -1,66 +1,135 @@
-"""Decides which probabilities `suggest` uses, and words a sentence that tells the user so."""
+"""Decides which network and probabilities `suggest` uses, and words sentences that say so."""
 
 import os
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.sparse import csgraph
 
 from .._support import plugins
 from .._support.reading import Reading
-from ..cascades import fit_weights, load_cascades
+from ..cascades import load_cascades, load_contacts
+from ..diffusion.weights import draw_weights
 from ..graphs import Graph, load_graph
 from ..graphs.load import is_file_source
 from ..graphs.own_weights import are_probabilities, own_weights, probability_attribute
+from . import columns
+from .logs import CascadeLog, ContactWindows, Log, usual_chance
+from .suggestion import NO_FORECAST
 
 _ASSUMPTION = (
     "No probabilities were given, so this assumes that each arc into a node with d arcs in has "
     "the probability 1/d (weighted cascade). The spreads are only as good as that assumption."
 )
+_TREE = (
+    f"{NO_FORECAST}. The graph is a tree, or nearly, as a file of who referred whom is. Such "
+    "a file holds only the referrals that worked, and only people who have already joined, and "
+    "with no probabilities given nearly every arc is taken to be sure. Supply a graph of who knows "
+    "whom that includes those who have not joined, with probabilities (--weights), a log "
+    "(--cascades or --contacts) or the rounds of a campaign (--history)."
+)
 _DRAWN = "uniform", "trivalency", "influencers", "strong-ties"
+_TREE_SLACK, _MOSTLY = 1.05, 0.8
 
 
-class Network(NamedTuple):
-    """A graph, and the environment's `weights` for it, which may be only `assumed`."""
+@dataclass
+class Network:
+    """A graph, and the environment's `weights` for it, which may be only `assumed`.
+
+    With a `log` of cascades or contacts there are no weights yet, as they are fitted to it.
+    """
 
     graph: Graph
     weights: Any
-    assumed: bool
     note: str
-    cautions: list[str]
+    assumed: bool = False
+    remarks: list[str] = field(default_factory=list)
+    log: Any = None
+
+    def cautions(self) -> list[str]:
+        """Why no forecast can rest on the assumed weights."""
+        return [_TREE] if self.assumed and _is_tree(self.graph) else []
+
+
+class NodeTable(NamedTuple):
+    """The user's table of nodes, if there is one. Any names among `amounts` are its columns'."""
+
+    source: Any
+    amounts: list[Any]
+
+    def joined_to(self, graph: Graph, reading: Reading) -> Graph:
+        """`graph` with the table's columns and other nodes."""
+        if self.source is None:
+            return graph
+        from ..graphs.node_tables import customers
+        from ..tables import read_table
+
+        kind = customers([name for name in self.amounts if isinstance(name, str)])
+        joined: Graph = read_table(self.source, kind, graph, reading.use("nodes"))
+        return joined
 
 
 def network_of(
-    source: Any, options: dict[str, Any], weights: Any, cascades: Any, reading: Reading
+    source: Any, options: dict[str, Any], table: NodeTable, weights: Any, own: bool, told: Reading
 ) -> Network:
-    """The user's `weights`; or those fitted to `cascades`, the graph's own, or an assumption."""
-    if cascades is not None and weights is not None:
-        raise ValueError("give cascades to fit the probabilities to, or weights, but not both")
+    """The user's `weights`; or, if it may look for them, the graph's `own`; or an assumption."""
+    if source is None:
+        raise ValueError("give a graph (--graph), or a log that has its own, as contacts do")
     plugins.check_keywords(
         "graph_options", load_graph, {k: v for k, v in options.items() if k != "seed"}
     )
-    own, named = None, isinstance(source, str | os.PathLike)
-    if named and weights is None and cascades is None:
-        own = own_weights(os.fspath(source), options)
-    elif weights is None and cascades is None and (key := probability_attribute(source)):
+    found, own = None, own and weights is None
+    if own and isinstance(source, str | os.PathLike):
+        found = own_weights(os.fspath(source), options)
+    elif own and (key := probability_attribute(source)):
         options = options | {"weight": options.get("weight") or key}
-    graph = load_graph(source, **(own.options if own else options))
-    cautions = _one_way(graph) if is_file_source(source) and "directed" not in options else []
-    if cascades is not None:
-        plugins.check_keywords("reading", load_cascades, given := reading.use("cascades"))
-        log = load_cascades(cascades, graph=graph, **given)
-        note = f"The probabilities are fitted under IC to the log's {len(log):,} cascades."
-        return Network(fit_weights(log), "graph", False, note, cautions)
-    if weights is not None:
-        return Network(graph, weights, False, _about(weights), cautions)
-    if own.used if own else options.get("weight") or are_probabilities(graph, None):
+    graph = load_graph(source, **(found.options if found else options))
+    remarks = _one_way(graph) if is_file_source(source) and "directed" not in options else []
+    size, graph = graph.n, table.joined_to(graph, told)
+    if graph.n > size:
+        who = columns.some(graph, np.arange(graph.n) >= size)
+        remarks.append(f"{who} a row in the table of nodes and no place in the graph, so no arcs.")
+    if not own:
+        return Network(graph, weights, _about(weights), remarks=remarks)
+    if found.used if found else options.get("weight") or are_probabilities(graph, None):
         which = f"edge attribute {options['weight']!r}" if options.get("weight") else "own weights"
-        note = own.note if own else f"Using the graph's {which} as the probabilities."
-        return Network(graph, "graph", False, note, cautions)
-    if own and own.note:
-        cautions.append(own.note.partition(" (in TOML")[0].rstrip(".") + ".")
+        note = found.note if found else f"Using the graph's {which} as the probabilities."
+        return Network(graph, "graph", note, remarks=remarks)
+    if found and found.note:
+        remarks.append(found.note.partition(" (in TOML")[0].rstrip(".") + ".")
     elif graph.weights is not None and (graph.weights != 1).any():
-        cautions.append("The graph's weights are not used, as they do not look like probabilities.")
-    return Network(graph, "weighted-cascade", True, _ASSUMPTION, cautions)
+        remarks.append("The graph's weights are not used, as they do not look like probabilities.")
+    return Network(graph, "weighted-cascade", _ASSUMPTION, True, remarks)
+
+
+def network_with_log(
+    source: Any, options: dict[str, Any], table: NodeTable, name: str, log: Any, told: Reading
+) -> Network:
+    """With the `log` of "cascades" or "contacts". Without a `source`, the graph is the log's."""
+    load: Any = load_cascades if name == "cascades" else load_contacts
+    plugins.check_keywords("reading", load, given := told.use(name))
+    if source is None:
+        log, given = load(log, **given), {}
+    network = network_of(log.graph if source is None else source, options, table, None, False, told)
+    if not (graph := network.graph).m:
+        raise ValueError("cascades pass along a graph's arcs, and there are none. Give a graph.")
+    log = load(log, graph=graph, **given) if name == "cascades" else load(log, **given).on(graph)
+    return replace(network, log=log, note="The probabilities are fitted to the log.")
+
+
+def as_episodes(log: Any, weights: Any, options: dict[str, Any], rng: np.random.Generator) -> Log:
+    """It takes the log's own option out of the model's `options`."""
+    if not hasattr(log, "window"):
+        return CascadeLog(log, options.pop("min_size", None))
+    window = options.pop("window", log.window)
+    given = weights is not None
+    weights = weights if given else usual_chance(log, window)
+    chance = f"{weights:g}" if isinstance(weights, int | float) else "that is given for its arc"
+    why = f"each contact passes the word on with the chance {chance}"
+    if not given:
+        why += ". No log shows that chance: it is a guess, which weights (--weights) replaces"
+    return ContactWindows(log, window, draw_weights(log.graph, weights, rng), why)
 
 
 def _about(weights: Any) -> str:
@@ -81,3 +150,13 @@ def _one_way(graph: Graph) -> list[str]:
         "Influence runs only from source to target. If ties are mutual, read the graph with "
         "directed=False (--undirected)."
     ]
+
+
+def _is_tree(graph: Graph) -> bool:
+    """Whether most arcs are their target's only one, or the ties have hardly any cycle."""
+    if not graph.m or graph.m > 2 * _TREE_SLACK * graph.n:
+        return False
+    arcs = graph.adjacency()
+    in_forest = graph.n - csgraph.connected_components(arcs, directed=False)[0]
+    only_way_in = np.count_nonzero(graph.in_degree == 1) / graph.m
+    return bool(only_way_in > _MOSTLY or (arcs + arcs.T).nnz / 2 <= _TREE_SLACK * in_forest)

@@ -1,4 +1,4 @@
-"""`suggest`: chooses a real campaign's next seeds from the user's network, limits and history."""
+"""`suggest`: chooses a real campaign's next seeds from the user's network, limits and past."""
 
 from collections.abc import Hashable, Iterable, Mapping
 from pathlib import Path
@@ -6,31 +6,34 @@ from typing import Any
 
 import numpy as np
 
-from .._support import checks
+from .._support import checks, progress
 from .._support.reading import Reading
 from .._support.types import Array, Reward
 from ..diffusion.protocol import ModelFactory
-from ..diffusion.registry import build_model
+from ..diffusion.registry import build_model, find_model, log_option, own_graph, takes_weights
 from ..diffusion.simulator import Simulator
 from ..graphs import Graph
-from ..oracles import top_k
-from ..oracles.reference import best_for_spread
-from ..oracles.sampled_worlds import plan
 from ..problem import Problem
-from .assumptions import network_of
-from .estimates import estimate, in_order_of_gain
-from .learning import learn
+from .answers import Answer, from_log, from_models
+from .assumptions import Network, NodeTable, as_episodes, network_of, network_with_log
+from .candidates import CANDIDATES, Evidence
+from .explaining import suggestion_of
+from .goal import Goal, values_of
+from .learning import from_history
 from .limits import limits_of, marked
+from .search import best_in_model
 from .suggestion import Suggestion
 
-INPUTS = "graph", "cascades", "history", "costs", "groups", "exclude", "reached"
-_PILOT_SETS, _LARGE_SET = 200, 150
-_ARCS_TO_SAMPLE = 4e8
+INPUTS = (
+    *("graph", "nodes", "cascades", "contacts", "history"),
+    *("costs", "groups", "values", "exclude", "reached"),
+)
 
 
+@progress.shown()
 def suggest(
-    graph: Any,
-    k: int,
+    graph: Any = None,
+    k: int | None = None,
     *,
     history: Any = None,
     model: str | ModelFactory = "ic",
@@ -38,6 +41,11 @@ def suggest(
     constraint: Any = None,
     seed: int = 0,
     cascades: Any = None,
+    contacts: Any = None,
+    method: str = "auto",
+    nodes: Any = None,
+    values: Any = None,
+    eligible: str | Iterable[Hashable] | None = None,
     exclude: Iterable[Hashable] | Path = (),
     reward: Reward = "spread",
     reached: Iterable[Hashable] | Path = (),
@@ -50,100 +58,151 @@ def suggest(
     """Whom to seed next. The same arguments give the same answer.
 
     Args:
-        graph: Anything that `load_graph` takes.
-        k: The most seeds.
+        graph: Anything that `load_graph` takes. By default, the log's own.
+        k: The most seeds. By default 10.
         history: The rounds so far: a file or DataFrame with the columns `round`, `seed` and
-            `reached`. Any probabilities are then only a first guess.
+            `reached`. Any probabilities or log are then only a first guess.
         model: As for the environment. With a history, `"ic"` or `"lt"`.
         weights: As for the environment. By default the graph's own probabilities, or else one
-            over the in-degree of each arc's target.
+            over the in-degree of each arc's target. With `contacts`, the chance that one contact
+            passes the word on.
         constraint: As for the environment, or a list of such. In a dict, `costs` and `groups` may
-            be a mapping from labels, a file or a DataFrame.
+            be a column of `nodes`, a mapping from labels, a file or a DataFrame.
         seed: Fixes all sampling.
-        cascades: A log to fit the probabilities to, as `load_cascades` takes it.
+        cascades: A log to choose the seeds from and test them on, as `load_cascades` takes it.
+        contacts: The same, as `load_contacts` takes it.
+        method: How to choose from a log: `"log-greedy"`, `"fitted"`, `"degree"`, `"most-active"` or
+            `"random"`. `"auto"` takes the one that wins the backtest.
+        nodes: A file or DataFrame with a row for each node. Those that the graph lacks are added,
+            with no arcs.
+        values: What reaching each node is worth, given as `costs` is, or as an array.
+        eligible: Who may be a seed: a column of yes and no, `"COLUMN=TEXT"`, or some labels.
         exclude: Labels that must not be seeds, or the `Path` of a list. They still pass influence
             on, and count.
         reward: `"unique"` counts only the nodes that are in neither the history nor `reached`.
         reached: Likewise, those that were reached before.
         rounds: How long the whole campaign is, which says how much it pays to try unknown nodes.
             By default as many rounds are left as were played, and at least 30.
-        model_options: Keywords for the model.
+        model_options: Keywords for the model. With `contacts` they may hold `window`, in seconds,
+            and with `cascades`, `min_size`.
         rescale: Scale the weights into a node down wherever they sum past 1.
         graph_options: Keywords for `load_graph`.
-        reading: How to read each file, such as `{"history": {"part": "May"}}`. The keys are
-            `graph`, `cascades`, `history`, `costs`, `groups`, `exclude` and `reached`.
+        reading: How to read each file, such as `{"history": {"part": "May"}}`. The keys are the
+            names of the arguments, and `costs` and `groups`.
     """
     unique = checks.choice("reward", reward, ("spread", "unique")) == "unique"
+    method = checks.name("method", method, ["auto", *CANDIDATES])
     rng = np.random.default_rng(checks.integer("seed", seed, 0))
-    told = Reading(reading, INPUTS)
-    network = network_of(
-        graph, {**(graph_options or {}), **told.use("graph")}, weights, cascades, told
-    )
+    told, options = Reading(reading, INPUTS), dict(model_options or {})
+    rescale = checks.flag("rescale", rescale)
+    logs = {"cascades": cascades, "contacts": contacts}
+    logs = {name: source for name, source in logs.items() if source is not None}
+    _check_sources([*logs], weights, history, method, rounds)
+    if logs and log_option(model):  # The backtest replays the log, and the fit is IC's.
+        model = "ic"
+    if graph is None and not logs:
+        graph, options = own_graph(model, options) or (None, options)
+    table = NodeTable(nodes, [values, *_costs(constraint)])
+    given = {**(graph_options or {}), **told.use("graph")}
+    if logs:
+        network = network_with_log(graph, given, table, *logs.popitem(), told)
+        log = as_episodes(network.log, weights, options, rng)
+        rescale |= getattr(find_model(model), "in_weights_sum_to_one", False)
+    else:
+        network, log = network_of(graph, given, table, weights, takes_weights(model), told), None
+
     graph = network.graph
+    k = min(10, graph.n) if k is None else k
     k = checks.integer(f"k, on a graph of {graph.n} nodes,", k, high=graph.n)
-    limits = limits_of(graph, k, constraint, exclude, told)
-    wanted = ~marked(graph, reached, "reached", told)
-    if not unique and not wanted.all():
+    limits = limits_of(graph, k, constraint, exclude, eligible, told)
+    values, notes = values_of(graph, values, told)
+    counted = ~marked(graph, reached, "reached", told)
+    if not unique and not counted.all():
         raise ValueError('reached matters only under reward="unique" (--reward unique); add that')
-    if rounds is not None and history is None:
-        raise ValueError("rounds matters only with a history; give one, or leave rounds out")
-    rounds = None if rounds is None else checks.integer("rounds", rounds)
-    past, notes = _history(history, graph, told)
+    past = _history(history, graph, told, notes)
     told.require_used()
     for each in past if unique else ():
-        wanted[each.nodes] = False
-    if not wanted.any():
-        raise ValueError('every node has been reached already; use reward="spread"')
-    options = dict(model_options or {}), checks.flag("rescale", rescale)
-    simulator, values = build_model(graph, model, network.weights, rng, *options)
-    problem = Problem(graph.without_weights(), k, 1, limits.constraint, "node", reward=reward)
-    if past:
-        guess = None if network.assumed else values
-        seeds, simulators, said = learn(problem, past, model, guess, rounds, wanted, rng)
-        notes = [*([] if network.assumed else [f"{network.note} They are a first guess."]), *notes]
-        notes += said
-    else:
-        seeds = _best(simulator, problem, None if wanted.all() else wanted, rng)
-        simulators, notes = [simulator], [network.note, *notes]
-    seeds = in_order_of_gain(simulators, seeds, wanted, rng)
-    hubs = top_k(_degree(graph, wanted), k, limits.constraint)
-    own, by_degree = estimate(simulators, graph, [seeds, hubs], wanted, rng)
+        counted[each.nodes] = False
+    worth = counted * (1.0 if values is None else values)
+    if not worth.any():
+        raise ValueError('every node that counts has been reached already; use reward="spread"')
     if unique:
-        notes.append(f"Only the {int(wanted.sum()):,} nodes that are not yet reached count.")
-    if len(seeds) < k:
-        notes.append(f"The limits leave room for only {len(seeds)} of the {k} seeds.")
-    return Suggestion(
-        graph.to_labels(seeds),
-        *own,
-        graph.to_labels(hubs),
-        *by_degree[1:],
-        notes=[*notes, *network.cautions],
-        details=limits.details(seeds),
-    )
+        notes.append(
+            f"Only nodes that are not yet reached count: {counted.sum():,} of {graph.n:,}."
+        )
+    goal = Goal(graph, k, limits.joined(), worth, limits.budget is not None)
+
+    def build(weights: Any, rng: np.random.Generator) -> tuple[Simulator, Array]:
+        weights = "uniform" if weights is None else weights  # For a model that takes none.
+        return build_model(graph, model, weights, rng, options, rescale)
+
+    if past:
+        problem = Problem(
+            graph.without_weights(), k, 1, goal.constraint, "node", reward=reward, values=values
+        )
+        first = build(network.weights if log is None else log.weights(), rng)[1]
+        guess = None if network.assumed else first
+        answer = from_history(problem, goal, past, model, guess, rounds, rng)
+        answer.notes[:0] = (
+            [] if network.assumed else [f"{network.note} That is only a first guess."]
+        )
+    elif log is not None:
+        answer = from_log(Evidence(goal, log, lambda w, rng: build(w, rng)[0]), method, rng)
+        if model != "ic":
+            answer.notes.append("The model matters only where fitted probabilities are used.")
+    else:
+        answer = _from_weights(network, model, build(network.weights, rng)[0], goal, rng)
+    answer.notes += [*notes, *limits.notes, *limits.what_bound(answer.seeds.tolist())]
+    answer.notes += network.remarks
+    return suggestion_of(answer, goal, limits, counts_nodes=values is None)
 
 
-def _best(
-    simulator: Simulator, problem: Problem, wanted: Array | None, rng: np.random.Generator
-) -> Array:
-    """Where cascades run far, reverse sampling is slow and sampled worlds do as well."""
-    model, limits = simulator.model, (problem.k, problem.constraint)
-    if simulator.arc_table and getattr(model, "reverse_sets_branch", False):
-        members = model.reverse_sets(_PILOT_SETS, rng, wanted)[1]
-        if len(members) > _PILOT_SETS * _LARGE_SET:
-            worlds = int(np.clip(_ARCS_TO_SAMPLE / problem.graph.m, 64, 4096))
-            return plan(simulator.arc_table, *limits, worlds, rng, wanted=wanted)
-    return best_for_spread(simulator, problem.graph, *limits, wanted, int(rng.integers(1 << 62)))
+def _check_sources(
+    logs: list[str], weights: Any, history: Any, method: str, rounds: int | None
+) -> None:
+    if len(logs) > 1:
+        raise ValueError("give cascades or contacts, but not both")
+    if "cascades" in logs and weights is not None:
+        raise ValueError("give cascades to fit the probabilities to, or weights, but not both")
+    if method != "auto" and (not logs or history is not None):
+        raise ValueError(
+            "method says how to choose from a log. Give cascades or contacts and no history, or "
+            "leave method out."
+        )
+    if rounds is not None:
+        checks.integer("rounds", rounds)
+        if history is None:
+            raise ValueError("rounds matters only with a history; give one, or leave rounds out")
 
 
-def _history(source: Any, graph: Graph, reading: Reading) -> tuple[list[Any], list[str]]:
+def _costs(constraint: Any) -> list[Any]:
+    parts = constraint if isinstance(constraint, list | tuple) else [constraint]
+    return [part.get("costs") for part in parts if isinstance(part, Mapping)]
+
+
+def _history(source: Any, graph: Graph, reading: Reading, notes: list[str]) -> list[Any]:
     if source is None:
-        return [], []
+        return []
     from .history import read_history
 
     past = read_history(source, graph, reading.use("history"))
-    return past, [] if past else ["The history has no rounds yet."]
+    notes += [] if past else ["The history has no rounds yet."]
+    return past
 
 
-def _degree(graph: Graph, wanted: Array) -> Array:
-    """Under unique reach, only what is new counts, the node itself included."""
-    return np.asarray(np.bincount(graph.sources, wanted[graph.targets], graph.n) + wanted)
+def _from_weights(
+    network: Network, model: Any, simulator: Simulator, goal: Goal, rng: np.random.Generator
+) -> Answer:
+    answer = from_models([simulator], goal, best_in_model(simulator, goal, rng), rng)
+    name = model if isinstance(model, str) else getattr(model, "__name__", "given")
+    answer.assumes += f", and that the model {name!r} and its probabilities are right"
+    if log := log_option(model):
+        answer.assumes = "the log repeats itself, and the seeds act as they have acted in it"
+        answer.cautions.append(
+            "The seeds may be scored on the very log that chose them, which flatters them. For a "
+            f"backtest, give the log as {log}= (--{log}), and not as an option of the model."
+        )
+    answer.assumes += ". The error is only that of simulating"
+    answer.notes += [network.note] if takes_weights(model) else []
+    answer.cautions += network.cautions()
+    return answer

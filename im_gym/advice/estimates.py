@@ -1,9 +1,12 @@
 """What some seeds are expected to reach, on worlds that had no part in choosing them."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import ndtri, stdtrit
 
+from .._support.threads import in_threads
 from .._support.types import Array
 from ..diffusion.hashing import draw_keys
 from ..diffusion.simulator import Simulator
@@ -11,39 +14,99 @@ from ..diffusion.traversal import count_added
 from ..graphs import Graph
 from ..oracles.greedy import greedy
 from ..oracles.sketches import marginal_gains, sketch
+from .goal import Goal
 
-_ARCS_TO_TEST, _NODES_TO_SKETCH = 3e8, 5_000_000
+_ARCS_TO_TEST, _NODES_TO_SKETCH, _ARCS_TO_DRAW = 3e8, 5_000_000, 2e7
 _PILOT_WORLDS, _LEAST_WORLDS, _MOST_WORLDS, _PLUG_IN_WORLDS = 16, 400, 20_000, 400
+_UPPER = 0.95  # The intervals are of 90%.
 
 
 class Estimate(NamedTuple):
-    """What each seed adds to those before it, their sum, and its standard error."""
+    """A mean, its standard error, and the degrees of freedom of that if they are few."""
 
-    gains: list[float]
     spread: float
     stderr: float
+    freedom: float | None = None
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        """Of 90%."""
+        width = ndtri(_UPPER) if self.freedom is None else stdtrit(self.freedom, _UPPER)
+        half = float(width * self.stderr)
+        return max(self.spread - half, 0.0), self.spread + half
+
+    def within(self, most: float) -> tuple[float, float]:
+        """`interval`, for a figure that cannot exceed `most`."""
+        low, high = self.interval
+        return low, max(min(high, most), self.spread)
+
+    def __str__(self) -> str:
+        return "{:,.2f} (90% interval {:,.2f} to {:,.2f})".format(self.spread, *self.interval)
 
 
-def estimate(
-    simulators: list[Simulator],
-    graph: Graph,
+def added_by_seeds(
+    simulators: list[Simulator], goal: Goal, sets: list[Array], rng: np.random.Generator
+) -> list[Array]:
+    """For each set, `(simulators, worlds, seeds)`: what each seed adds to those before it.
+
+    All sets meet the same worlds.
+    """
+    each = -(-affordable(simulators[0], goal.graph, sets[0], rng) // len(simulators))
+    drawn = [(simulator, draw_keys(rng, each)) for simulator in simulators]
+
+    def added(seeds: Array) -> Array:
+        return np.asarray(goal.unit * np.array([_added(*p, seeds, goal.wanted) for p in drawn]))
+
+    return in_threads(added, sets) if simulators[0].compiled else [*map(added, sets)]
+
+
+def simulated(added: Array) -> Estimate:
+    """For a model that is taken to be right."""
+    totals = added.sum(axis=2)
+    return Estimate(float(totals.mean()), float(totals.std(ddof=1) / np.sqrt(totals.size)))
+
+
+def with_refits(
+    estimates: list[Estimate],
     sets: list[Array],
-    wanted: Array,
+    refits: Iterable[Simulator],
+    goal: Goal,
     rng: np.random.Generator,
 ) -> list[Estimate]:
-    """For each set, in the same worlds. Several `simulators` are draws of an unknown model."""
-    each = -(-_affordable(simulators[0], graph, sets[0], rng) // len(simulators))
-    keys, estimates = [draw_keys(rng, each) for _ in simulators], []
-    for seeds in sets:
-        added = np.array(
-            [_added(*pair, seeds, wanted) for pair in zip(simulators, keys, strict=True)]
-        )
-        totals = added.sum(axis=2)
-        known = len(simulators) == 1
-        error = totals.std(ddof=1) / np.sqrt(each) if known else totals.mean(axis=1).std(ddof=1)
-        gains = added.mean(axis=(0, 1)).tolist()
-        estimates.append(Estimate(gains, float(totals.mean()), float(error)))
-    return estimates
+    """Add the doubt about a fit. `refits` come in pairs, each of the two halves of the data."""
+    keys = draw_keys(rng, _LEAST_WORLDS)
+    means = [[each.counter(keys, goal.wanted)(seeds).mean() for seeds in sets] for each in refits]
+    if not means:  # One cascade cannot show how far off its fit is.
+        return [Estimate(each.spread, each.spread) for each in estimates]
+    # The gap between two halves has four times the variance of a fit to the whole.
+    gaps = goal.unit * np.subtract(means[::2], means[1::2])
+    doubts = np.sqrt(np.mean(gaps**2, axis=0)) / 2
+    return [
+        Estimate(each.spread, float(np.hypot(each.stderr, doubt)), len(gaps))
+        for each, doubt in zip(estimates, doubts, strict=True)
+    ]
+
+
+def reach_alone(
+    simulators: list[Simulator], goal: Goal, seeds: Array, rng: np.random.Generator
+) -> Array:
+    """What each seed reaches by itself, roughly."""
+    worlds = affordable(simulators[0], goal.graph, seeds, rng) // max(len(seeds), 10)
+    each = -(-worlds // len(simulators))
+    counters = (simulator.counter(draw_keys(rng, each), goal.wanted) for simulator in simulators)
+    means = [[count(seed).mean() for seed in seeds[:, None]] for count in counters]
+    return np.asarray(goal.unit * np.mean(means, axis=0))
+
+
+def chances(
+    simulators: list[Simulator], graph: Graph, seeds: Array, rng: np.random.Generator
+) -> Array:
+    """`(n,)`: how often each node is reached, roughly."""
+    worlds = int(np.clip(_ARCS_TO_DRAW / (graph.n + graph.m), 20, _PLUG_IN_WORLDS))
+    times = np.zeros(graph.n)
+    for at, key in enumerate(draw_keys(rng, worlds).tolist()):
+        times += simulators[at % len(simulators)].cascade(key, seeds, False)[1]
+    return times / worlds
 
 
 def in_order_of_gain(
@@ -65,7 +128,8 @@ def in_order_of_gain(
     return seeds[greedy(gains_of, len(seeds))]
 
 
-def _affordable(simulator: Simulator, graph: Graph, seeds: Array, rng: np.random.Generator) -> int:
+def affordable(simulator: Simulator, graph: Graph, seeds: Array, rng: np.random.Generator) -> int:
+    """In how many worlds `seeds` can be played in about a second."""
     if not simulator.compiled:
         return _PLUG_IN_WORLDS
     size = simulator.counts(draw_keys(rng, _PILOT_WORLDS), seeds).mean()

@@ -8,13 +8,17 @@ from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
-from .._support import checks
+from .._support import checks, progress
 from .._support.types import Array, Info, Seeds
 from ..agent import find_agent
 from ..campaign.rewards import find_rule
 from ..diffusion.registry import MODELS, find_model
-from ..diffusion.simulator import Simulator, simulator_for
+from ..diffusion.simulator import simulator_for
 from ..problem import Problem
+from .answers import Answer, from_models
+from .calibration import Calibration
+from .goal import Goal
+from .search import best_buy
 
 if TYPE_CHECKING:
     from .history import Round
@@ -22,6 +26,8 @@ if TYPE_CHECKING:
 LEARNER = "cascade-ts-node"
 _LEAST_ROUNDS_LEFT = 30
 _WORLDS = 400
+# A way to spend the budget that reaches this much more is worth more than tries.
+_COST_OF_TRIES = 1.25
 _DRAWS, _MOST_DRAWN_ARCS = 40, 5_000_000
 
 
@@ -45,16 +51,17 @@ class Learner(Protocol):
         """`(count, m)`: weights that are drawn from what it believes."""
 
 
-def learn(
+@progress.step("Learning from the history")
+def from_history(
     problem: Problem,
+    goal: Goal,
     past: "list[Round]",
     model: Any,
     guess: Array | None,
     rounds: int | None,
-    wanted: Array,
     rng: np.random.Generator,
-) -> tuple[Array, list[Simulator], list[str]]:
-    """The seeds, some draws of the model from the posterior, and what to tell the user."""
+) -> Answer:
+    """The learner's next seeds, and their figures in draws of the model from its posterior."""
     family = next((name for name in ("ic", "lt") if find_model(model) is MODELS[name]), None)
     if family is None:
         raise ValueError('a history is learned under the model "ic" or "lt"; choose one of those')
@@ -69,14 +76,27 @@ def learn(
         influenced[each.nodes], credited[each.nodes] = each.explained, each.credited
         info = {"seeds": each.seeds, "influenced": influenced, "credited": credited}
         agent.observe(float(len(each.nodes)), info)
-    agent.review(reached=np.flatnonzero(~wanted))
+    agent.review(reached=np.flatnonzero(goal.worth == 0))
     count = int(np.clip(_MOST_DRAWN_ARCS // max(graph.m, 1), 12, _DRAWS))
-    draws = [MODELS[family](graph, weights) for weights in agent.arc_draws(count)]
-    notes = [f"Learned from {played:,} rounds. The errors include the doubt about the arcs."]
+    draws = agent.arc_draws(count)
+    simulators = [simulator_for(MODELS[family](graph, w), graph.n, graph.m) for w in draws]
+    calibration = Calibration(simulators, past, goal, rng)
+    seeds = np.asarray(agent.act())
+    if goal.has_budget:
+        lead = _COST_OF_TRIES if rounds > played + 1 else 1
+        mean = simulator_for(MODELS[family](graph, draws.mean(axis=0)), graph.n, graph.m)
+        seeds = best_buy(mean, seeds, goal, rng, lead)
+    answer = from_models(simulators, goal, seeds, rng, calibration.estimate)
+    answer.assumes += (
+        f", and that the word spreads by the model {family!r} as it did in the history. The error "
+        "includes the doubt about the arcs"
+    )
+    answer.notes.append(f"Learned from {played:,} round{'s' * (played > 1)}.")
     if find_rule(problem.reward).constant and rounds > played + 1:
-        notes.append(
+        answer.notes.append(
             f"Some seeds may be tries, which pay over the {rounds - played:,} rounds that are "
             f"taken to be left. If this round is the last, give rounds as {played + 1}."
         )
-    simulators = [simulator_for(draw, graph.n, graph.m) for draw in draws]
-    return np.asarray(agent.act()), simulators, notes
+    plays = np.bincount(np.concatenate([each.seeds for each in past]), minlength=graph.n)
+    answer.facts = [f"It was a seed in {plays[node]:,} of the rounds." for node in answer.seeds]
+    return answer

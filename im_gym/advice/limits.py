@@ -1,8 +1,10 @@
 """Costs, groups and exclusions by the nodes' own labels, as one constraint."""
 
 import os
+import warnings
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -12,47 +14,144 @@ from .._support.types import Array
 from ..graphs import Graph
 from ..oracles import Budget, GroupCaps
 from ..oracles.capped_budget import CappedBudget
-from ..oracles.constraints import Constraint, as_constraint
+from ..oracles.constraints import Constraint, as_constraint, best_addition
+from . import columns
 
-
-class Limits(NamedTuple):
-    """The constraint, and what a table of seeds shows of it."""
-
-    constraint: Constraint | None
-    columns: dict[str, list[Any]]
-
-    def details(self, seeds: Array) -> dict[str, list[Any]]:
-        """Each column's values for `seeds`."""
-        return {name: [values[node] for node in seeds] for name, values in self.columns.items()}
+_DEGREE_COSTS = "No costs were given, so a node costs its number of arcs out, and at least 1."
 
 
 class Listed(tuple[str, ...]):
     """Words of a command line. Each is a label, a file of labels, or labels between commas."""
 
 
-def limits_of(graph: Graph, k: int, constraint: Any, exclude: Any, reading: Reading) -> Limits:
-    """All of `constraint`, which may be a list, and no seed among `exclude`."""
-    columns: dict[str, list[Any]] = {}
-    parts: list[Any] = []
-    for given in constraint if isinstance(constraint, list | tuple) else [constraint]:
+@dataclass
+class Limits:
+    """The user's limits, one by one.
+
+    Attributes:
+        barred: `(n,)` marks for the nodes that must not be seeds.
+        groups: Each node's group by name, if the user gave names.
+    """
+
+    graph: Graph
+    k: int
+    barred: Array
+    budget: Budget | None = None
+    caps: GroupCaps | None = None
+    others: list[Constraint] = field(default_factory=list)
+    groups: list[Any] | None = None
+    notes: list[str] = field(default_factory=list)
+
+    def add(self, given: Any, reading: Reading) -> None:
+        """Take in one more constraint, in any of its forms."""
         if isinstance(given, Mapping):
-            given = {key: _by_index(graph, key, value, reading) for key, value in given.items()}
+            given = {key: self._by_index(key, value, reading) for key, value in given.items()}
             if "groups" in given:
-                columns["group"] = [*given["groups"]]
-                given["caps"] = _every_cap(given.get("caps", 1), columns["group"])
-        parts += filter(None, [as_constraint(given, graph)])
-    budgets = [part for part in parts if type(part) is Budget][:1]
-    caps = [part for part in parts if type(part) is GroupCaps][:1]
-    others = [part for part in parts if part not in budgets + caps]
-    columns |= {"cost": budgets[0].costs.tolist()} if budgets else {}
-    if (barred := marked(graph, exclude, "exclude", reading)).any():
-        old = caps[0] if caps else GroupCaps([0] * graph.n, k)
-        caps = [GroupCaps(np.where(barred, len(old.caps), old.groups), [*old.caps.tolist(), 0])]
-    parts = [CappedBudget(budgets[0], caps[0])] if budgets and caps else budgets + caps
-    parts += others
-    if len(parts) > 1:
-        return Limits(as_constraint(lambda seeds: all(p(seeds) for p in parts), graph), columns)
-    return Limits(as_constraint(parts[0], graph) if parts else None, columns)
+                self.groups = [*given["groups"]]
+                given["caps"] = _every_cap(given.get("caps", 1), self.groups)
+        part = as_constraint(given, self.graph)
+        if type(part) is Budget and not self.budget:
+            self.budget = part
+        elif type(part) is GroupCaps and not self.caps:
+            self.caps = part
+        elif part:
+            self.others.append(part)
+
+    def joined(self) -> Constraint | None:
+        """All of them at once, in the form that the oracles are fastest with."""
+        budget, caps = self.budget, self.caps
+        if self.barred.any():
+            old = caps or GroupCaps([0] * self.graph.n, self.k)
+            groups = np.where(self.barred, len(old.caps), old.groups)
+            caps = GroupCaps(groups, [*old.caps.tolist(), 0])
+        first = CappedBudget(budget, caps) if budget and caps else budget or caps
+        parts = [*filter(None, [first]), *self.others]
+        if len(parts) > 1:
+            return as_constraint(lambda seeds: all(part(seeds) for part in parts), self.graph)
+        return as_constraint(parts[0], self.graph) if parts else None
+
+    def details(self, seeds: Array) -> dict[str, list[Any]]:
+        """The seeds' groups and costs, if there are any."""
+        groups = {"group": [self.groups[node] for node in seeds]} if self.groups else {}
+        return groups | ({"cost": self.budget.costs[seeds].tolist()} if self.budget else {})
+
+    def what_bound(self, seeds: list[int]) -> list[str]:
+        """Why there are no more seeds."""
+        k, budget = self.k, self.budget
+        cost = budget.costs[seeds].sum() if budget else 0
+        spent = f" The seeds cost {cost:,.10g} of {budget.budget:,.10g}." if budget else ""
+
+        def has_room(limit: Constraint | None) -> bool:
+            free = np.where(self.barred, -np.inf, 0)
+            return best_addition(free, seeds, limit) is not None
+
+        if len(seeds) == k:
+            if budget and has_room(budget):
+                return [f"The limit was k = {k}, and not the budget: raise k to buy more.{spent}"]
+            return [f"Both k = {k} and the budget are used up.{spent}"] if budget else []
+        if has_room(self.joined()):
+            return [f"No other seed that fits the limits would add anything.{spent}"]
+        causes = {"The eligible nodes leave": None, "The budget leaves": budget}
+        causes_too = {"The groups' caps leave": self.caps}
+        full = (words for words, limit in (causes | causes_too).items() if not has_room(limit))
+        cause = next(full, "The limits leave")
+        return [f"{cause} room for only {len(seeds)} of the {k} seeds.{spent}"]
+
+    def _by_index(self, key: str, value: Any, reading: Reading) -> Any:
+        graph = self.graph
+        if key not in ("costs", "groups"):
+            return value
+        if name := columns.named(graph, value):
+            return self._column(key, name)
+        if key == "costs" and isinstance(value, str) and value == "degree":
+            self.notes.append(_DEGREE_COSTS)
+            return np.maximum(graph.out_degree, 1)
+        if isinstance(value, str | os.PathLike) or hasattr(value, "columns"):
+            from ..graphs.node_tables import COSTS, GROUPS
+
+            return columns.from_table(value, COSTS if key == "costs" else GROUPS, graph, reading)
+        if not hasattr(value, "keys"):
+            return value
+        by_label = dict(value.items())
+        if absent := [label for label in graph.labels if label not in by_label]:
+            raise ValueError(
+                f"{key} has nothing for {len(absent):,} nodes, such as {absent[0]!r}. List every "
+                "node."
+            )
+        return [by_label[label] for label in graph.labels]
+
+    def _column(self, key: str, name: str) -> Array:
+        """A node with a blank cannot be held to the limit, so it is no seed."""
+        if key == "costs":
+            values, blank = columns.amounts(self.graph, name)
+        else:
+            values = columns.texts(self.graph, name)
+            blank, spellings = values == "", {text.casefold(): text for text in values}
+            if others := {*values} - {*spellings.values()}:
+                other = min(others)
+                twin = spellings[other.casefold()]
+                raise ValueError(f"the column {name!r} has both {other!r} and {twin!r}. Use one.")
+        if (blank & ~self.barred).any():
+            who = columns.some(self.graph, blank & ~self.barred)
+            self.notes.append(f"{who} no {name!r}, and cannot be seeded.")
+        self.barred |= blank
+        return values
+
+
+def limits_of(
+    graph: Graph, k: int, constraint: Any, exclude: Any, eligible: Any, reading: Reading
+) -> Limits:
+    """All of `constraint`, which may be a list, with seeds among `eligible` and not `exclude`."""
+    limits = Limits(graph, k, marked(graph, exclude, "exclude", reading))
+    if isinstance(eligible, str):
+        limits.barred |= ~columns.allowed(graph, eligible)
+    elif eligible is not None:
+        limits.barred |= ~marked(graph, eligible, "eligible", reading)
+    for given in constraint if isinstance(constraint, list | tuple) else [constraint]:
+        limits.add(given, reading)
+    if limits.barred.all():
+        raise ValueError("every node is excluded or not eligible; allow some")
+    return limits
 
 
 def marked(graph: Graph, labels: Any, role: str, reading: Reading) -> Array:
@@ -61,39 +160,48 @@ def marked(graph: Graph, labels: Any, role: str, reading: Reading) -> Array:
     if isinstance(labels, os.PathLike | Listed):
         from ..graphs.node_tables import EXCLUDED, REACHED, named_nodes
 
-        kind = EXCLUDED if role == "exclude" else REACHED
+        kind = REACHED if role == "reached" else EXCLUDED
         for word in labels if isinstance(labels, Listed) else [labels]:
             marks[named_nodes(word, graph, kind, reading.use(role))] = True
     elif labels is not None:
         try:
-            marks[graph.to_indices(labels)] = True
+            marks[graph.to_indices(_known(graph, labels, role))] = True
         except (ValueError, TypeError) as error:
             raise ValueError(f"cannot read {role}: {error}") from None
     return marks
 
 
-def _by_index(graph: Graph, key: str, value: Any, reading: Reading) -> Any:
-    if key not in ("costs", "groups") or (isinstance(value, str) and value == "degree"):
-        return value
-    if isinstance(value, str | os.PathLike) or hasattr(value, "columns"):
-        from ..graphs.node_tables import COSTS, GROUPS
-        from ..tables import read_table
-
-        return read_table(value, COSTS if key == "costs" else GROUPS, graph, reading.use(key))
-    if not hasattr(value, "keys"):
-        return value
-    by_label = dict(value.items())
-    if absent := [label for label in graph.labels if label not in by_label]:
-        raise ValueError(
-            f"{key} has nothing for {len(absent):,} nodes, such as {absent[0]!r}. List every node."
-        )
-    return [by_label[label] for label in graph.labels]
+def _known(graph: Graph, labels: Any, role: str) -> Any:
+    """A list may name customers outside the graph. If all are, it is more likely a mistake."""
+    if isinstance(labels, str):
+        return labels
+    items, nodes = [*labels], {*graph.labels}
+    # Bools mark nodes, and are not the labels 0 and 1.
+    if items and all(isinstance(item, bool | np.bool_) for item in items):
+        owners = [*labels.index] if hasattr(labels, "iloc") else graph.labels
+        if len(owners) != len(items) or nodes.isdisjoint(owners):
+            raise ValueError("give a bool for each node, in order or indexed by label, or labels")
+        items = [label for label, item in zip(owners, items, strict=True) if item]
+    labels = items
+    strangers = [label for label in labels if label not in nodes]
+    if not 0 < len(strangers) < len(labels):
+        return labels
+    warnings.warn(
+        f"{len(strangers):,} labels of {role} are not in the graph and are left out, such as "
+        f"{strangers[0]!r}.",
+        stacklevel=5,
+    )
+    return [label for label in labels if label in nodes]
 
 
 def _every_cap(caps: Any, groups: list[Any]) -> Any:
     """In a mapping, the key `None` stands for all groups that it does not name."""
-    if not isinstance(caps, Mapping) or None not in caps:
+    if not isinstance(caps, Mapping):
         return caps
+    known = {*groups}  # A column's groups are text, though it may hold numbers.
+    caps = {str(g) if g not in known and str(g) in known - {"None"} else g: caps[g] for g in caps}
+    if None not in caps:
+        return {"": 0} | {**caps}
     for name in caps.keys() - {None, *groups}:
-        raise checks.unknown("group", name, {*map(str, groups)})
+        raise checks.unknown("group", name, {*map(str, groups)} - {""})
     return {group: caps.get(group, caps[None]) for group in groups}

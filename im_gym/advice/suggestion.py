@@ -1,9 +1,10 @@
 """`Suggestion`: the seeds that `suggest` returns, as text, as a table and as a file."""
 
 import json
+import math
 import os
 from collections.abc import Hashable
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -14,8 +15,12 @@ from .._support.markup import notebook_html
 from .._support.spreadsheets import as_csv, write_workbook
 from .._support.storage import write_text
 from .._support.text import printable
+from .brief import brief
+from .picture import Audience
 
-SUFFIXES = ".csv", ".json", ".xlsx"
+SUFFIXES = ".csv", ".json", ".xlsx", ".html"
+NO_FORECAST = "This is no forecast"
+_STYLES = {"cost": ",.10g"} | dict.fromkeys(["gain", "spread", "reach", "low", "high"], ",.2f")
 
 
 @dataclass(frozen=True)
@@ -25,13 +30,20 @@ class Suggestion:
     Attributes:
         seeds: The nodes' own labels.
         gains: What each adds to those before it. They sum to `spread`.
-        spread: The expected number of nodes reached, seeds included.
-        stderr: Its standard error: that of simulating or, after a history, the doubt about the
-            arcs. It does not cover a wrong model, nor how much single rounds vary.
+        spread: The expected number of nodes reached, seeds included, or the sum of their values.
+        stderr: Its standard error. `assumes` says which doubts that covers. It is not how much
+            single rounds vary.
         degree_seeds: The nodes of top degree, within the same limits.
         degree_spread: Their spread, and likewise `degree_stderr`.
-        notes: What was assumed.
+        notes: All that there is to say in words, from the `cautions` to what it `assumes`.
         details: Each seed's `cost` and `group`, if there are any.
+        assumes: What the figures assume.
+        cautions: Why they may be worth little.
+        interval: A 90% interval for `spread`, or `None` where the data bear no forecast.
+        guarantee: With probability 0.99, the seeds reach at least this share of what the best
+            ones would. It is `None` unless the figures come from one IC or LT model.
+        method: How the seeds were chosen from a log, or `None` without one.
+        reasons: For each seed, a few sentences on why it is one.
     """
 
     seeds: list[Hashable]
@@ -41,59 +53,121 @@ class Suggestion:
     degree_seeds: list[Hashable]
     degree_spread: float
     degree_stderr: float
-    notes: list[str] = field(kw_only=True)
-    details: dict[str, list[Any]] = field(kw_only=True)
+    _: KW_ONLY
+    notes: list[str]
+    details: dict[str, list[Any]]
+    assumes: str = ""
+    cautions: tuple[str, ...] = ()
+    interval: tuple[float, float] | None = None
+    guarantee: float | None = None
+    method: str | None = None
+    reasons: tuple[str, ...] = ()
+    _backtest: tuple[tuple[str, float, float, float], ...] = ()
+    _audience: Audience | None = field(default=None, compare=False)
+
+    @property
+    def backtest(self) -> Any:
+        """A DataFrame of each `method`, its `reach` in the log's later half, and the `low` and
+        `high` ends of a 90% interval. It is `None` without a log that can be halved."""
+        import pandas as pd
+
+        columns = ["method", "reach", "low", "high"]
+        return pd.DataFrame(self._backtest, columns=columns) if self._backtest else None
 
     def table(self) -> Any:
         """A DataFrame of each `seed`, its `gain`, the `spread` so far, and any `details`."""
         import pandas as pd
 
-        columns = {"seed": self.seeds, "gain": self.gains, "spread": np.cumsum(self.gains)}
+        # A column of mixed numbers would turn 7 into 7.0.
+        seeds = pd.Series(self.seeds, dtype=object if len({*map(type, self.seeds)}) > 1 else None)
+        columns = {"seed": seeds, "gain": self.gains, "spread": np.cumsum(self.gains)}
         return pd.DataFrame(columns | self.details)
 
     def to_csv(self) -> str:
-        """The table. A label that a spreadsheet would run as a formula gets an apostrophe."""
-        return as_csv(self.table())
+        """The table, and what it assumes. A label like a formula gets an apostrophe."""
+        return as_csv(self._standalone_table())
 
     def to_json(self) -> str:
         """All attributes."""
-        return json.dumps(vars(self), indent=2, ensure_ascii=False, default=_plain) + "\n"
+        fields = {name: value for name, value in vars(self).items() if not name.startswith("_")}
+        fields["backtest"] = self.backtest.to_dict("records") if self._backtest else None
+        return json.dumps(fields, indent=2, ensure_ascii=False, default=_plain) + "\n"
+
+    def to_html(self) -> str:
+        """A page to hand to someone else, which needs no other file."""
+        return brief(self, self._findings(), self._audience)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a .csv, .json or .xlsx file. In the last, every label is a cell of text."""
+        """Write a .csv, .json, .html or .xlsx file. In the last, every label is a cell of text."""
+        import pandas as pd
+
         path = Path(path)
         suffix = checks.name("kind of file", path.suffix, SUFFIXES)
-        if suffix == ".xlsx":
-            write_workbook(path, self.table(), ["seed", "group"])
-        else:
-            write_text(path, self.to_csv() if suffix == ".csv" else self.to_json())
+        if suffix != ".xlsx":
+            writers = {".csv": self.to_csv, ".json": self.to_json, ".html": self.to_html}
+            return write_text(path, writers[suffix]())
+        lines = [*self.cautions, *self._findings(), *self.other_notes()]
+        sheets = {"seeds": self._standalone_table(), "notes": pd.DataFrame({"notes": lines})}
+        sheets |= {"backtest": self.backtest} if self._backtest else {}
+        write_workbook(path, sheets, ["seed", "group", "assumes", "notes"])
 
     def summary(self) -> list[str]:
-        """The spread beside top degree's, and the notes."""
-        return [
-            f"Expected spread: {self.spread:,.2f} ± {self.stderr:.2f} (standard error). "
-            f"Top degree: {self.degree_spread:,.2f} ± {self.degree_stderr:.2f}.",
-            *map(printable, self.notes),
-        ]
+        """Lines of text: any cautions, the spread beside top degree's, any backtest, the notes."""
+        return [*self._warnings(), *self._after_table()]
+
+    def other_notes(self) -> list[str]:
+        """The notes that are neither `cautions` nor `assumes`."""
+        return [note for note in self.notes if note not in (*self.cautions, self.assumes)]
 
     def __repr__(self) -> str:
-        from tabulate import tabulate
-
-        cells = self._cells()
-        sides = ["left" if name in ("seed", "group") else "right" for name in cells]
-        table = tabulate(cells.to_numpy(), [*cells], disable_numparse=True, colalign=sides)
-        return "\n".join([table, "", *self.summary()])
+        lead = [f"{warning}\n" for warning in self._warnings()]
+        return "\n".join([*lead, _as_text(self.table()), "", *self._after_table()])
 
     def _repr_html_(self) -> str:
-        return notebook_html(self._cells(), self.summary())
+        backtest = [_cells(self.backtest)] if self._backtest else []
+        notes = [*self._findings(), *backtest, *self.other_notes()]
+        return notebook_html(_cells(self.table()), notes, self._warnings())
 
-    def _cells(self) -> Any:
-        cells, styles = self.table(), {"gain": ",.2f", "spread": ",.2f", "cost": ",.10g"}
-        cells["seed"] = [*map(str, self.seeds)]  # A column of mixed numbers would turn 7 into 7.0.
-        for name in cells:
-            shown = (format(v, styles[name]) if name in styles else v for v in cells[name])
-            cells[name] = [*map(printable, shown)]
-        return cells
+    def _warnings(self) -> list[str]:
+        return [f"Caution: {printable(caution)}" for caution in self.cautions]
+
+    def _after_table(self) -> list[str]:
+        backtest = ["", *_as_text(self.backtest).split("\n"), ""] if self._backtest else []
+        return [*map(printable, [*self._findings(), *backtest, *self.other_notes()])]
+
+    def _findings(self) -> list[str]:
+        if any(caution.startswith(NO_FORECAST) for caution in self.cautions):
+            return ["Read the table as a ranking, and not as numbers to expect.", self.assumes]
+        lines = [
+            f"Expected spread: {self.spread:,.2f} ± {self.stderr:.2f} (standard error). "
+            f"Top degree: {self.degree_spread:,.2f} ± {self.degree_stderr:.2f}.",
+            self.assumes,
+        ]
+        if self.guarantee is not None:
+            lines.append(
+                f"In that model, these seeds reach at least {math.floor(100 * self.guarantee)}% of "
+                "the best possible, with probability 0.99."
+            )
+        return [*filter(None, lines)]
+
+    def _standalone_table(self) -> Any:
+        """Rows get sorted and copied, so each says what it assumes."""
+        return self.table().assign(assumes=" ".join([*self.cautions, self.assumes]))
+
+
+def _cells(table: Any) -> Any:
+    cells = table.copy()
+    for name in cells:
+        shown = (format(v, _STYLES[name]) if name in _STYLES else v for v in cells[name])
+        cells[name] = [*map(printable, shown)]
+    return cells
+
+
+def _as_text(table: Any) -> str:
+    from tabulate import tabulate
+
+    sides = ["right" if name in _STYLES else "left" for name in table]
+    return str(tabulate(_cells(table).to_numpy(), [*table], disable_numparse=True, colalign=sides))
 
 
 def _plain(value: Any) -> Any:

@@ -19,11 +19,6 @@ from im_gym.oracles import top_k
 GRAPH = im_gym.load_graph(nx.DiGraph(["ab", "bc", "dc", "de", ("NA", "a")]))
 
 
-@pytest.fixture(autouse=True)
-def _empty_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
 def written(rows):
     Path("history.csv").write_text("round,seed,reached\n" + rows.replace(" ", "\n") + "\n")
     return "history.csv"
@@ -156,3 +151,42 @@ def test_fifty_rounds_through_files_clearly_beat_top_degree():
     assert CliRunner().invoke(main, words).stdout == printed
     answer, true = json.loads(printed), env.truth.spread(graph.to_indices(seeds), 5000)[0]
     assert answer["spread"] == pytest.approx(true, abs=3 * answer["stderr"])
+
+
+def test_a_history_of_a_few_alike_hubs_does_not_make_loners_look_best():
+    """Among the hubs, those with more arcs happen to reach fewer."""
+    graph = nx.DiGraph(
+        [(hub, f"{hub}{at}") for size, hub in enumerate("xyz") for at in range(20 + size)]
+    )
+    graph.add_node("loner")
+    reached = {"x": 6, "y": 4, "z": 2}
+    rows = [
+        f"{t},{h},{h}{(t + at) % 20}" for t in range(80) for h in "xyz" for at in range(reached[h])
+    ]
+    assert im_gym.suggest(graph, 2, history=written(" ".join(rows)), rounds=81).seeds == ["x", "y"]
+
+
+def test_attribution_leaves_large_cascades_their_size():
+    graph, rng, rows = community(200, 8, seed=0), np.random.default_rng(0), []
+    env, seeds = (
+        im_gym.InfluenceMaxEnv(graph, "ic", 0.3, k=5, feedback="edge"),
+        top_k(graph.out_degree, 5),
+    )
+    agent = NodeCascadeTS(env.problem, seed=0, family="ic")
+    env.reset(seed=0)
+    for number in range(60):
+        info, credited = env.step(seeds)[4], np.full(graph.n, -1)
+        credited[seeds], arcs = seeds, rng.permutation(graph.arcs[info["edge_live"]])
+        for tail, head in arcs[np.argsort(info["steps"][arcs[:, 0]], kind="stable")]:
+            credited[head] = credited[tail if credited[head] < 0 else head]
+        agent.observe(0, info | {"credited": credited})
+        rows += [(number, credited[node], node) for node in np.flatnonzero(credited >= 0)]
+    agent.review()
+    true = env.truth.spread(seeds, 4000)[0]
+    learned = im_gym.InfluenceMaxEnv(graph, "ic", agent.arc_estimates(), k=5).truth
+    assert learned.spread(seeds)[0] == pytest.approx(true, rel=0.03)
+    answer = im_gym.suggest(
+        graph, 5, history=pd.DataFrame(rows, columns=["round", "seed", "reached"])
+    )
+    assert answer.degree_spread == pytest.approx(true, abs=3 * answer.degree_stderr)
+    assert answer.degree_stderr < 0.02 * true

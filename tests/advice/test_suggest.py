@@ -8,10 +8,8 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from click.testing import CliRunner
 
 import im_gym
-from im_gym.cli import main
 
 # Three stars, whose hubs reach 1 + 4 * 0.1, 1 + 3 * 1 and 1 + 2 * 0.5 nodes.
 STARS = {"loud": (4, 0.1), "=strong": (3, 1.0), "007": (2, 0.5)}
@@ -20,22 +18,10 @@ NODES = list(dict.fromkeys(node for edge in EDGES for node in edge[:2]))
 
 
 @pytest.fixture(autouse=True)
-def _files(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def _files(_empty_folder):
     frame = pd.DataFrame(EDGES, columns=["source", "target", "probability"])
     frame.to_csv("edges.csv", index=False)
     frame[["source", "target"]].to_csv("bare.csv", index=False)
-
-
-def command(*words, status=0):
-    result = CliRunner().invoke(main, ["suggest", *words])
-    assert result.exit_code == status, result.output
-    assert isinstance(result.exception, SystemExit | None)
-    return result
-
-
-def seeds_of(*words):
-    return json.loads(command("--graph", "edges.csv", "--format", "json", *words).stdout)["seeds"]
 
 
 def test_gains_and_spreads_are_the_exact_ones():
@@ -72,7 +58,7 @@ def test_far_running_cascades_and_plug_ins_get_seeds_too():
     assert im_gym.suggest("edges.csv", 1, model=Model).gains == [4]
 
 
-def test_without_probabilities_it_states_its_assumption():
+def test_without_probabilities_it_states_its_assumption(command):
     assert "assumes" in command("--graph", "bare.csv", "-k", "1").stdout
     counts = nx.Graph([(0, 1, {"weight": 7}), (1, 2, {"weight": 3})])
     assert "weights are not used" in repr(im_gym.suggest(counts, 1))
@@ -90,7 +76,12 @@ def test_a_log_gives_the_probabilities():
     assert answer.spread == pytest.approx(3, abs=0.2)
 
 
-def test_limits_by_label_alone_and_together(tmp_path):
+def test_limits_by_label_alone_and_together(tmp_path, command):
+    def seeds_of(*words):
+        return json.loads(command("--graph", "edges.csv", "--format", "json", *words).stdout)[
+            "seeds"
+        ]
+
     costs = dict.fromkeys(NODES, 3) | {"=strong": 9, "007": 1, "loud": 1}
     groups = dict.fromkeys(NODES, "leaf") | dict.fromkeys(STARS, "hub")
     pd.Series(costs, name="cost").rename_axis("node").to_csv("costs.csv")
@@ -113,7 +104,7 @@ def test_unique_reach_counts_only_new_nodes():
     assert (answer.seeds, answer.spread) == (["007"], pytest.approx(2, abs=0.03))
 
 
-def test_labels_stay_text_in_every_form(tmp_path):
+def test_labels_stay_text_in_every_form(tmp_path, command):
     for name in "seeds.csv", "seeds.xlsx", "seeds.json":
         command("--graph", "edges.csv", "-k", "2", "--out", name)
     assert pd.read_csv("seeds.csv", dtype=str)["seed"].tolist() == ["'=strong", "007"]
@@ -139,7 +130,7 @@ def test_labels_stay_text_in_every_form(tmp_path):
         ("--weights 2", "at most 1"),
     ],
 )
-def test_mistakes_get_one_message(words, message):
+def test_mistakes_get_one_message(command, words, message):
     assert message in command("--graph", "edges.csv", *words.split(), status=1).stderr
 
 

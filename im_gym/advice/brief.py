@@ -1,0 +1,92 @@
+"""A `Suggestion` as one page, whose charts are inline SVG so that its labels stay text."""
+
+from importlib import resources
+from typing import Any
+
+import numpy as np
+
+from .._support.text import printable
+from .._support.types import Array
+from .picture import Audience
+
+# The chart's plotting area, in the units of its view box.
+_LEFT, _RIGHT, _TOP, _BOTTOM = 52, 348, 12, 180
+_PICTURE_SIDE, _PICTURE_MARGIN = 360, 12
+
+
+def brief(suggestion: Any, findings: list[str], audience: Audience | None) -> str:
+    """The page for a `Suggestion`, and the sentences that give its figures."""
+    import jinja2
+
+    environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    environment.filters["printable"] = printable
+    template = resources.files(__package__).joinpath("brief.html.jinja").read_text("utf-8")
+    backtest = suggestion.backtest
+    return environment.from_string(template).render(
+        answer=suggestion,
+        findings=findings[1:],
+        rows=suggestion.table().to_dict("records"),
+        curve=_curve(suggestion),
+        backtest=None if backtest is None else _bars(backtest),
+        picture=audience and _picture(audience),
+    )
+
+
+def _curve(suggestion: Any) -> dict[str, Any]:
+    """Reach against the money spent or, with no costs, the number of seeds."""
+    costs = suggestion.details.get("cost")
+    spent = np.cumsum([0, *(costs if costs and sum(costs) else [1] * len(suggestion.seeds))])
+    reach = np.cumsum([0, *suggestion.gains])
+    by_degree = suggestion.degree_spread if suggestion.interval else 0
+    x_ticks, y_ticks = _ticks(spent[-1]), _ticks(max(reach[-1], by_degree))
+
+    def x(values: Array) -> Any:
+        return np.interp(values, [0, x_ticks[-1]], [_LEFT, _RIGHT]).round(1)
+
+    def y(values: Array | float) -> Any:
+        return np.interp(values, [0, y_ticks[-1]], [_BOTTOM, _TOP]).round(1)
+
+    return {
+        "against": "money spent" if costs and sum(costs) else "number of seeds",
+        "points": [*zip(x(spent), y(reach), strict=True)],
+        "x_ticks": [*zip(x(x_ticks), map(_short, x_ticks), strict=True)],
+        "y_ticks": [*zip(y(y_ticks), map(_short, y_ticks), strict=True)],
+        "degree": y(by_degree) if by_degree else None,
+        "area": (_LEFT, _RIGHT, _BOTTOM),
+    }
+
+
+def _ticks(most: float) -> Array:
+    from matplotlib.ticker import MaxNLocator
+
+    return np.asarray(MaxNLocator(5, steps=[1, 2, 5, 10], integer=True).tick_values(0, most or 1))
+
+
+def _short(number: float) -> str:
+    for size, suffix in (1e9, "bn"), (1e6, "m"), (1e3, "k"):
+        if number >= size:
+            return f"{number / size:,.4g}{suffix}"
+    return f"{number:.4g}"
+
+
+def _bars(backtest: Any) -> list[dict[str, Any]]:
+    """Each row, and where its figures lie on a scale of 0 to 100."""
+    most = backtest["high"].max() or 1
+    return [
+        row | {f"{name}_at": round(100 * row[name] / most, 1) for name in ("reach", "low", "high")}
+        for row in backtest.to_dict("records")
+    ]
+
+
+def _picture(audience: Audience) -> dict[str, Any]:
+    from ..rendering.layout import layout
+
+    graph = audience.graph
+    places = (_PICTURE_MARGIN + layout(graph) * (_PICTURE_SIDE - 2 * _PICTURE_MARGIN)).round(1)
+    nodes = [*zip(graph.labels, places, audience.chances, strict=True)]
+    return {
+        "side": _PICTURE_SIDE,
+        "ties": places[graph.arcs].reshape(-1, 4),
+        "seeds": nodes[: audience.seeds],
+        "others": nodes[audience.seeds :],
+    }

@@ -1,0 +1,52 @@
+"""From an answer in node indices to a `Suggestion`: in labels, and with a reason for each seed."""
+
+import numpy as np
+
+from .answers import Answer
+from .goal import Goal
+from .limits import Limits
+from .picture import audience_of
+from .suggestion import NO_FORECAST, Suggestion
+
+
+def suggestion_of(answer: Answer, goal: Goal, limits: Limits, *, counts_nodes: bool) -> Suggestion:
+    """Where not `counts_nodes`, the figures are sums of the user's values."""
+    graph, assumes = goal.graph, f"The figures assume that {answer.assumes}."
+    if not counts_nodes:
+        assumes += " They are sums of the reached nodes' values."
+    if not answer.own.spread:
+        answer.cautions.insert(
+            0, "No seed that the limits allow reaches anyone who counts. Buy none."
+        )
+    forecast = not any(caution.startswith(NO_FORECAST) for caution in answer.cautions)
+    return Suggestion(
+        graph.to_labels(answer.seeds),
+        answer.gains.tolist(),
+        *answer.own[:2],
+        graph.to_labels(answer.hubs),
+        *answer.by_degree[:2],
+        notes=[*answer.cautions, *answer.notes, assumes],
+        details=limits.details(answer.seeds),
+        assumes=assumes,
+        cautions=tuple(answer.cautions),
+        interval=answer.own.within(float(goal.worth.sum())) if forecast else None,
+        guarantee=answer.guarantee if forecast else None,
+        method=answer.method,
+        reasons=tuple(_reason(answer, goal, at) for at in range(len(answer.seeds))),
+        _backtest=answer.backtest.rows() if answer.backtest else (),
+        _audience=audience_of(graph, answer.seeds, answer.chances),
+    )
+
+
+def _reason(answer: Answer, goal: Goal, at: int) -> str:
+    degrees, gain, alone = goal.graph.out_degree, answer.gains[at], answer.alone[at]
+    degree = degrees[answer.seeds[at]]
+    if not degree:
+        return "It has no arcs out, and counts only for itself."
+    rank = 1 + np.count_nonzero(degrees > degree)
+    reach = f"Alone it reaches about {alone:,.1f}"
+    if at and alone:
+        share = gain / alone
+        reach += f", and {'nearly all' if share > 0.9 else f'{share:.0%}'} of that is new"
+    arcs = f"It has {degree:,} arc{'s' * int(degree > 1)} out, which ranks {rank:,}."
+    return " ".join([f"{reach}.", arcs, *answer.facts[at : at + 1]])
