@@ -2,7 +2,11 @@
 
 const byId = (id) => document.getElementById(id);
 const sum = (values) => values.reduce((total, value) => total + value, 0);
-const people = (count) => `${count} ${count === 1 ? "person" : "people"}`;
+const counted = (count, one, many = `${one}s`) => `${count} ${count === 1 ? one : many}`;
+const people = (count) => counted(count, "person", "people");
+const clamp = (value, low, high) => Math.max(low, Math.min(value, high));
+const clipped = (text, most) =>
+  [...text].length > most ? `${[...text].slice(0, most - 1).join("")}…` : text;
 const inWords = (items) => new Intl.ListFormat("en-GB").format(items);
 
 function filled(element, attributes, children) {
@@ -18,3 +22,9 @@ function html(tag, attributes = {}, ...children) {
 function svg(tag, attributes = {}, ...children) {
   return filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 }
+
+function button(attributes, onclick, ...children) {
+  return Object.assign(html("button", attributes, ...children), { onclick });
+}
+
+const note = (text) => html("p", { class: "note" }, text);

@@ -5,14 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from .._support import checks
+from .._support import checks, progress
 from .._support.types import Array
 from ..agent import make_agent
 from ..env import InfluenceMaxEnv
 from ..graphs import Graph
 from ..loop import run
 from ..rendering.layout import SMALL, layout
-from ..rendering.style import SEED_COLOURS, printable
+from ..rendering.style import SEED_COLOURS
+from .names import full_name
 
 _MODELS = ("ic", "lt")
 _RIVALS = {"dilinucb": "DILinUCB", "cascade-ts": "Cascade-TS", "degree": "Degree"}
@@ -31,6 +32,7 @@ def persuaders(graph: Graph, rng: np.random.Generator) -> Array:
     return np.asarray(thinning * strength[graph.sources] * rng.uniform(0.8, 1.2, graph.m))
 
 
+@progress.step("Recording the game")
 def record_game(
     graph: Graph,
     model: str = "ic",
@@ -76,7 +78,7 @@ def record_game(
     return {
         "model": model,
         "k": k,
-        "labels": [printable(label, 200) for label in graph.labels],
+        "labels": [full_name(label) for label in graph.labels],
         "positions": _rounded(layout(graph), 3),
         "arcs": graph.arcs.tolist(),
         "colours": SEED_COLOURS[:k],

@@ -1,47 +1,105 @@
 // The picture of the network. Nodes are real buttons, over an SVG of the lines.
 
 const ARROW_KEYS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
+const HOLD_MS = 500;
 
 class Network {
+  inspected = null;
+
   constructor(box, onPick) {
     this.box = box;
     this.ties = svg("g", { class: "ties" });
     this.overlay = svg("g");
-    this.buttons = nodes.map((node) => {
-      const letters = [...labels[node]];
-      const short = letters.length <= 3;
-      const button = html(
-        "button",
-        { class: "node", "data-node": node },
-        html("span", { class: "disc" }),
-        html("span", { class: "flag" }),
-        html("span", { class: "badge" }),
-        html("span", { class: "inside" }, ...letters.slice(0, short ? 3 : 2)),
-        html("span", { class: "below" }, short ? "" : labels[node]),
-      );
-      button.onclick = () => onPick(node);
-      button.onkeydown = (event) => this.moveFocus(node, event);
-      return button;
-    });
-    box.append(svg("svg", { "aria-hidden": true }, this.ties, this.overlay), ...this.buttons);
+    this.callout = html("p", { id: "callout", "aria-hidden": true, dir: "auto", hidden: "" });
+    this.buttons = nodes.map((node) => this.makeButton(node, onPick));
+    box.onpointerdown = ({ target }) => target.closest(".node") || this.callOut(this.inspected);
+    box.append(
+      svg("svg", { "aria-hidden": true }, this.ties, this.overlay),
+      ...this.buttons,
+      this.callout,
+    );
   }
 
-  /** Fit the layout to the box. */
-  place() {
-    const { clientWidth: width, clientHeight: height } = this.box;
-    const side = labels.some((label) => [...label].length > 3) ? 36 : 26;
-    this.points = recording.positions.map(([x, y]) => [
-      side + x * (width - 2 * side),
-      30 + y * (height - 64),
-    ]);
-    const gaps = nodes.flatMap((a) => nodes.slice(0, a).map((b) => this.between(a, b).length));
-    this.radius = Math.max(Math.min(0.35 * Math.min(...gaps), 18), 7);
-    this.box.style.setProperty("--radius", `${this.radius}px`);
-    this.box.classList.toggle("tight", this.radius < 14);
-    this.box.classList.toggle("crowded", this.radius < 10);
-    this.buttons.forEach(({ style }, node) => {
-      [style.left, style.top] = this.points[node].map((value) => `${value}px`);
+  /** A click picks the person. Pointing, the keyboard's focus and a held finger only name them. */
+  makeButton(node, onPick) {
+    const element = html(
+      "button",
+      { class: "node", "data-node": node },
+      html("span", { class: "disc" }),
+      html(
+        "span",
+        { class: "tags" },
+        html("span", { class: "flag" }),
+        html("span", { class: "badge" }),
+      ),
+      html("span", { class: "inside" }, initials[node]),
+      html(
+        "span",
+        { class: "below", dir: "auto" },
+        captions[node] === initials[node] ? "" : captions[node],
+      ),
+    );
+    let [pressedAt, held] = [0, false];
+    return Object.assign(element, {
+      onpointerenter: () => this.callOut(node),
+      onpointerleave: () => held || this.callOut(this.inspected),
+      onfocus: () => element.matches(":focus-visible") && this.callOut(node),
+      onblur: () => this.called === node && this.callOut(this.inspected),
+      onpointerdown: ({ timeStamp }) => ([pressedAt, held] = [timeStamp, false]),
+      onpointerup: ({ timeStamp, pointerType }) =>
+        (held = pointerType !== "mouse" && timeStamp - pressedAt > HOLD_MS),
+      oncontextmenu: (event) => event.preventDefault(), // A phone would open it under the held finger.
+      onclick: deliberate(({ detail }) => (held && detail) || onPick(node)),
+      onkeydown: (event) => this.moveFocus(node, event),
     });
+  }
+
+  /** Show the full name of `node` beside it, or nobody's for `null`. */
+  callOut(node) {
+    const { callout, box } = this;
+    this.called = node;
+    callout.hidden = node === null || labels[node] === initials[node];
+    if (callout.hidden) return;
+    callout.textContent = labels[node];
+    const [x, y] = this.points[node];
+    const { offsetWidth: width, offsetHeight: height } = callout;
+    const clearance = this.radius + 14;
+    callout.style.left = `${clamp(x - width / 2, 0, box.clientWidth - width)}px`;
+    callout.style.top = `${y - clearance > height ? y - clearance - height : y + clearance}px`;
+  }
+
+  /** Mark the one person who is being looked up, or nobody for `null`. */
+  inspect(node) {
+    if (node === this.inspected) return;
+    this.inspected = node;
+    this.buttons.forEach(({ classList }, each) => classList.toggle("inspected", each === node));
+    this.callOut(node);
+  }
+
+  /** Fit the layout to the box, if its size has changed. */
+  place() {
+    const { clientWidth: width, clientHeight: height, classList, style } = this.box;
+    if (this.size === String([width, height])) return;
+    this.size = String([width, height]);
+    const widthsOf = (part) =>
+      this.buttons.map((element) => element.querySelector(part).offsetWidth);
+    classList.remove("tight"); // A hidden caption has no width to measure.
+    const { points, radius, target, captioned, tagWidth } = arrange(
+      width,
+      height,
+      widthsOf(".below"),
+    );
+    Object.assign(this, { points, radius });
+    style.setProperty("--radius", `${radius}px`);
+    style.setProperty("--target", `${target}px`);
+    classList.toggle("tight", !captioned);
+    classList.toggle("crowded", !tagWidth);
+    widthsOf(".inside").forEach((letters, node) => {
+      const { style } = this.buttons[node];
+      [style.left, style.top] = points[node].map((value) => `${value}px`);
+      style.setProperty("--squeeze", Math.min((1.85 * radius) / letters, 1));
+    });
+    this.callOut(this.inspected);
     const pairs = new Set(arcs.map(String));
     const lines = arcs.flatMap(([from, to]) => {
       if (!pairs.has(String([to, from]))) return [this.arrow(from, to, 1.2)];
@@ -67,7 +125,9 @@ class Network {
       "g",
       { transform: `${transform} translate(0 ${aside})`, ...attributes },
       svg("path", { d: `M0 0H${tip - head}`, pathLength: 1, "stroke-width": width }),
-      svg("polygon", { points: [tip, 0, tip - 1.3 * head, -0.6 * head, tip - 1.3 * head, 0.6 * head] }),
+      svg("polygon", {
+        points: [tip, 0, tip - 1.3 * head, -0.6 * head, tip - 1.3 * head, 0.6 * head],
+      }),
     );
   }
 
@@ -80,19 +140,31 @@ class Network {
   /** Give each node the look that `lookOf` returns, over the SVG `shapes`. */
   paint(lookOf, shapes) {
     this.overlay.replaceChildren(...shapes);
-    this.buttons.forEach((button, node) => {
-      const { fills = [], flag = "", badge = "", picked = false, fresh = false, says } = lookOf(node);
+    this.buttons.forEach((element, node) => {
+      const {
+        fills = [],
+        flag = "",
+        badge = "",
+        picked = false,
+        fresh = false,
+        says,
+      } = lookOf(node);
       const share = 100 / fills.length;
       const slices = fills.map((fill, i) => `${fill} ${i * share}% ${(i + 1) * share}%`);
-      const [disc, flagText, badgeText] = button.children;
+      const [
+        disc,
+        {
+          children: [flagText, badgeText],
+        },
+      ] = element.children;
       disc.style.background = fills.length ? `conic-gradient(${slices})` : "";
       flagText.textContent = flag;
       badgeText.textContent = badge;
-      button.classList.toggle("lit", fills.length > 0);
-      button.classList.toggle("fresh", fresh);
-      button.setAttribute("aria-pressed", picked);
-      button.title = `${labels[node]}: ${says}`;
-      button.setAttribute("aria-label", button.title);
+      element.classList.toggle("lit", fills.length > 0);
+      element.classList.toggle("fresh", fresh);
+      element.setAttribute("aria-pressed", picked);
+      element.title = `${labels[node]}: ${says}`;
+      element.setAttribute("aria-label", element.title);
     });
   }
 

@@ -31,7 +31,11 @@ function routes(network, { rows }, growing) {
   });
 }
 
-function playView(network, { game, picks, shown, hop }) {
+function playView(network, { game, picks, spreading }) {
+  // A round's cascade stays on screen until the first pick for the next.
+  const last = game.played ? game.cascade(game.played) : null;
+  const { shown = picks.length ? null : last, hop = null } = spreading ?? {};
+  const seeds = shown?.seeds ?? picks;
   const ripples = (shown?.rows ?? []).flatMap((row, slot) =>
     [...row.keys()]
       .filter((node) => row.get(node).hop === hop)
@@ -40,15 +44,18 @@ function playView(network, { game, picks, shown, hop }) {
   network.box.classList.toggle("spreading", hop > 0);
   network.paint(
     (node) => {
-      const [slot, trials] = [picks.indexOf(node), game.trials(node)];
+      const [slot, trials] = [seeds.indexOf(node), game.trials(node)];
       const slots = shown?.reachedBy[node] ?? (slot < 0 ? [] : [slot]);
       const mean = trials.length ? String(+(sum(trials) / trials.length).toFixed(1)) : "";
-      const record = mean ? `reached ${mean} on average (tries: ${trials.length})` : "not yet tried";
+      const record = mean
+        ? `reached ${people(+mean)} on average in ${counted(trials.length, "try", "tries")}`
+        : "not yet tried";
       return {
         fills: slots.map((each) => colours[each]),
         flag: slot < 0 ? "" : letter(slot),
-        picked: slot >= 0,
-        fresh: hop > 0 && slots.length > 0 && slots.every((i) => shown.rows[i].get(node).hop === hop),
+        picked: picks.includes(node),
+        fresh:
+          hop > 0 && slots.length > 0 && slots.every((i) => shown.rows[i].get(node).hop === hop),
         badge: mean,
         says: `can tell ${people(contacts[node])}, ${record}`,
       };
@@ -60,7 +67,7 @@ function playView(network, { game, picks, shown, hop }) {
       ? "A small tag shows how many that person reached on average when you picked them."
       : "A circle is a person, and a line is a way for the news to travel.",
     message: playMessage(game, picks, shown, hop),
-    card: feedbackPanel(shown ?? game.history.at(-1)),
+    card: feedbackPanel(shown ?? last),
   };
 }
 
@@ -68,13 +75,38 @@ function playMessage(game, picks, shown, hop) {
   if (hop !== null) return `Step ${hop}: ${people(shown.reward)} so far…`;
   const score = shown ? `You reached ${people(shown.reward)}. ` : "";
   if (game.over) return `${score}That was the last round.`;
-  if (shown) return `${score}Go again, or pick new seeds.`;
-  if (picks.length === k) return "Ready. To swap a seed, click it and then another.";
-  return picks.length ? `Pick ${k - picks.length} more.` : `Pick ${people(k)} to tell first.`;
+  if (shown) return `${score}Pick ${k} for the next round, or take the same team.`;
+  if (picks.length === k) return `Ready: ${named(picks)}`;
+  if (picks.length) return `Pick ${k - picks.length} more. So far: ${named(picks)}`;
+  return `Pick ${people(k)} to tell first.`;
+}
+
+/** Everyone's full name. `roster` is the list of them, in which each entry finds its circle. */
+function namesView(network, { picks }, roster) {
+  network.paint(
+    (node) => ({ picked: picks.includes(node), says: `can tell ${people(contacts[node])}` }),
+    [],
+  );
+  return {
+    key: "Nobody gets picked in this view.",
+    message: "Choose a circle to see the full name, or a name in the list to find the circle.",
+    card: [roster],
+  };
+}
+
+function makeRoster(onChoose) {
+  const byName = [...nodes].sort((a, b) =>
+    labels[a].localeCompare(labels[b], undefined, { numeric: true }),
+  );
+  const entries = byName.map((node) =>
+    button({}, () => onChoose(node), ...personName(node, labels)),
+  );
+  return html("div", { id: "roster" }, html("h2", {}, "Who is who"), ...entries);
 }
 
 function mindView(network, { game, moment }, id) {
-  const { name, beliefs, seeds } = rivals.find((rival) => rival.id === id);
+  const { recording } = game;
+  const { name, beliefs, seeds } = recording.rivals.find((rival) => rival.id === id);
   const { estimate, uncertainty } = beliefs[moment];
   // Showing the coming picks would hand the student the answer for a round not yet played.
   const picks = seeds[moment - 1] ?? [];
@@ -96,17 +128,25 @@ function mindView(network, { game, moment }, id) {
   const bars = "Its highest estimates. Stripes show how much more it thinks possible.";
   return {
     key: "Glow and tag: the reach it expects. Dashed ring: its uncertainty. White ring: its last picks.",
-    message: STRATEGIES[id],
+    message: picks.length
+      ? `In round ${moment} it picked ${named(picks)}`
+      : `${name} has not played yet.`,
     card: [
       html("h2", {}, `What ${name} believes`),
       ...(estimate.some(Boolean) ? ranking(estimate, { margins: uncertainty, truths, full }) : []),
-      note(estimate.some(Boolean) ? bars + (truths ? " A white mark is the truth." : "") : "Nothing yet."),
+      note(
+        estimate.some(Boolean)
+          ? bars + (truths ? " A white mark is the truth." : "")
+          : "Nothing yet.",
+      ),
+      html("p", { class: "story" }, STRATEGIES[id]),
     ],
   };
 }
 
-function truthView(network) {
-  const { weights, spreads, best } = recording;
+function truthView(network, { game }) {
+  const { weights, spreads, rivals } = game.recording;
+  const best = bestTeam(game.number);
   const [heaviest, full] = [Math.max(...weights, 1e-9), Math.max(...spreads)];
   const chance = (arc) => `${+(100 * weights[arc]).toFixed(1)}%`;
   const arrows = arcs.map(([from, to], arc) => {
@@ -118,26 +158,28 @@ function truthView(network) {
     return arrow;
   });
   const chances = (node) =>
-    arcs.flatMap(([from, to], arc) => (from === node ? [`${labels[to]} (${chance(arc)})`] : []));
+    arcs.flatMap(([from, to], arc) => (from === node ? [`${captions[to]} (${chance(arc)})`] : []));
   network.paint(
     (node) => ({
       fills: best.includes(node) ? ["var(--accent)"] : [],
       flag: best.includes(node) ? "★" : "",
       picked: best.includes(node),
       badge: spreads[node].toFixed(1),
-      says: `reaches ${spreads[node].toFixed(1)} on average; convinces ${inWords(chances(node)) || "nobody"}`,
+      says: `reaches ${spreads[node].toFixed(1)} people on average; convinces ${inWords(chances(node)) || "nobody"}`,
     }),
     arrows,
   );
-  const named = (seeds) => inWords([...new Set(seeds)].map((node) => labels[node]));
   const popular = rivals.find(({ id }) => id === "degree").seeds[0];
   return {
     key: `The thicker an arrow, the likelier it convinces, up to ${Math.round(100 * heaviest)}%. Tag: true average reach.`,
-    message: `The best team that we know is ${named(best)}. Degree took the best connected: ${named(popular)}.`,
+    message: `The best team that we know: ${named(best)}`,
     card: [
       html("h2", {}, "Who really spreads the word"),
       ...ranking(spreads, { full }),
-      note("Average reach alone. A good team also avoids seeds that reach the same people."),
+      note(
+        "People reached alone, on average. A good team also avoids seeds that reach the same people.",
+      ),
+      note(`Degree took the best connected: ${named(popular)}`),
     ],
   };
 }

@@ -1,76 +1,30 @@
 import itertools
-import json
 import re
-import webbrowser
 
 import networkx as nx
 import numpy as np
 import pytest
-from click.testing import CliRunner
+from play.pages import (
+    CHAIN,
+    KARATE,
+    PHONE,
+    ROUNDS,
+    SEED,
+    finish,
+    karate_env,
+    lit,
+    node,
+    nodes_with,
+    pick,
+    press,
+    rewards_of,
+    stop_the_clock,
+    total,
+)
 
 import im_gym
-from im_gym.cli import main
-from im_gym.play import game_page, record_game
+from im_gym.play import record_game
 from im_gym.play.game import persuaders
-
-KARATE = im_gym.load_graph("karate")
-ROUNDS, SEED = 5, 3
-CHAIN = im_gym.Graph(4, [(0, 1), (1, 2), (2, 3)])
-
-
-def karate_env(model, rounds=ROUNDS, seed=SEED):
-    env = im_gym.InfluenceMaxEnv(
-        KARATE, model, persuaders, 3, rounds, instance_seed=seed, rescale=model == "lt"
-    )
-    env.reset(seed=seed)
-    return env
-
-
-@pytest.fixture(scope="module")
-def games():
-    settings = {"rounds": ROUNDS, "seed": SEED, "games": 2}
-    return {model: record_game(KARATE, model, **settings) for model in ("ic", "lt")}
-
-
-@pytest.fixture
-def visit(browser, tmp_path):
-    """Opens a game from a file, and fails the test if it errs or asks for anything else."""
-    problems, contexts = [], []
-
-    def visit(game, title="Game", **device):
-        path = tmp_path / "game.html"
-        path.write_text(game_page(game, title), encoding="utf-8")
-        contexts.append(browser.new_context(**{"reduced_motion": "reduce"} | device))
-        page = contexts[-1].new_page()
-        page.on("pageerror", lambda error: problems.append(error))
-        page.on("console", lambda message: problems.append(message.text))
-        page.on("request", lambda request: request.url == path.as_uri() or problems.append(request))
-        page.goto(path.as_uri())
-        page.keyboard.press("Tab")
-        page.keyboard.press("Enter")
-        return page
-
-    yield visit
-    for context in contexts:
-        context.close()
-    assert not problems
-
-
-def node(page, index):
-    return page.locator(f'[data-node="{index}"]')
-
-
-def pick(page, seeds):
-    for seed in seeds:
-        node(page, seed).click()
-
-
-def lit(page):
-    return page.eval_on_selector_all(".node.lit", "all => all.map(node => +node.dataset.node)")
-
-
-def total(page, player):
-    return int(page.inner_text(f"tr.{player} .total"))
 
 
 @pytest.mark.parametrize("model", ["ic", "lt"])
@@ -116,11 +70,11 @@ def test_the_default_task_rewards_learning():
 def test_the_cascade_spreads_hop_by_hop(visit):
     page = visit(record_game(CHAIN, weights=1.0, k=1, rounds=2), reduced_motion="no-preference")
     pick(page, [0])
-    page.evaluate("() => { window.setTimeout = (next) => { window.nextHop = next; }; }")
+    tick = stop_the_clock(page)
     page.click("#go")
     for hops in range(4):
         assert (lit(page), total(page, "you")) == (list(range(hops + 1)), 0)
-        page.evaluate("() => window.nextHop()")
+        tick()
     assert total(page, "you") == 4
 
 
@@ -132,6 +86,7 @@ def test_beliefs_follow_the_rounds_and_the_end_reveals_the_weights(visit, games)
     page.click("#go")
     assert page.is_disabled("#view-truth")
     page.click("#finish")
+    page.click("#yes")
     assert total(page, "you") == sum(env.step([0, 1, 2])[1] for _ in range(ROUNDS))
     assert [total(page, r["id"]) for r in game["rivals"]] == [
         sum(r["rewards"]) for r in game["rivals"]
@@ -152,15 +107,9 @@ def test_beliefs_follow_the_rounds_and_the_end_reveals_the_weights(visit, games)
     assert (total(page, "you"), lit(page)) == (0, [])
 
 
-def finish(page, seeds):
-    pick(page, seeds)
-    page.click("#go")
-    page.click("#finish")
-
-
 def test_a_new_game_has_the_next_seeds_weights_worlds_and_rivals(visit, games):
     page, seeds = visit(games["ic"]), [0, 32, 33]
-    for seed, button in (SEED, "New game"), (SEED + 1, "Back to game 1"), (SEED, "New game"):
+    for seed, button in (SEED, "Next game"), (SEED + 1, "Back to game 1"):
         env = karate_env("ic", seed=seed)
         assert (total(page, "you"), page.is_hidden("#view-replay")) == (0, True)
         finish(page, seeds)
@@ -171,6 +120,8 @@ def test_a_new_game_has_the_next_seeds_weights_worlds_and_rivals(visit, games):
         assert total(page, "dilinucb") == rival.rewards.sum()
         assert page.inner_text("#new") == button
         page.click("#new")
+    assert page.inner_text("#open-menu") == "Game 1"
+    assert total(page, "you") == sum(rewards_of([seeds]))
 
 
 def test_the_replay_shows_whom_only_the_best_team_reached(visit, games):
@@ -183,22 +134,36 @@ def test_the_replay_shows_whom_only_the_best_team_reached(visit, games):
         reached, reward = own.step(seeds)[:2]
         missed = np.flatnonzero(best.step(games["ic"]["best"])[0] > reached).tolist()
         titles = page.eval_on_selector_all(".node", "all => all.map(node => node.title)")
-        assert [at for at, title in enumerate(titles) if "you missed" in title] == missed
-        assert page.inner_text("#message").startswith(f"You reached {reward:.0f}.")
+        assert [at for at, title in enumerate(titles) if title.endswith(": missed")] == missed
+        assert page.inner_text("#message").startswith(f"You reached {reward:.0f} people.")
         missed_in_all += len(missed)
     assert missed_in_all > ROUNDS
     assert page.inner_text("#detail").count("never tried") == len({*games["ic"]["best"]} - {*seeds})
 
 
-def test_the_replay_runs_by_itself(visit, games):
+def test_who_played_the_best_team_is_not_told_of_anything_missed(visit, games):
+    page = visit(games["ic"])
+    finish(page, games["ic"]["best"])
+    press(page, "#watch")
+    assert "miss" not in page.inner_text("body").lower()
+    assert "found the best team in round 1" in page.inner_text("#detail")
+    assert len(re.findall(r"saw them reach \d+\.\d people", page.inner_text("#detail"))) == 3
+
+
+def test_the_replay_runs_by_itself_and_can_be_paused(visit, games):
     page = visit(games["ic"])
     finish(page, [0, 1, 2])
     page.emulate_media(reduced_motion="no-preference")
-    page.evaluate("() => { window.setTimeout = (next) => { window.nextRound = next; }; }")
+    tick = stop_the_clock(page)
     page.click("#watch")
     for moment in range(1, ROUNDS + 1):
         assert page.inner_text("#moment") == f"Round {moment}"
-        page.evaluate("() => window.nextRound()")
+        if moment == 2:
+            page.click("#pause")
+            tick()
+            assert (page.inner_text("#moment"), page.inner_text("#pause")) == ("Round 2", "Play")
+            page.click("#pause")
+        tick()
 
 
 def test_a_round_by_keyboard_alone(visit, games):
@@ -214,11 +179,15 @@ def test_a_round_by_keyboard_alone(visit, games):
     assert x[1] < x[0]
     assert y[2] > y[1]
     assert total(page, "you") == karate_env("ic").step(seeds)[1]
+    page.keyboard.press("s")
+    page.press("#go", "Enter")
+    page.keyboard.press("ArrowUp")
+    assert page.inner_text("#round") == "Round 3 of 5"
+    assert nodes_with(page, ".node:focus") == seeds[-1:]
 
 
 def test_a_round_on_a_phone(visit, games):
-    phone = {"viewport": {"width": 360, "height": 640}, "has_touch": True, "is_mobile": True}
-    page = visit(games["ic"], **phone)
+    page = visit(games["ic"], **PHONE)
     for seed in (0, 32, 33):
         node(page, seed).tap()
     page.tap("#go")
@@ -230,7 +199,10 @@ def test_a_round_on_a_phone(visit, games):
 def test_labels_and_the_title_stay_text(visit):
     labels = ["</script><u>a", "<u>b</u>", "{{ 7 * 7 }} <!--", "\"'& 東京"]
     page = visit(record_game(im_gym.load_graph(nx.path_graph(labels)), rounds=1), "<u>title</u>")
-    assert sorted(page.locator(".node .below").all_text_contents()) == sorted(labels)
+    press(page, "#view-names")
+    assert sorted(page.locator("#roster bdi").all_text_contents()) == sorted(labels)
+    assert "<u>" in page.inner_text("#network")
+    press(page, "#view-you")
     assert page.inner_text("h1") == "<u>title</u>"
     pick(page, [0, 1, 2])
     page.click("#go")
@@ -238,57 +210,3 @@ def test_labels_and_the_title_stay_text(visit):
         page.click(f"#view-{view}")
         assert "<u>" in page.inner_text("#detail")
         assert page.locator("u").count() == 0
-
-
-@pytest.fixture
-def play(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    (tmp_path / "class.csv").write_text("from,to,trust\nx,z,0.9\ny,z,0.6\nz,w,0.5\n")
-    (tmp_path / "loop.csv").write_text("from,to\nx,x\n")
-
-    def play(arguments):
-        return CliRunner().invoke(main, ["play", "--rounds", "2", *arguments.split()])
-
-    play.opened = []
-    monkeypatch.setattr(webbrowser, "open", play.opened.append)
-    return play
-
-
-def test_the_command_writes_and_opens_a_page(play, tmp_path):
-    result = play("")
-    assert play.opened == [(tmp_path / "im-gym-play.html").as_uri()]
-    assert "No browser was found" in result.output
-    assert "Raise --rounds" in result.output
-    assert (tmp_path / "im-gym-play.html").exists()
-
-
-def test_the_command_takes_a_teachers_graph_and_weights(play, tmp_path):
-    result = play("--graph class.csv --weight trust --model lt --rescale --out a/b.html --no-open")
-    assert (result.exit_code, play.opened) == (0, [])
-    page = (tmp_path / "a/b.html").read_text(encoding="utf-8")
-    game = json.loads(re.search(r'application/json">(.*?)</script>', page)[1])
-    ends = ["".join(game["labels"][end] for end in arc) for arc in game["arcs"]]
-    assert dict(zip(ends, game["weights"], strict=True)) == {"xz": 0.6, "yz": 0.4, "zw": 0.5}
-
-
-@pytest.mark.parametrize(
-    ("arguments", "message"),
-    [
-        ("--graph kronecker", "has 256 nodes"),
-        ("--graph loop.csv", "no arcs"),
-        ("--graph missing.csv", "no graph file"),
-        ("--graph class.csv --weight trust --model lt", "--rescale"),
-        ("--weights 1.5", "at most 1"),
-        ("--weights unifrom", "Did you mean 'uniform'"),
-        ("-k 11", "from 1 to 10"),
-        ("--rounds 0", "from 1 to 200"),
-        ("--games 0", "from 1 to 20"),
-        ("--seed -1", "at least 0"),
-        ("--out class.csv", "must end in .html"),
-    ],
-)
-def test_bad_input_gets_one_message_and_no_page(play, tmp_path, arguments, message):
-    result = play(arguments)
-    assert result.exit_code == 1
-    assert message in result.output
-    assert not list(tmp_path.glob("*.html"))
