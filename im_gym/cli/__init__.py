@@ -8,6 +8,7 @@ import warnings
 
 import click
 
+from .._support import progress
 from .._support.version import __version__
 from ._reading import saying_what_is_read
 
@@ -20,7 +21,7 @@ _COMMANDS = {
     "run": "Play agents on one task.",
     "bench": "Compare agents on a suite of tasks.",
     "suggest": "Choose the seeds of a real campaign's next round.",
-    "report": "Write the page, figures and tables of stored results.",
+    "report": "Write the page, figures and tables of results, or merge them.",
     "reproduce": "Make the paper's figures, and judge its claims.",
     "check-agent": "Say what an agent of yours gets wrong.",
     "graph": "Show how a graph file, or a named graph, is read.",
@@ -53,7 +54,7 @@ class _Commands(click.Group):
             if isinstance(stream, io.TextIOWrapper) and stream.errors == "strict":
                 stream.reconfigure(errors="backslashreplace")  # A console may lack some letters.
         try:
-            with warnings.catch_warnings(), saying_what_is_read():
+            with warnings.catch_warnings(), saying_what_is_read(), progress.shown(always=True):
                 warnings.showwarning = _show_warning
                 return super().invoke(ctx)
         # Click would take an EOFError, as from a file that was cut short, for Ctrl-D.

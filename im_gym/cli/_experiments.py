@@ -6,10 +6,12 @@ from typing import Any
 
 import click
 
+from .._support.keywords import parse_value
 from .._support.text import printable
 from ..bench import Experiment, Results, run_experiment, write_report
-from ..bench.report import statistics, tables
+from ..bench.report import catalogue, failures, statistics, tables
 from ..bench.report.standing import Standing
+from ..bench.sweeps import Sweep, parse_sweep
 
 AGENT_HELP = (
     "A name from `im-gym list`, or file.py:Class; repeat it for more. Parameters follow a colon, "
@@ -23,6 +25,34 @@ def execution_options(command: Callable[..., Any]) -> Callable[..., Any]:
     jobs = click.option("-j", "--jobs", default=1, show_default=True, help="Local processes.")
     scheduler = click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
     return jobs(scheduler(command))
+
+
+def study_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add --sweep and --expected-regret."""
+    sweep = click.option(
+        "--sweep",
+        multiple=True,
+        metavar="NAME=A,B,...",
+        help="Play each of these values of a setting or an agent's parameter; repeat it for more.",
+    )
+    expected = click.option(
+        "--expected-regret",
+        is_flag=True,
+        default=None,
+        help="Also measure regret in expectation, at 1,000 cascades for each new set of seeds.",
+    )
+    return sweep(expected(command))
+
+
+def sweep_of(flags: tuple[str, ...]) -> Sweep:
+    """Read each `--sweep k=2,5` or `--sweep k=[2,5]`."""
+    values: dict[str, Any] = {}
+    for flag in flags:
+        name, _, listed = (part.strip() for part in flag.partition("="))
+        if not name or not listed or "=" in listed or name in values:
+            raise ValueError(f"cannot read {flag!r}: write --sweep k=2,5,10, once for each setting")
+        values[name] = parse_value(f"[{listed.removeprefix('[').removesuffix(']')}]")
+    return parse_sweep(values)
 
 
 def out_option(default: str) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
@@ -39,7 +69,7 @@ def play_and_report(experiment: Experiment, out: Path, jobs: int, scheduler: str
     page = write_report(out)
     standing, several = Standing(results), len(experiment.tasks) > 1
     if not several or len(experiment.agents) <= _AGENTS_SHOWN_BY_TASK:
-        for task, rows in statistics.summary(results).groupby("task", sort=False):
+        for task, rows in standing.summary.groupby("task", sort=False):
             if len(rows) > _AGENTS_SHOWN_BY_TASK:
                 rows = statistics.by_regret(rows)
             click.echo(f"\n{printable(task)}")
@@ -47,7 +77,11 @@ def play_and_report(experiment: Experiment, out: Path, jobs: int, scheduler: str
     if several:
         board = standing.board.drop(columns=["iqm", "iqm_ci"])
         click.echo(f"\nLeaderboard\n{tables.as_text(board)}")
-    for note in statistics.score_notes(results):
+    if any(task.swept for task in experiment.tasks):
+        click.echo(f"\nScores\n{tables.as_text(catalogue.table(standing, 'scores').brief)}")
+    if "growth" in catalogue.available(standing):
+        click.echo(f"\nGrowth\n{tables.as_text(catalogue.table(standing, 'growth').brief)}")
+    for note in *standing.why_unranked(), *statistics.score_notes(results):
         click.echo(printable(note))
     for agent in standing.subjects if standing.yours else []:
         click.echo("\n" + "\n".join(map(printable, standing.answer(agent))))
@@ -56,11 +90,7 @@ def play_and_report(experiment: Experiment, out: Path, jobs: int, scheduler: str
 
 
 def exit_on_failures(results: Results) -> None:
-    """Raise one message that names each failing agent and its first error."""
-    lines = []
-    for agent, runs in results.failures.groupby("agent", sort=False):
-        task, error = runs[["task", "error"]].iloc[0]
-        lines.append(printable(f"{agent} failed {len(runs)} runs, first on {task}: {error}"))
-    if lines:
+    """Raise one message that names each failing agent and each cause."""
+    if lines := [*map(printable, failures.lines(results))]:
         advice = "The other runs are kept. The same command tries the failed ones again."
         raise click.ClickException("\n".join([*lines, advice]))

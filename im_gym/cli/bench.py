@@ -8,7 +8,8 @@ import click
 
 from .._support.text import printable
 from ..bench import AgentSpec, Experiment, TaskSpec, load_experiment, named_tasks
-from ..bench.config import parse_agent
+from ..bench.config import parse_agent, swept
+from ..bench.experiment import lasting
 from ..bench.running.rivals import among_rivals
 from ..bench.stored.shipped import shipped_for
 from ._experiments import (
@@ -17,6 +18,8 @@ from ._experiments import (
     exit_on_failures,
     out_option,
     play_and_report,
+    study_options,
+    sweep_of,
 )
 
 _BASELINES = [
@@ -51,6 +54,7 @@ _BASELINES = [
 @click.option("--rounds", type=int, help="In place of the tasks' own length.")
 @click.option("--seed", type=int, help="Of the first repetition. Default: 0.")
 @click.option("--time-limit", type=float, metavar="SECONDS", help="For each run.")
+@study_options
 @out_option("results")
 @execution_options
 def command(
@@ -60,25 +64,31 @@ def command(
     replay: bool,
     tune: bool,
     rounds: int | None,
+    sweep: tuple[str, ...],
     out: Path,
     jobs: int,
     scheduler: str | None,
     **overrides: Any,
 ) -> None:
-    """Compare agents on SUITE: core, quick, paper, standard, a task's name or a TOML file.
+    """Compare agents on SUITE: a suite such as core or quick, a task's name or a TOML file.
 
     After any interruption, the same command resumes.
     """
     entrants = [parse_agent(agent) for agent in agents]
     changes = {key: value for key, value in overrides.items() if value is not None}
     prepared = _tuned if tune else list
+
+    def as_asked(tasks: list[TaskSpec], agents: list[AgentSpec]) -> list[TaskSpec]:
+        return lasting([each for t in tasks for each in swept(t, sweep_of(sweep), agents)], rounds)
+
     if suite.lower().endswith(".toml") or Path(suite).is_file():
         listed = load_experiment(suite)
         others = [replace(agent, rival=bool(entrants)) for agent in listed.agents]
-        tasks, entrants = _lasting(listed.tasks, rounds), prepared([*entrants, *others])
+        entrants = prepared([*entrants, *others])
+        tasks = as_asked(listed.tasks, entrants)
         experiment = replace(listed, tasks=tasks, agents=entrants, **changes)
     else:
-        tasks, changes["name"] = _lasting(named_tasks(suite), rounds), suite
+        tasks, changes["name"] = as_asked(named_tasks(suite), entrants), suite
         if baselines and among_rivals(tasks, entrants, replay=replay, **changes):
             found = among_rivals(tasks, prepared(entrants), replay=replay, **changes)
             experiment = cast(Experiment, found)
@@ -86,11 +96,6 @@ def command(
             entrants += _six_baselines(tasks, entrants) if baselines else []
             experiment = Experiment(tasks, prepared(entrants), **changes)
     exit_on_failures(play_and_report(experiment, out, jobs, scheduler))
-
-
-def _lasting(tasks: list[TaskSpec], rounds: int | None) -> list[TaskSpec]:
-    length = {} if rounds is None else {"rounds": rounds}
-    return [replace(task, settings=task.settings | length) for task in tasks]
 
 
 def _six_baselines(tasks: list[TaskSpec], entrants: list[AgentSpec]) -> list[AgentSpec]:
@@ -101,7 +106,7 @@ def _six_baselines(tasks: list[TaskSpec], entrants: list[AgentSpec]) -> list[Age
             err=True,
         )
     taken = {entrant.label.lower() for entrant in entrants}
-    return [agent for agent in _BASELINES if agent.label not in taken]
+    return [replace(agent, sweeps=False) for agent in _BASELINES if agent.label not in taken]
 
 
 def _tuned(agents: list[AgentSpec]) -> list[AgentSpec]:

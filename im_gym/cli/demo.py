@@ -14,7 +14,6 @@ from ._experiments import exit_on_failures, out_option, play_and_report
 def command(out: Path) -> None:
     """Watch agents find hidden influencers. It is offline, and takes under a minute."""
     click.echo("A few hidden nodes are persuasive, and degree does not show which.")
-    click.echo("The first run also compiles the kernels.")
     agents = [AgentSpec(name) for name in ("cascade-ts", "tabular", "dilinucb", "degree", "random")]
     experiment = Experiment(named_tasks("kronecker-influencers-v0"), agents, 5, name="Demo")
     jobs = min(2, os.cpu_count() or 1)  # A first run is mostly compiling, which two can share.

@@ -12,15 +12,16 @@ from .._support.reading import Reading
 from .._support.text import printable
 from ..advice.history import HISTORY
 from ..cascades.reading import LOG
+from ..cascades.reading.contacts import CONTACTS
 from ..graphs import load_graph
-from ..graphs.node_tables import COSTS, EXCLUDED, GROUPS, REACHED
+from ..graphs.node_tables import COSTS, EXCLUDED, GROUPS, NODES, REACHED, VALUES
 from ..tables import Kind, Records, read_table
 from ..tables.reading import names_the_roles
 from ._graph_options import graph_options
 from ._reading import reading_option
 
-_BY_HEADER = HISTORY, LOG, COSTS, GROUPS
-_KINDS = {kind.name: kind for kind in (*_BY_HEADER, EXCLUDED, REACHED)}
+_BY_HEADER = HISTORY, LOG, CONTACTS, COSTS, GROUPS
+_KINDS = {kind.name: kind for kind in (*_BY_HEADER, VALUES, EXCLUDED, REACHED, NODES)}
 
 
 @click.command("inspect")
@@ -75,7 +76,7 @@ def _table_rows(path: str, kind: Kind, given: dict[str, Any], graph: Any, rows: 
             cells = [column.names[code] for code in column.codes[:rows]]
             typed = table.values.get(role.name)
             found[role.name] = cells if typed is None else typed[:rows].tolist()
-        return found
+        return found | {f"{name} ": each[:rows].tolist() for name, each in table.others.items()}
 
     return read_table(path, replace(kind, finish=head), graph, given)
 

@@ -8,6 +8,7 @@ from tabulate import tabulate
 
 from ..agent import registered_agents
 from ..cascades.public import PUBLIC_LOGS
+from ..cascades.public_contacts import PUBLIC_CONTACTS
 from ..diffusion.registry import MODELS
 from ..diffusion.weights import SCHEMES
 from ..graphs.datasets import DATASETS
@@ -22,6 +23,7 @@ def command() -> None:
         "Graphs": [(name, "offline", about) for name, (_, about) in GENERATED.items()]
         + [(name, "downloaded", dataset.description) for name, dataset in DATASETS.items()],
         "Logs of cascades": [(name, DATASETS[name].description) for name in PUBLIC_LOGS],
+        "Logs of contacts": [(name, log.description) for name, log in PUBLIC_CONTACTS.items()],
         "Models": [(name, _headline(model)) for name, model in MODELS.items()],
         "Weights": [(name, _headline(scheme)) for name, scheme in SCHEMES.items()],
         "Agents, with the feedback that they need": [

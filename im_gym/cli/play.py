@@ -59,12 +59,13 @@ def command(
     network = load_graph(graph, **own.options if own else graph_options)
     if own and own.note:
         click.echo(printable(own.note), err=True)
-        network = network if own.used else network.without_weights()
+        network = network if own.used else network.with_weights(None)
     click.echo("Playing the agents. The first run also compiles them.", err=True)
     scheme = weights and parse_value(weights)
     game = record_game(network, model, scheme, k, rounds, seed, rescale=rescale, games=games)
     write_text(out, game_page(game, title))
     click.echo(f"Wrote {out}. This one file is the whole game, and it works offline.")
+    click.echo("To compare the class's results, open it and choose Teacher's view.")
     if k * rounds <= network.n:
         click.echo(
             f"DILinUCB tries each of the {network.n} nodes first, which takes the whole game. "

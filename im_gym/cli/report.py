@@ -4,11 +4,20 @@ from pathlib import Path
 
 import click
 
-from ..bench import write_report
+from ..bench import merge, write_report
 
 
 @click.command()
-@click.argument("folder", type=click.Path(path_type=Path))
-def command(folder: Path) -> None:
-    """Write the page, figures and tables of the results in FOLDER."""
-    click.echo(f"Report: {write_report(folder)}")
+@click.argument("folders", nargs=-1, required=True, type=click.Path(path_type=Path))
+@click.option(
+    "--out",
+    type=click.Path(file_okay=False, path_type=Path),
+    help="The folder to merge them into, and to write the report in.",
+)
+def command(folders: tuple[Path, ...], out: Path | None) -> None:
+    """Write the page, figures and tables of the results in a folder, or in several FOLDERS."""
+    if out is not None:
+        merge(folders, out)
+    elif len(folders) > 1:
+        raise ValueError("several folders are merged into one, so name that with --out")
+    click.echo(f"Report: {write_report(out or folders[0])}")

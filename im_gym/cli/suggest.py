@@ -14,18 +14,27 @@ from ._reading import reading_option
 
 
 @click.command()
-@click.option("--graph", required=True, help="A file, or a name from `im-gym list`.")
-@click.option("-k", "--k", default=10, show_default=True, help="The most seeds.")
+@click.option("--graph", help="A file, or a name from `im-gym list`. Default: the log's own.")
+@click.option("-k", "--k", type=int, help="The most seeds. Default: 10.")
 @click.option("--history", metavar="FILE", help="The rounds so far: round, seed and reached.")
 @click.option("--rounds", type=int, help="The whole campaign's length, with --history.")
-@click.option("--cascades", metavar="LOG", help="A log to fit the probabilities to.")
+@click.option("--cascades", metavar="LOG", help="Who acted when, to choose from and test on.")
+@click.option("--contacts", metavar="LOG", help="Who met or messaged whom, likewise.")
+@click.option(
+    "--method",
+    default="auto",
+    help="log-greedy, fitted, degree, most-active or random. Default: the backtest's winner.",
+)
 @click.option("--weights", help="A number or a scheme. Default: the file's probabilities.")
 @click.option("--model", default="ic", show_default=True, help="A name, or file.py:factory.")
 @click.option("--model-options", metavar="KEY=VALUE,...", help="Such as deadline=3.")
 @click.option("--rescale", is_flag=True, help="Scale down in-weights that sum past 1, for LT.")
 @click.option("--budget", type=float, help="The most that the seeds may cost.")
-@click.option("--costs", metavar="FILE", help="A table of node and cost, or the default: degree.")
-@click.option("--groups", metavar="FILE", help="A table of node and group.")
+@click.option("--nodes", metavar="FILE", help="A row for each customer, with any columns.")
+@click.option("--costs", metavar="COLUMN|FILE", help="What each seed costs. Default: its degree.")
+@click.option("--groups", metavar="COLUMN|FILE", help="Each node's group.")
+@click.option("--values", metavar="COLUMN|FILE", help="What reaching each node is worth.")
+@click.option("--eligible", metavar="COLUMN[=TEXT]", help="Who may be a seed: yes, or that text.")
 @click.option(
     "--caps", metavar="N|GROUP=N", multiple=True, help="The most seeds from a group. Default: 1."
 )
@@ -48,7 +57,7 @@ from ._reading import reading_option
 @click.option(
     "--out",
     type=click.Path(dir_okay=False, path_type=Path),
-    help="Also write a .csv, .json or .xlsx file.",
+    help="Also write a .csv, .json or .xlsx file, or an .html brief.",
 )
 @reading_option
 @graph_options
@@ -82,11 +91,12 @@ def _print_data(text: str, form: str) -> None:
 
 
 def _check_out(out: Path, flags: dict[str, Any]) -> None:
+    from ..advice.choosing import INPUTS
     from ..advice.suggestion import SUFFIXES
 
     if out.suffix.lower() not in SUFFIXES:
         raise ValueError(f"--out must end in one of {', '.join(SUFFIXES)}, but it is {out}")
-    for name in "graph", "history", "cascades", "costs", "groups", "exclude", "reached":
+    for name in INPUTS:
         for path in flags[name] if isinstance(flags[name], tuple) else [flags[name]]:
             if path and os.path.exists(path) and out.exists() and out.samefile(path):
                 raise ValueError(f"--out would overwrite the file of --{name}; name another")

@@ -148,6 +148,11 @@ def test_reproduce_makes_every_figure_and_verdict(cli, monkeypatch):
     monkeypatch.setattr("im_gym.reproduction.surrogate_study._RANDOM_SETS", 5)
     cli("reproduce", "--quick")
     assert len(list(Path("reproduction/figures").glob("*.pdf"))) == 5
+    by_d = load_results("reproduction/dimension").runs
+    assert by_d["params"].str.extract(r'"d": (\d+)')[0].astype(int).tolist() == by_d["d"].tolist()
+    by_k = load_results("reproduction/budget-lt").runs
+    assert (by_k["last_seeds"].str.count(",") + 1).tolist() == by_k["k"].tolist()
+    assert (by_d["d"].nunique(), by_k["k"].nunique()) == (3, 4)
     claims = pd.read_csv("reproduction/tables/claims.csv")
     assert claims["claim"].nunique() == 13
     assert (claims.loc[claims["claim"].str.startswith("10."), "ratio"] > 1).all()
