@@ -47,9 +47,9 @@ def from_results(results: Results, earlier: Shipped | None = None) -> Shipped:
 
 
 def _enter(shipped: Shipped, name: str, record: dict[str, Any], rounds: Any) -> None:
-    def windows(values: Any) -> list[int]:
+    def windows(values: Any) -> list[float]:
         sums = np.add.reduceat(values.to_numpy(), window_edges(len(values))[:-1])
-        return [round(total) for total in sums]  # Rewards count nodes.
+        return [round(total, 7) if total % 1 else int(total) for total in sums.tolist()]
 
     def plain(value: Any) -> Any:
         return int(value) if isinstance(value, float) else value  # As pandas widened it.
@@ -63,11 +63,17 @@ def _enter(shipped: Shipped, name: str, record: dict[str, Any], rounds: Any) -> 
     instance = {key: plain(record[key]) for key in INSTANCE_FACTS}
     instance |= {key: record[key] for key in FLOORS}
     instance["rewards"] = windows(rounds["reward"] + rounds["regret"])
+    if grouped := isinstance(record.get("group_shares"), str):
+        instance["reference_shares"] = record["reference_shares"]
     if shipped.instances[task][seed] not in (None, instance):
         raise ValueError(f"{name} met another instance of {task} than the others did")
     shipped.instances[task][seed] = instance
     run = {"task": task, "agent": name, "seed": seed, "rewards": windows(rounds["reward"])}
-    shipped.runs[task, name, seed] = run | {k: record[k] for k in ("seconds", "setup_seconds")}
+    run |= {"group_shares": record["group_shares"]} if grouped else {}
+    run |= {key: record[key] for key in ("seconds", "setup_seconds")}
+    if record.get("last_worth", -1) >= 0:  # It is NaN where the reference earns nothing.
+        run["last_worth"] = record["last_worth"]
+    shipped.runs[task, name, seed] = run | {"nodes_tried": int(record["nodes_tried"])}
 
 
 def _merged(new: Shipped, earlier: Shipped) -> Shipped:

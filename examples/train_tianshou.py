@@ -11,14 +11,14 @@ from tianshou.env import DummyVectorEnv
 from tianshou.trainer import OffPolicyTrainerParams
 from tianshou.utils.net.common import Net
 
-from im_gym.wrappers import MaskedObservation, RecordRegret, SequentialAction
+from im_gym.wrappers import MaskedObservation, RecordRegret, Sealed, SequentialAction
 
 
 def make() -> gym.Env:
     task = gym.make(
         "im_gym/InfluenceMax-v0", graph="karate", weights="weighted-cascade", k=2, rounds=20
     )
-    return MaskedObservation(RecordRegret(SequentialAction(task)))
+    return Sealed(MaskedObservation(RecordRegret(SequentialAction(task))))
 
 
 def train(steps: int = 4000) -> list[float]:

@@ -28,15 +28,17 @@ def make(task: str, **settings: Any) -> Any:
 
 
 def race(
-    runners: Mapping[str, Callable[[], Any]], repeats: int = 5
+    runners: Mapping[str, Callable[[], Any]],
+    repeats: int = 5,
+    clock: Callable[[], float] = time.perf_counter,
 ) -> dict[str, tuple[float, Any]]:
     """Each runner's least time and its answer. They take turns, so that noise hits all alike."""
     best: dict[str, tuple[float, Any]] = {}
     for _ in range(repeats):
         for name, runner in runners.items():
-            start = time.perf_counter()
+            start = clock()
             answer = runner()
-            seconds = time.perf_counter() - start
+            seconds = clock() - start
             best[name] = min(seconds, best.get(name, (seconds,))[0]), answer
     return best
 

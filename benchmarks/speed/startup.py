@@ -40,6 +40,19 @@ def measure(task: str) -> dict[str, str]:
         }
 
 
+def demo() -> dict[str, str]:
+    """In CPU seconds, with its workers'."""
+    row = {"task": "im-gym demo"}
+    with tempfile.TemporaryDirectory() as folder:
+        for cache in "cold", "warm":
+            before = sum(os.times()[2:4])
+            words = [sys.executable, "-m", "im_gym", "demo", "--out", f"{folder}/{cache}"]
+            settings = os.environ | {"IM_GYM_CACHE": folder}
+            subprocess.run(words, check=True, capture_output=True, env=settings)
+            row[f"{cache}, CPU s"] = f"{sum(os.times()[2:4]) - before:.0f}"
+    return row
+
+
 def help_page() -> dict[str, str]:
     programs = {"help": ["-m", "im_gym", "--help"], "all": ["-c", EVERYTHING]}
     run = partial(subprocess.run, check=True, capture_output=True)
@@ -54,5 +67,6 @@ if __name__ == "__main__":
     _measure.show(rows)
     _measure.target(rows, "cold, s", most=15)
     _measure.target(rows, "warm, s", most=2)
+    _measure.show([demo()])
     _measure.show(rows := [help_page()])
     _measure.target(rows, "ratio", most=0.33)

@@ -20,7 +20,7 @@ def totals(series):
 none, some, much = totals(optimism)
 assert 1.5 * some < min(none, much)
 ours, tabular, degree = totals(worth["uniform"])
-assert degree < 0.3 * tabular and degree < 1.5 * ours
+assert max(degree, ours) < 0.2 * tabular
 ours, tabular, degree = totals(worth["influencers"])
 assert 1.5 * ours < tabular < 0.3 * degree
 guarded, unmoved, trusting = totals(misled)
@@ -29,15 +29,16 @@ assert unmoved < guarded < 0.7 * trusting and unmoved < 1.3 * tabular
     "3_your_agent": """
 assert im_gym.bench.check_agent(Audience) == []
 assert set(results.rounds["agent"]) == {"Audience (tuned)"}
-assert {"beats", "trails"} <= set(rivals["verdict"])
+assert {"beats", "undecided"} <= set(rivals["verdict"])
 assert rivals.loc["degree", "verdict"] == "beats"
 regret = results.runs.query("phase == 'test'").groupby(["agent", "task"])["regret"].mean()
 ratio = regret["Audience (tuned)"] / regret["degree"]
 assert ratio["kronecker-ic-v0"] > 2 and ratio["kronecker-influencers-v0"] < 0.2
 """,
     "4_real_cascades": """
-assert (np.diff(reach[["live shares", "top degree", "fitted", "random"]], axis=1) < 0).all()
-assert reach["fitted"].max() < 0.5 * if_they_act.spread
+said, replayed = reach.to_numpy().T
+assert replayed[0] > replayed[1] > replayed[2]
+assert abs(said[0] / replayed[0] - 1) < 0.25 and replayed[2] < 0.25 * said[2]
 """,
 }
 
