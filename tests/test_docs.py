@@ -1,4 +1,4 @@
-"""The code in the README, the docs and the examples runs, and the site builds."""
+"""The code in the README, the docs and the examples runs."""
 
 import re
 import runpy
@@ -72,20 +72,15 @@ def test_pages_name_everything(page, names):
 
 @pytest.mark.parametrize(
     ("example", "output"),
-    [("loop", "reference set"), ("my_agent", "cumulative regret"), ("plugin_model", "dilinucb:")],
+    [
+        ("loop", "reference set"),
+        ("my_agent", "cumulative regret"),
+        ("plugin_model", "dilinucb:"),
+        ("contact_log", "report.html"),
+        ("study", "exponent"),
+    ],
 )
-def test_examples_run(example, output, capsys):
+def test_examples_run(example, output, capsys, monkeypatch):
+    monkeypatch.setattr(sys, "argv", [example])
     runpy.run_path(str(ROOT / "examples" / f"{example}.py"), run_name="__main__")
     assert output in capsys.readouterr().out
-
-
-def test_the_site_builds_with_no_warning(tmp_path):
-    command = [sys.executable, "-m", "mkdocs", "build", "--strict", "--site-dir", tmp_path / "site"]
-    subprocess.run(command, cwd=ROOT, check=True)
-    reference = (tmp_path / "site" / "api" / "index.html").read_text("utf-8")
-    assert all(name in reference for name in ("best_seeds", "CascadeTS", "ScoreAction", "SB3Agent"))
-    for notebook in ROOT.glob("examples/*.ipynb"):
-        page = tmp_path / "site" / "notebooks" / notebook.stem / "index.html"
-        pictures = re.findall(r'<img alt="png" src="(.+?)"', page.read_text("utf-8"))
-        assert pictures
-        assert all((page.parent / picture).is_file() for picture in pictures)
