@@ -74,6 +74,10 @@ def _contents(model: BaseAlgorithm | File) -> tuple[dict[str, Any], Any]:
         raise ValueError(f"model cannot be a {type(model).__name__}. {remedy}")
     try:
         settings, weights, _ = load_from_zip_file(Path(model), device="cpu")
+    except FileNotFoundError:  # SB3 names the last file that it tried, such as model.zip.zip.
+        raise ValueError(
+            f"cannot read the model {model}: there is no such file. {remedy}"
+        ) from None
     except (OSError, ValueError) as error:
         raise ValueError(f"cannot read the model {model}: {error}. {remedy}") from None
     if not settings or "policy" not in weights:

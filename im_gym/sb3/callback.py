@@ -3,11 +3,10 @@
 from stable_baselines3.common.callbacks import BaseCallback
 
 from ..problem import round_was_played
-from ..wrappers import RecordRegret
 
 
 class RegretCallback(BaseCallback):
-    """Log what `RecordRegret` reports, to TensorBoard or wherever the model logs.
+    """Log what `RecordRegret` or `BatchRecordRegret` reports, wherever the model logs.
 
     `regret/round` is the mean over the rounds since the last log, and `regret/total` the sum
     over all rounds of training, in all environments.
@@ -21,12 +20,13 @@ class RegretCallback(BaseCallback):
         self.regrets: list[float] = []
         self._total = 0.0
 
-    def _init_callback(self) -> None:
-        if not all(self.training_env.env_is_wrapped(RecordRegret)):
-            raise ValueError("RegretCallback has no regret to log; wrap each env in RecordRegret")
-
     def _on_step(self) -> bool:
         for info in filter(round_was_played, self.locals["infos"]):
+            if "regret" not in info:
+                raise ValueError(
+                    "RegretCallback has no regret to log; wrap each env in RecordRegret, or a "
+                    "batch in BatchRecordRegret"
+                )
             self.regrets.append(info["regret"])
             self._total += info["regret"]
             self.logger.record_mean("regret/round", info["regret"])

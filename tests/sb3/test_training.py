@@ -7,11 +7,20 @@ import torch
 from sb3_contrib import MaskablePPO
 from stable_baselines3 import A2C, DQN, PPO, SAC, TD3
 from stable_baselines3.common.env_util import make_vec_env
+from stable_baselines3.common.vec_env import DummyVecEnv
 from tensorboard.backend.event_processing.event_accumulator import EventAccumulator
 
 import im_gym
-from im_gym.sb3 import MaskableNodePolicy, NodeDQNPolicy, NodePolicy, RegretCallback, SB3Agent
+from im_gym.sb3 import (
+    BatchVecEnv,
+    MaskableNodePolicy,
+    NodeDQNPolicy,
+    NodePolicy,
+    RegretCallback,
+    SB3Agent,
+)
 from im_gym.wrappers import (
+    BatchRecordRegret,
     FeedbackObservation,
     RecordRegret,
     ResampleInstance,
@@ -149,3 +158,18 @@ def test_regret_reaches_tensorboard(planted, tmp_path):
     assert events.Scalars("regret/total")[-1].value == regrets.sum()
     with pytest.raises(ValueError, match="RecordRegret"):
         PPO("MlpPolicy", planted()).learn(1, callback=RegretCallback())
+
+
+def test_a_batch_logs_the_regret_that_single_environments_do():
+    def regrets(envs):
+        callback = RegretCallback()
+        PPO("MlpPolicy", envs, n_steps=8, batch_size=8, n_epochs=1, seed=0).learn(16, callback)
+        return callback.regrets
+
+    task = {"graph": "karate", "weights": 0.2, "k": 2, "rounds": 5}
+    batch = BatchRecordRegret(gym.make_vec("im_gym/InfluenceMaxBatch-v0", 2, **task))
+    singles = DummyVecEnv([lambda: RecordRegret(im_gym.InfluenceMaxEnv(**task))] * 2)
+    logged = regrets(BatchVecEnv(batch))
+    assert logged == regrets(singles)
+    assert len(logged) == 16
+    assert sum(logged) > 0
