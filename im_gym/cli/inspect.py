@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import click
@@ -20,8 +21,8 @@ from ..tables.reading import names_the_roles
 from ._graph_options import graph_options
 from ._reading import reading_option
 
-_BY_HEADER = HISTORY, LOG, CONTACTS, COSTS, GROUPS
-_KINDS = {kind.name: kind for kind in (*_BY_HEADER, VALUES, EXCLUDED, REACHED, NODES)}
+_LOGS, _BY_NODE = (HISTORY, LOG, CONTACTS), (COSTS, GROUPS, VALUES)
+_KINDS = {kind.name: kind for kind in (*_LOGS, *_BY_NODE, EXCLUDED, REACHED, NODES)}
 
 
 @click.command("inspect")
@@ -49,20 +50,30 @@ def command(
         raise ValueError(f"There is no file {path}. Check its name and the current folder.")
     told = Reading(reading, ["graph", *_KINDS])
     named = (each for each in reading if each != "graph")
-    guessed = (kind.name for kind in _BY_HEADER if names_the_roles(path, kind, graph_options))
-    name = name or next(named, None) or next(guessed, None)
+    name = name or next(named, None)
     network = told.use("graph")
     plugins.check_keywords("graph_options", load_graph, network)
-    if name in _KINDS:
+    if kind := _KINDS.get(name) if name else _kind_by_header(path, graph_options):
         about = None if graph is None else load_graph(graph, **network)
-        given = graph_options | told.use(name)
-        told.require_used()
-        head = _table_rows(path, _KINDS[name], given, about, rows)
+        read = partial(_table_rows, path, kind, graph_options | told.use(kind.name), about)
     else:
-        told.require_used()
-        head = _graph_rows(path, graph_options | network, rows, guessed=name is None)
+        read = partial(_graph_rows, path, graph_options | network)
+    told.require_used()
+    try:
+        head = read(rows)
+    except ValueError as error:
+        doubt = f" If it is not {kind.title if kind else 'a graph'}, say what it is with --as."
+        raise ValueError(f"{error}{'' if name else doubt}") from None
     cells = {role: [*map(printable, column)] for role, column in head.items()}
     click.echo(tabulate(cells, "keys", disable_numparse=True))
+
+
+def _kind_by_header(path: str, given: dict[str, Any]) -> Kind | None:
+    """`None` for a graph. Several facts of each node, as of customers, make a table of nodes."""
+    fitting = [kind for kind in (*_LOGS, *_BY_NODE) if names_the_roles(path, kind, given)]
+    if fitting in ([], [VALUES]):  # An edge list often has a column called value.
+        return None
+    return NODES if len(fitting) > 1 and fitting[0] in _BY_NODE else fitting[0]
 
 
 def _table_rows(path: str, kind: Kind, given: dict[str, Any], graph: Any, rows: int) -> Any:
@@ -81,13 +92,8 @@ def _table_rows(path: str, kind: Kind, given: dict[str, Any], graph: Any, rows: 
     return read_table(path, replace(kind, finish=head), graph, given)
 
 
-def _graph_rows(path: str, given: dict[str, Any], rows: int, *, guessed: bool) -> Any:
-    try:
-        graph = load_graph(path, **given)
-    except ValueError as error:
-        raise ValueError(
-            f"{error}" + " If it is no graph, say what it is with --as." * guessed
-        ) from None
+def _graph_rows(path: str, given: dict[str, Any], rows: int) -> Any:
+    graph = load_graph(path, **given)
     head = {
         end: graph.to_labels(graph.arcs[:rows, at]) for at, end in enumerate(["source", "target"])
     }

@@ -35,7 +35,7 @@ def _header(table: Table, kind: Kind, options: Options) -> Row | None:
     first, told = table.head[0], table.header if options.header is None else options.header
     if told is not None:
         return first if told else None
-    wanted = {plain(str(each)) for each in options.columns or () if not str(each).isdecimal()}
+    wanted = wanted_names(options)
     for row in table.head[:MOST_TITLE_ROWS]:
         if wanted <= {*map(plain, row.cells)} if wanted else _is_header(row, table, kind, options):
             return row
@@ -45,6 +45,11 @@ def _header(table: Table, kind: Kind, options: Options) -> Row | None:
                 return Row(0, cells)
     index = not first.cells[0] and all(row.cells[0] for row in table.head[1:])  # As pandas writes.
     return None if first.width == 1 or (_has_data(first, options) and not index) else first
+
+
+def wanted_names(options: Options) -> set[str]:
+    """The columns that the user has given by name. The row that has them all is the header."""
+    return {plain(str(each)) for each in options.columns or () if not str(each).isdecimal()}
 
 
 def _is_header(row: Row, table: Table, kind: Kind, options: Options) -> bool:
@@ -139,7 +144,7 @@ def _named_places(
                     break
         tied = len(best) > 1 and (kind.events or not each) and not role.several
         if tied or not best:
-            melt = " A matrix needs a row for each of its cells." * (not named and kind.events)
+            melt = " If it is a matrix, give each cell a row." * (not named and kind.events)
             raise ValueError(
                 f"it needs the columns {joined([role.name for role in kind.roles])}, and it is not "
                 f"clear which of {listed(names)} is the {role.name}.{melt} {remedy}"

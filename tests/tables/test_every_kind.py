@@ -233,6 +233,8 @@ def test_inspect_names_the_columns_and_shows_rows(kind):
         ("round,seed,reached\n1,a,b\n", "a history"),
         ("node,price\na,5\n", "a table of costs"),
         ("node,segment\na,x\n", "a table of groups"),
+        ("user,friend,value\na,b,5\n", "a graph"),
+        ("Name,Fee,Lifetime Value\na,,5\nb,3,4\n", "a table of nodes"),
     ],
 )
 def test_inspect_tells_the_kind_from_the_header(content, title):

@@ -1,5 +1,7 @@
 import pytest
 
+from im_gym import load_graph
+
 PATH = dict.fromkeys([(1, 2), (2, 3)])
 WEIGHTED = {(1, 2): 0.5, (2, 3): 0.25}
 NAMED = dict.fromkeys([("Ann Lee", "José"), ("José", "Bob")])
@@ -221,3 +223,12 @@ def test_guesses_and_mismatches_are_warned_of(read):
     assert "cut short" in read("# Nodes: 9 Edges: 7\n1 2\n").warnings[0]
     assert "header=False" in read("3 8\n0 1\n1 2\n").warnings[0]
     assert not read("3 3\n0 1\n1 2\n2 0\n").warnings
+
+
+@pytest.mark.parametrize("title", ["", "Our,customers,today\n"])
+@pytest.mark.parametrize("columns", [("Friend", "Customer"), ("friend", 1)])
+def test_columns_given_by_name_show_which_row_is_the_header(tmp_path, title, columns):
+    rows = "Customer,Friend,Since\nAnn,Bo,2023-03-14\nBo,Cy,2021-03-14\n"
+    (tmp_path / "edges.csv").write_text(title + rows)
+    graph = load_graph(tmp_path / "edges.csv", columns=columns)
+    assert sorted(map(graph.to_labels, graph.arcs)) == [["Bo", "Ann"], ["Cy", "Bo"]]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from ....tables.messages import shown
 from ....tables.numbers import is_count, is_number
-from ....tables.places import MOST_TITLE_ROWS
+from ....tables.places import MOST_TITLE_ROWS, wanted_names
 from .. import names
 from ..messages import OR_NEIGHBOURS, option
 from ..options import Options
@@ -36,7 +36,9 @@ class Heading:
 def find_heading(head: list[Row], commented_names: list[str], options: Options) -> Heading:
     start = _table_start(head, options)
     titles, (top, *below) = head[:start], head[start:]
-    has_header = _is_header(top, below) if options.header is None else options.header
+    has_header = options.header
+    if has_header is None:
+        has_header = _has_wanted_names(top, options) or _is_header(top, below)
     if has_header and not below:
         raise ValueError(f"it has a header, {shown(top.cells)}, and no edges. Export it again.")
     header, body = (top, below) if has_header else (None, [top, *below])
@@ -67,7 +69,8 @@ def _table_start(head: list[Row], options: Options) -> int:
     for at, row in enumerate(head[:MOST_TITLE_ROWS]):
         if _is_numeric(row):
             break
-        if options.header is not False and names_columns(row, head[at + 1 :]):
+        named = _has_wanted_names(row, options) or names_columns(row, head[at + 1 :])
+        if named and options.header is not False:
             return at
     width = Counter(row.width for row in reversed(head)).most_common(1)[0][0]
     numbered = _is_numeric(head[-1]) and 2 * sum(map(_is_numeric, head[-10:])) >= len(head[-10:])
@@ -79,6 +82,10 @@ def _table_start(head: list[Row], options: Options) -> int:
         if fits and not (numbered and above_words and not is_number(row.cells[0])):
             return at
     return 0
+
+
+def _has_wanted_names(row: Row, options: Options) -> bool:
+    return set() < wanted_names(options) <= {*map(names.plain, row.cells)}
 
 
 def _is_numeric(row: Row) -> bool:
