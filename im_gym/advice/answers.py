@@ -101,7 +101,7 @@ def from_log(evidence: Evidence, method: str, rng: np.random.Generator) -> Answe
         ]
     )
     times = log.activity()[answer.seeds].tolist()
-    answer.facts = [f"It acted {count:,} time{'s' * (count != 1)} in the log." for count in times]
+    answer.facts = [f"Acted {count:,} time{'s' * (count != 1)} in the log." for count in times]
     return answer
 
 
@@ -136,9 +136,9 @@ def _as_they_acted(
     answer = Answer(seeds, gains, alone, chances, own, hubs, by_degree, log.question)
     if test:
         answer.notes.append(
-            "The seeds are chosen again on the whole log. Their spread is their own worth, plus "
-            "what this method's seeds reached beyond themselves in the backtest. Their gains in "
-            "the log are scaled to that."
+            "The seeds are chosen again on the whole log. Their spread counts themselves, plus "
+            "the others whom this method's seeds reached in the backtest. The gains are scaled to "
+            "add up to that."
         )
     if log.seeds_may_rest and test:
         fitted = _if_each_acts(evidence, seeds, rng).own

@@ -84,7 +84,7 @@ class Backtest:
         """How much its score flatters it, and whether it leads top degree by more than luck."""
         winner, flattery = self.winner, self._flattery(rng)
         amount = f" by about {flattery:,.2f}" if flattery > 0.005 else " a little"
-        notes = [f"The winner was picked by this very figure, which flatters it{amount}."]
+        notes = [f"The best of several scores is partly luck, which flatters the winner{amount}."]
         if (
             self.scores[winner].spread > self.scores["degree"].spread
             and len(self._reach[winner]) > 1

@@ -14,7 +14,9 @@ _LEFT, _RIGHT, _TOP, _BOTTOM = 52, 348, 12, 180
 _PICTURE_SIDE, _PICTURE_MARGIN = 360, 12
 
 
-def brief(suggestion: Any, findings: list[str], audience: Audience | None) -> str:
+def brief(
+    suggestion: Any, findings: list[str], audience: Audience | None, *, counts_nodes: bool
+) -> str:
     """The page for a `Suggestion`, and the sentences that give its figures."""
     import jinja2
 
@@ -24,6 +26,7 @@ def brief(suggestion: Any, findings: list[str], audience: Audience | None) -> st
     backtest = suggestion.backtest
     return environment.from_string(template).render(
         answer=suggestion,
+        counts_nodes=counts_nodes,
         findings=findings[1:],
         rows=suggestion.table().to_dict("records"),
         curve=_curve(suggestion),

@@ -202,6 +202,8 @@ def _from_weights(
             "The seeds may be scored on the very log that chose them, which flatters them. For a "
             f"backtest, give the log as {log}= (--{log}), and not as an option of the model."
         )
+    elif network.assumed and takes_weights(model):
+        answer.assumes += ". The probabilities are a guess, as none were given"
     answer.assumes += ". The error is only that of simulating"
     answer.notes += [network.note] if takes_weights(model) else []
     answer.cautions += network.cautions()

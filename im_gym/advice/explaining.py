@@ -33,6 +33,7 @@ def suggestion_of(answer: Answer, goal: Goal, limits: Limits, *, counts_nodes: b
         guarantee=answer.guarantee if forecast else None,
         method=answer.method,
         reasons=tuple(_reason(answer, goal, at) for at in range(len(answer.seeds))),
+        _counts_nodes=counts_nodes,
         _backtest=answer.backtest.rows() if answer.backtest else (),
         _audience=audience_of(graph, answer.seeds, answer.chances),
     )
@@ -42,11 +43,11 @@ def _reason(answer: Answer, goal: Goal, at: int) -> str:
     degrees, gain, alone = goal.graph.out_degree, answer.gains[at], answer.alone[at]
     degree = degrees[answer.seeds[at]]
     if not degree:
-        return "It has no arcs out, and counts only for itself."
+        return "Has no arcs out, and so reaches nobody else."
     rank = 1 + np.count_nonzero(degrees > degree)
-    reach = f"Alone it reaches about {alone:,.1f}"
+    reach = f"Reaches about {alone:,.1f} alone"
     if at and alone:
         share = gain / alone
         reach += f", and {'nearly all' if share > 0.9 else f'{share:.0%}'} of that is new"
-    arcs = f"It has {degree:,} arc{'s' * int(degree > 1)} out, which ranks {rank:,}."
+    arcs = f"Ranks {rank:,} by degree, with {degree:,} arc{'s' * int(degree > 1)} out."
     return " ".join([f"{reach}.", arcs, *answer.facts[at : at + 1]])

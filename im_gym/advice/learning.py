@@ -94,9 +94,10 @@ def from_history(
     answer.notes.append(f"Learned from {played:,} round{'s' * (played > 1)}.")
     if find_rule(problem.reward).constant and rounds > played + 1:
         answer.notes.append(
-            f"Some seeds may be tries, which pay over the {rounds - played:,} rounds that are "
-            f"taken to be left. If this round is the last, give rounds as {played + 1}."
+            "Some seeds may be chosen to learn about them, which pays in later rounds. This "
+            f"assumes that {rounds - played:,} are left. If this round is the last, pass "
+            f"rounds={played + 1} (--rounds {played + 1})."
         )
     plays = np.bincount(np.concatenate([each.seeds for each in past]), minlength=graph.n)
-    answer.facts = [f"It was a seed in {plays[node]:,} of the rounds." for node in answer.seeds]
+    answer.facts = [f"Was a seed in {plays[node]:,} of the rounds." for node in answer.seeds]
     return answer

@@ -62,6 +62,7 @@ class Suggestion:
     guarantee: float | None = None
     method: str | None = None
     reasons: tuple[str, ...] = ()
+    _counts_nodes: bool = True
     _backtest: tuple[tuple[str, float, float, float], ...] = ()
     _audience: Audience | None = field(default=None, compare=False)
 
@@ -95,7 +96,7 @@ class Suggestion:
 
     def to_html(self) -> str:
         """A page to hand to someone else, which needs no other file."""
-        return brief(self, self._findings(), self._audience)
+        return brief(self, self._findings(), self._audience, counts_nodes=self._counts_nodes)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a .csv, .json, .html or .xlsx file. In the last, every label is a cell of text."""

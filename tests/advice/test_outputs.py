@@ -86,3 +86,14 @@ def test_a_file_that_cannot_be_written_is_called_by_its_own_name(command):
     said = command("--graph", "karate", "--out", "taken/seeds.csv", status=1).stderr
     assert "taken" in said
     assert "partial" not in said
+
+
+def test_the_headline_says_what_is_counted_and_what_is_guessed():
+    def opening(**options):
+        page = Page(im_gym.suggest("karate", 2, **options).to_html())
+        return page.text.partition("The seeds, and why")[0]
+
+    plain, valued = opening(weights=0.1), opening(values=range(34))
+    for words in "values add up to", "a guess":
+        assert words in valued
+        assert words not in plain
