@@ -84,7 +84,8 @@ def play_and_report(experiment: Experiment, out: Path, jobs: int, scheduler: str
     for note in *standing.why_unranked(), *statistics.score_notes(results):
         click.echo(printable(note))
     for agent in standing.subjects if standing.yours else []:
-        click.echo("\n" + "\n".join(map(printable, standing.answer(agent))))
+        sentences = *standing.answer(agent), *standing.tuned_to(agent)
+        click.echo("\n" + "\n".join(map(printable, sentences)))
     click.echo(f"\nReport: {page}\nPlots: {out / 'figures'}")
     return results
 

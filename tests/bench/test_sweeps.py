@@ -86,6 +86,13 @@ def test_the_table_and_the_plot_have_the_runs_means(grid):
         assert lines == {a: [[k, means[a, c, k]] for k in (2, 4)] for a in means.index.levels[0]}
 
 
+def test_the_plot_shows_the_whole_of_each_interval(grid):
+    rows = grid.table("sweep").query("c == 0.01")
+    low, high = grid.plot(x="k").axes[0].get_ylim()
+    assert low <= (rows["regret"] - rows["regret_ci"]).min()
+    assert high >= (rows["regret"] + rows["regret_ci"]).max()
+
+
 def test_a_swept_parameter_is_not_tuned():
     results = compare("tabular:c=[0.1,1.0],sigma=[1.0,2.0]", TASK, sweep={"c": [0.2, 0.3]})
     params = results.runs["params"].str.extract(r'"c": ([\d.]+)')[0].astype(float)

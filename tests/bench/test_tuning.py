@@ -30,6 +30,8 @@ def test_tune_gives_every_agent_the_same_trials(cli, folder):
     tuned = "Picker (tuned)", "cts (tuned)", "cucb (interval=auto, tuned)"
     assert trials == {label: [1_000_000] * 3 for label in tuned}
     assert "Mine has no grid" in output
+    played = runs.query("phase == 'test' and agent == 'Picker (tuned)'")["params"].iloc[0]
+    assert f"Tuning chose node={json.loads(played)['node']}." in output
 
 
 def test_one_setting_for_a_suite_is_chosen_by_mean_score(folder):

@@ -1,5 +1,6 @@
 """Compares one agent with the others: its rank, whom it beats, and its weakest tasks."""
 
+import json
 import math
 from collections.abc import Callable, Collection
 from functools import cached_property
@@ -182,6 +183,21 @@ class Standing:
             elif verdict == "beats":
                 sentences.append(f"{opening} none.")
         return sentences + self._weakness(agent)
+
+    def tuned_to(self, agent: str) -> list[str]:
+        """A sentence for each setting that tuning chose for it, with the tasks if they differ."""
+        agents = self.results.experiment["agents"]
+        grid = next(each["grid"] for each in agents if each["label"] == agent)
+        runs = statistics.finished_runs(self.results).query("agent == @agent")
+        tasks: dict[str, list[str]] = {}
+        for task, text in runs[["task", "params"]].drop_duplicates().to_numpy():
+            chosen = (f"{key}={value}" for key, value in json.loads(text).items() if key in grid)
+            tasks.setdefault(", ".join(chosen), []).append(task)
+        return [
+            f"Tuning chose {setting}{' on ' + ', '.join(names) if len(tasks) > 1 else ''}."
+            for setting, names in tasks.items()
+            if setting
+        ]
 
     def _weakness(self, agent: str) -> list[str]:
         means = pd.DataFrame({each: self._scores[each].mean() for each in self.ranked.index})

@@ -76,6 +76,9 @@ def sweep_figure(
         if numeric and places[0] > 0 and places[-1] >= 30 * places[0] and _uneven(places):
             axes.set_xscale("log")
         figures.draw_bands(axes, places, bands, styles, xlabel=x, ylabel=MEASURES[y])
+        for band in axes.collections:  # Cut off, they would make luck look like a trend.
+            axes.update_datalim(band.get_datalim(axes.transData).get_points(), updatex=False)
+        axes.autoscale_view()
         _mark(axes, places, [values[task] for task in tasks], numeric=numeric)
     add_titles(figure, groups)
     return figure
