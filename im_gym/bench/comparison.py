@@ -58,8 +58,8 @@ def compare(
         seed: Of the first repetition.
         rounds: In place of the tasks' own length.
         tune: Tune every agent alike on its class's `grid`, on other instances.
-        baselines: Whether the leaderboard's agents join `core`, `quick` or tasks of theirs, from
-            stored results. They do so only if the rounds and seeds are the leaderboard's.
+        baselines: Whether the leaderboard's agents join, from stored results. They do so only on
+            a suite that has such results, or tasks of it, with the leaderboard's rounds and seeds.
         replay: Play those rivals here instead, whatever the rounds and seeds.
         out: A folder in which to store the runs, and from which to resume.
         jobs: How many local processes.

@@ -38,7 +38,7 @@ _BASELINES = [
 @click.option(
     "--baselines/--no-baselines",
     default=True,
-    help="Whether rivals join: the whole leaderboard on core and quick, else six built-in agents.",
+    help="Whether rivals join: the whole leaderboard where it is stored, else six agents.",
 )
 @click.option(
     "--replay", is_flag=True, help="Play the leaderboard's agents, whose runs are stored."

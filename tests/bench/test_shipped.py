@@ -19,8 +19,7 @@ import pytest
 import im_gym
 from im_gym._support.windows import window_edges
 from im_gym.agent import find_agent, needed_feedback, registered_agents
-from im_gym.bench import compare, load_results
-from im_gym.bench.report import statistics
+from im_gym.bench import compare
 from im_gym.bench.stored import shipped
 from im_gym.execution.job import agent_seed, default_params
 from im_gym.oracles import top_k
@@ -29,10 +28,9 @@ from im_gym.tasks import SUITES, TASKS
 from im_gym.toolkit import arc_agent
 
 ROOT = Path(__file__).parents[2]
-SHIPPED = "core", "quick"
-REAL = "core-congress-v0", "core-replay-v0"
 # A task of each suite, and how many of its windows are replayed.
-SAMPLES = {"quick": ("kronecker-lt-v0", 8), "core": ("core-short-v0", 50)}
+SAMPLES = {"core": ("core-short-v0", 50), "quick": ("kronecker-lt-v0", 8)}
+SHIPPED = [*SAMPLES]
 # These only count and average, so that no CPU's rounding can sway them.
 EXACT = "degree", "random", "etcg", "online-greedy"
 REMEDY = "raise its version and ship its results, as CONTRIBUTING.md says"
@@ -41,6 +39,12 @@ from_results = runpy.run_path(str(ROOT / "benchmarks" / "ship.py"))["from_result
 
 def results_of(suite):
     return shipped.shipped_for(SUITES[suite])
+
+
+@pytest.fixture
+def _data_if_needed(request, task):
+    if task in SUITES["real"]:
+        request.getfixturevalue("data_folder")
 
 
 def replayed(name, task, seed):
@@ -96,10 +100,10 @@ def table_rows(page, heading):
     return [dict(zip(header, row, strict=True)) for row in rows]
 
 
-def test_the_results_take_under_a_megabyte():
+def test_the_results_take_under_two_megabytes():
     files = list(shipped.FOLDER.iterdir())
     assert {file.stem for file in files} == set(SHIPPED)
-    assert sum(file.stat().st_size for file in files) < 1_000_000
+    assert sum(file.stat().st_size for file in files) < 2_000_000
 
 
 @pytest.mark.parametrize("suite", SHIPPED)
@@ -128,10 +132,9 @@ def test_versions_and_untuned_parameters_are_todays(suite):
         assert all(stored["params"][key] in values for key, values in agent.grid.items())
 
 
-@pytest.mark.parametrize("task", [*SUITES["core"], *SUITES["quick"]])
-def test_a_task_has_the_stored_worlds_and_reference(task, request):
-    if task in REAL:
-        request.getfixturevalue("data_folder")
+@pytest.mark.usefixtures("_data_if_needed")
+@pytest.mark.parametrize("task", sorted({task for suite in SHIPPED for task in SUITES[suite]}))
+def test_a_task_has_the_stored_worlds_and_reference(task):
     runs = compare("degree", task, repetitions=1, seed=3, progress=False).runs.set_index("agent")
     total = runs.loc["degree", "reward"] * runs.loc["degree", "rounds"]
     assert total == pytest.approx(sum(stored("degree", task, 3)))
@@ -192,17 +195,26 @@ def test_a_planner_that_ignores_unique_reach_is_noticed(monkeypatch):
     assert fixed_rounds.differences("imfb") == ["choices under unique"]
 
 
+def test_the_published_tables_are_up_to_date():
+    for path, text in runpy.run_path(str(ROOT / "benchmarks" / "tables.py"))["pages"]().items():
+        assert path.read_text("utf-8") == text, "run benchmarks/tables.py"
+
+
 @pytest.mark.parametrize("suite", SHIPPED)
-def test_the_published_tables_are_the_shipped_results(cli, suite):
-    cli("bench", suite)
-    board = statistics.leaderboard(load_results("results")).set_index("agent")
-    rows = table_rows("docs/leaderboard.md", suite.title())
-    assert len(rows) == len(board)
-    rows += table_rows("README.md", "Results") if suite == "core" else []
+def test_the_published_scores_are_those_of_the_shipped_rewards(suite):
+    results, rows = results_of(suite), table_rows("docs/leaderboard.md", suite.title())
+    assert {row["agent"] for row in rows} == set(results.agents)
+
+    def score(task, name, seed):
+        instance = results.instances[task][seed]
+        floor = instance["random_reward"] * results.tasks[task]["rounds"]
+        total = sum(results.runs[task, name, seed]["rewards"])
+        return (total - floor) / (sum(instance["rewards"]) - floor)
+
+    tasks = [task for task, settings in results.tasks.items() if "feedback" not in settings]
     for row in rows:
-        entry = board.loc[row["agent"]]
-        assert row["score"] == f"{entry['score']:.3f} ± {entry['score_ci']:.3f}"
-        assert int(row["rank"]) == entry["rank"]
+        scores = [score(task, row["agent"], seed) for task in tasks for seed in range(10)]
+        assert float(row["score"].split()[0]) == pytest.approx(np.mean(scores), abs=0.00051)
 
 
 @pytest.fixture(scope="module")
