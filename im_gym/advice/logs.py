@@ -13,6 +13,7 @@ import numpy as np
 from .._support import checks
 from .._support.types import Array
 from ..cascades import Cascades, Contacts
+from ..cascades.contacts import arcs_followed
 from ..cascades.fitting import Fit
 from ..cascades.precedence import precedences
 from ..cascades.ties import MOST_TIED, tied_share, untied
@@ -265,7 +266,6 @@ def usual_chance(log: Contacts, window: float) -> float:
 
 def _tries(log: Contacts, starts: Array) -> tuple[Array, Array]:
     """The window and the arc of each way in which a contact could pass the word on."""
-    ways = [(log.sources, log.targets), (log.targets, log.sources)][: 2 - log.directed]
-    arcs = np.concatenate([log.graph.find_arcs(*way) for way in ways])
-    windows = np.tile(np.repeat(np.arange(len(starts) - 1), np.diff(starts)), len(ways))
-    return windows[arcs >= 0], arcs[arcs >= 0]
+    arcs = arcs_followed(log)
+    windows = np.repeat(np.arange(len(starts) - 1), np.diff(starts))
+    return windows[np.nonzero(arcs >= 0)[0]], arcs[arcs >= 0]

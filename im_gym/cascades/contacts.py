@@ -103,6 +103,12 @@ class Contacts:
         return replace(self, graph=graph, sources=sources, targets=targets)._part(kept)
 
 
+def arcs_followed(log: Contacts) -> Array:
+    """For each contact, a row with the arc of each way that it goes, or -1 where there is none."""
+    ways = [(log.sources, log.targets), (log.targets, log.sources)][: 2 - log.directed]
+    return np.column_stack([log.graph.find_arcs(*way).astype(np.int32) for way in ways])
+
+
 def from_rows(
     labels: Sequence[Hashable], sources: Array, targets: Array, times: Array, directed: bool
 ) -> Contacts:

@@ -13,6 +13,7 @@ from .._support.fingerprint import fingerprint
 from .._support.jit import kernel
 from .._support.types import Array
 from ..cascades import Contacts, load_contacts
+from ..cascades.contacts import arcs_followed
 from ..graphs import Graph
 from .hashing import HASH_RANGE, draw_keys, hash31
 from .keyed import draw_roots
@@ -122,22 +123,17 @@ class _Index:
     @cached_property
     def forwards(self) -> tuple[Array, ...]:
         graph = self.log.graph
-        return self._arrays(self._arcs(), self.log.times, graph.sources, graph.targets)
+        return self._arrays(arcs_followed(self.log), self.log.times, graph.sources, graph.targets)
 
     @cached_property
     def backwards(self) -> tuple[Array, ...]:
         """With time and arcs turned round, the search from a person finds who could reach them."""
-        graph = self.log.graph
-        return self._arrays(self._arcs()[::-1], -self.log.times[::-1], graph.targets, graph.sources)
+        graph, arcs = self.log.graph, arcs_followed(self.log)
+        return self._arrays(arcs[::-1], -self.log.times[::-1], graph.targets, graph.sources)
 
     @cached_property
     def digest(self) -> str:
         return fingerprint(self.forwards)
-
-    def _arcs(self) -> Array:
-        log = self.log
-        ways = [(log.sources, log.targets), (log.targets, log.sources)][: 2 - log.directed]
-        return np.column_stack([log.graph.find_arcs(*way).astype(np.int32) for way in ways])
 
     def _arrays(self, arcs: Array, times: Array, tails: Array, heads: Array) -> tuple[Array, ...]:
         later = np.searchsorted(times, times, side="right").astype(np.int32)
