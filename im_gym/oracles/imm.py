@@ -10,7 +10,7 @@ from .._support import checks
 from .._support.types import Array
 from .constraints import Constraint
 from .coverage import max_coverage
-from .sampling import NO_SETS, Sampler
+from .sampling import NO_SETS, Sampler, log_seed_sets
 
 
 def imm(
@@ -54,7 +54,7 @@ def affordable_imm(
 
 def _imm(sampler: Sampler, k: int, epsilon: float, constraint: Constraint | None) -> Array:
     n = sampler.n
-    log_sets = math.lgamma(n + 1) - math.lgamma(k + 1) - math.lgamma(n - k + 1)
+    log_sets = log_seed_sets(n, k)
     log_failure = math.log(2 * n)  # Each of the two phases may fail with probability 1 / 2n.
     optimum = _bound_optimum(sampler, k, math.sqrt(2) * epsilon, log_sets + log_failure, constraint)
     share = 1 - 1 / math.e

@@ -47,14 +47,13 @@ class KeptSets:
         sampler, n = simulator.reverse_sampler(None), simulator.n
         if (simulator.arc_table and n <= LARGE) or not simulator.sets_can_be_kept or not sampler:
             return None
-        count = min(_SETS_A_NODE * n, int(_MOST_MEMBERS / mean_set_size(sampler, rng)))
+        count = _affordable(sampler, n, rng)
         return cls(sampler, count, n, rng) if count >= _LEAST_SETS_A_NODE * n else None
 
     @classmethod
     def for_one_plan(cls, sampler: Callable[..., Any], n: int, rng: np.random.Generator) -> Self:
         """As many sets as are cheap to hold."""
-        count = min(_SETS_A_NODE * n, int(_MOST_MEMBERS / mean_set_size(sampler, rng)))
-        return cls(sampler, max(count, _PARTS), n, rng)
+        return cls(sampler, max(_affordable(sampler, n, rng), _PARTS), n, rng)
 
     def best(self, values: Array, k: int, constraint: Constraint | None) -> Array:
         """Greedy seeds for these `(n,)` values."""
@@ -70,6 +69,10 @@ class KeptSets:
             return gains
 
         return np.array(greedy(gains_of, k, constraint), np.int64)
+
+
+def _affordable(sampler: Callable[..., Any], n: int, rng: np.random.Generator) -> int:
+    return min(_SETS_A_NODE * n, int(_MOST_MEMBERS / mean_set_size(sampler, rng)))
 
 
 @kernel

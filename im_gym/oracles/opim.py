@@ -20,7 +20,7 @@ from ..diffusion.simulator import Simulator
 from .constraints import Constraint
 from .coverage import max_coverage, sets_hit
 from .knapsack import most_added
-from .sampling import NO_SETS, Sampler, Sets
+from .sampling import NO_SETS, Sampler, Sets, log_seed_sets
 
 _GREEDY_SHARE = 1 - 1 / math.e
 _RISK, _WATCHED_A_SEED = 0.01, 40
@@ -46,7 +46,7 @@ def opim(
     epsilon = checks.number("epsilon", epsilon, positive=True, high=1)
     samplers = [Sampler(model, n, rng) for rng in np.random.default_rng(seed).spawn(2)]
     run: Any = in_threads if getattr(model, "runs_from_keys", False) else map
-    log_sets = math.lgamma(n + 1) - math.lgamma(k + 1) - math.lgamma(n - k + 1)
+    log_sets = log_seed_sets(n, k)
     log_failure = math.log(6 * n)
     roots = _GREEDY_SHARE * log_failure**0.5 + (_GREEDY_SHARE * (log_sets + log_failure)) ** 0.5
     # With `needed / best spread` sets, greedy has the guarantee without a certificate.

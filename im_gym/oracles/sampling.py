@@ -1,5 +1,6 @@
 """Samples of a model's reverse-reachable sets, checked and kept within memory."""
 
+import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -24,6 +25,11 @@ class Sets(NamedTuple):
 
 
 NO_SETS = Sets(np.zeros(1, np.int64), np.empty(0, np.uint32))
+
+
+def log_seed_sets(n: int, k: int) -> float:
+    """The logarithm of the number of ways to choose `k` of `n` nodes."""
+    return math.lgamma(n + 1) - math.lgamma(k + 1) - math.lgamma(n - k + 1)
 
 
 def mean_set_size(reverse_sets: Callable[..., Any], rng: np.random.Generator) -> float:
