@@ -14,7 +14,7 @@ from im_gym.bench.report import statistics
 from im_gym.bench.running.rivals import among_rivals
 from im_gym.bench.stored.shipped import FOLDER, read_shipped
 from im_gym.execution.job import default_params
-from im_gym.problem import INFO_KEYS
+from im_gym.problem import includes
 
 ROOT = Path(__file__).parents[1]
 Row = dict[str, str]
@@ -61,8 +61,8 @@ def task_rows(results: Results) -> list[Row]:
         ours = levels.index.str.startswith("cascade-ts")
         row = {"task": re.sub(r"^\w+-|-v\d+$", "", task)}
         for agent, level in levels[ours].items():
-            fair = levels[~ours].map(INFO_KEYS).map(set(INFO_KEYS[level]).issuperset)
-            rival = scores[fair[fair].index].mean().idxmax()
+            fair = [name for name, needed in levels[~ours].items() if includes(level, needed)]
+            rival = scores[fair].mean().idxmax()
             row[level] = marked(scores[agent], scores[rival])
             row[f"best {level} rival"] = f"{marked(scores[rival], scores[agent])} {rival}"
         rows.append(row)

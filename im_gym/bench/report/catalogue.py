@@ -10,12 +10,11 @@ import pandas as pd
 from ..._support import checks
 from ..._support.text import printable
 from ...tasks import TASKS
-from . import statistics
+from . import statistics, why
 from .cells import Cells, decimals_of, with_interval
 from .growth import growth
 from .standing import Standing
 from .sweeps import sweep_table, swept_names
-from .why import why
 
 _FEW_COLUMNS = 5
 _MEANS = "score", "regret", "expected_regret", "reward"
@@ -82,8 +81,7 @@ def _versus(standing: Standing) -> Entry:
 
 
 def _why(standing: Standing) -> Entry:
-    measures = "early_regret", "late_regret", "nodes_tried", "last_worth"
-    return _entry(standing, why(standing), "task", "agent", *measures)
+    return _entry(standing, why.why(standing), "task", "agent", *why.MEASURES)
 
 
 def _growth(standing: Standing) -> Entry:

@@ -21,7 +21,6 @@ from .standing import Standing
 
 _BOARD_COLUMNS = "rank", "agent", "score", "iqm", "all_tasks", "feedback", "form", "source", "runs"
 _TASK_COLUMNS = "agent", "score", "regret", "difference", "reward", "ms_a_round", "source", "runs"
-_WHY_COLUMNS = "agent", "early_regret", "late_regret", "nodes_tried", "last_worth"
 
 
 def write_report(results_path: str | os.PathLike[str]) -> Path:
@@ -96,7 +95,7 @@ def _section(
         "note": task.get("note", ""),
         "settings": ", ".join(f"{key} = {_brief(value)}" for key, value in settings.items()),
         "summary": chosen(rows, *_TASK_COLUMNS),
-        "why": chosen(own["why"], *_WHY_COLUMNS),
+        "why": chosen(own["why"], "agent", *why.MEASURES),
         "reasons": why.sentences(own["why"]),
         "growth": chosen(own.get("growth", rows[:0]), "agent", "exponent", "expected_regret"),
         "details": rows[["agent", "params"]],

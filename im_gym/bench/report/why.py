@@ -12,7 +12,7 @@ from . import statistics
 from .standing import Standing
 from .styles import FEW
 
-_MEASURES = "early_regret", "late_regret", "nodes_tried", "last_worth"
+MEASURES = "early_regret", "late_regret", "nodes_tried", "last_worth"
 
 
 def why(standing: Standing, agent: str | None = None) -> pd.DataFrame:
@@ -33,7 +33,7 @@ def why(standing: Standing, agent: str | None = None) -> pd.DataFrame:
             for key, samples in _measures(runs, played[name], rewards[task][name]).items():
                 row[key], row[f"{key}_ci"] = statistics.interval(samples)
             rows.append(row | {"nodes": runs["nodes"].mean()})
-    columns = [name + end for name in _MEASURES for end in ("", "_ci")]
+    columns = [name + end for name in MEASURES for end in ("", "_ci")]
     return pd.DataFrame(rows, columns=["task", "agent", "rival", *columns, "nodes"])
 
 
@@ -44,7 +44,7 @@ def _measures(runs: pd.DataFrame, regrets: Array, rewards: Array) -> dict[str, A
         own, best = (each[:, -tenth:].sum(axis=1) for each in (rewards, rewards + regrets))
         worth = own / np.where(best > 0, best, np.nan)
     samples = regrets[:, :half].sum(axis=1), regrets[:, half:].sum(axis=1), tried, worth
-    return dict(zip(_MEASURES, samples, strict=True))
+    return dict(zip(MEASURES, samples, strict=True))
 
 
 def sentences(rows: pd.DataFrame) -> list[str]:
