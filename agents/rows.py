@@ -56,8 +56,9 @@ class RowsAgent(Agent):
         )
         self.played += 1
         self.plays[seeds] += 1
-        self._reach[seeds] += rows.sum(axis=1)
-        self._squares[seeds] += rows.sum(axis=1) ** 2
+        sizes = rows.sum(axis=1)
+        self._reach[seeds] += sizes
+        self._squares[seeds] += sizes**2
         self._heard += rows.any(axis=0)
         self._audience.observe(info)
 

@@ -91,9 +91,12 @@ class Limits:
             return [f"Both k = {k} and the budget are used up.{spent}"] if budget else []
         if has_room(self.joined()):
             return [f"No other seed that fits the limits would add anything.{spent}"]
-        causes = {"The eligible nodes leave": None, "The budget leaves": budget}
-        causes_too = {"The groups' caps leave": self.caps}
-        full = (words for words, limit in (causes | causes_too).items() if not has_room(limit))
+        causes = {
+            "The eligible nodes leave": None,
+            "The budget leaves": budget,
+            "The groups' caps leave": self.caps,
+        }
+        full = (words for words, limit in causes.items() if not has_room(limit))
         cause = next(full, "The limits leave")
         return [f"{cause} room for only {len(seeds)} of the {k} seeds.{spent}"]
 

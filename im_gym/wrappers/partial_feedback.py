@@ -60,8 +60,8 @@ class PartialFeedback(FeedbackWrapper):
                 info["edge_live"] = info["edge_live"] & seen[graph.sources] & seen[graph.targets]
             reward = float(self._tally.shown_values()[info["influenced"]].sum())
             observation = with_influenced(observation, self._tally.advance(info["influenced"]))
-        # The true values would give away who was reached.
-        observation = observation | self._values() if self._values() else observation
+        if values := self._values():  # The true ones would give away who was reached.
+            observation = observation | values
         return observation, reward, terminated, truncated, info | self._values()
 
     def _values(self) -> Info:
