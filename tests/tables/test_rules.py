@@ -178,3 +178,11 @@ def test_a_group_may_be_called_like_a_column():
 def test_rosters_and_referrals(content, labels, arcs):
     graph = im_gym.load_graph(saved(content))
     assert (graph.labels, graph.arcs.tolist()) == (labels, arcs)
+
+
+@pytest.mark.parametrize("column", ["Friends", "Friend 1", "Best friend"])
+def test_the_error_for_a_pupil_without_a_friend_names_the_layout_that_keeps_them(column):
+    file = saved(f"Pupil,{column}\nAda,Ben\nBen,Cy\nHugo,\n")
+    with pytest.raises(ValueError, match=r"line 4 has no target.*layout='adjacency-list'"):
+        im_gym.load_graph(file)
+    assert im_gym.load_graph(file, layout="adjacency-list").labels == ("Ada", "Ben", "Hugo", "Cy")

@@ -13,7 +13,7 @@ from ....tables.attributes import attribute
 from ....tables.messages import shown
 from ....tables.numbers import doubtful_comma, to_floats
 from .. import names
-from ..messages import option
+from ..messages import OR_NEIGHBOURS, option
 from ..parsed import Block
 from .distinct import distinct
 
@@ -102,9 +102,10 @@ def _ends(block: Block, columns: Columns) -> Any:
         cells, lengths = cells.take(places), lengths[places]
     if not lengths.all():
         at, end = divmod(int(lengths.argmin()), 2)
-        raise block.row(at).error(
-            f"has no {('source', 'target')[end]}", "Fill in the missing value, or remove the row."
-        )
+        remedy = "Fill in the missing value, or remove the row."
+        if end:
+            raise block.row(at).error("has no target", f"{remedy} {OR_NEIGHBOURS}")
+        raise block.row(at).error("has no source", remedy)
     if lengths.max() <= 18 and pc.all(pc.ascii_is_decimal(cells)).as_py():
         padded = _flags(pc.starts_with(cells, "0")) & (lengths > 1)
         if not padded.any():
