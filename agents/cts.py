@@ -20,7 +20,7 @@ class CTS(ArcAgent):
         beta: The prior's failures.
     """
 
-    grid: ClassVar = {"beta": (1.0, 4.0, 9.0, 19.0), "alpha": (0.03, 0.1)}
+    grid: ClassVar = {"beta": (1.0, 4.0, 9.0, 19.0, 49.0, 149.0, 499.0, 1499.0), "alpha": (0.1,)}
     published: ClassVar = {"alpha": 1, "beta": 1}
 
     def __init__(

@@ -29,7 +29,7 @@ class GTUCB(Agent):
     """
 
     feedback = "node"
-    grid: ClassVar = {"candidates": (8, 15, 40, 100), "bonus": (0.1, 1.0)}
+    grid: ClassVar = {"candidates": (5, 6, 8, 11, 15, 25, 40, 100)}
     published: ClassVar = {"bonus": 1}
 
     def __init__(

@@ -38,7 +38,11 @@ class LeiCB(ArcAgent):
         chances: phi, as of the last plan.
     """
 
-    grid: ClassVar = {"beta": (1.0, 4.0, 9.0, 19.0), "alpha": (0.03, 0.1), "learn_prior": (False,)}
+    grid: ClassVar = {
+        "beta": (1.0, 4.0, 9.0, 19.0, 49.0, 149.0, 499.0, 1499.0),
+        "alpha": (0.1,),
+        "learn_prior": (False,),
+    }
     published: ClassVar = {"alpha": 1, "beta": 19, "learn_prior": True}
 
     def __init__(
