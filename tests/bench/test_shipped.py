@@ -29,7 +29,12 @@ from im_gym.toolkit import arc_agent
 
 ROOT = Path(__file__).parents[2]
 # A task of each suite, and how many of its windows are replayed.
-SAMPLES = {"core": ("core-short-v0", 50), "quick": ("kronecker-lt-v0", 8)}
+SAMPLES = {
+    "core": ("core-short-v0", 50),
+    "real": ("real-workplace-v0", 4),
+    "extended": ("extended-features-v0", 15),
+    "quick": ("kronecker-lt-v0", 8),
+}
 SHIPPED = [*SAMPLES]
 # These only count and average, so that no CPU's rounding can sway them.
 EXACT = "degree", "random", "etcg", "online-greedy"
@@ -195,6 +200,7 @@ def test_a_planner_that_ignores_unique_reach_is_noticed(monkeypatch):
     assert fixed_rounds.differences("imfb") == ["choices under unique"]
 
 
+@pytest.mark.usefixtures("data_folder")
 def test_the_published_tables_are_up_to_date():
     for path, text in runpy.run_path(str(ROOT / "benchmarks" / "tables.py"))["pages"]().items():
         assert path.read_text("utf-8") == text, "run benchmarks/tables.py"
