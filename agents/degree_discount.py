@@ -26,7 +26,7 @@ class DegreeDiscountAgent(Heuristic):
         p: The probability that it supposes of every arc.
     """
 
-    grid: ClassVar = {"p": (0.0, 0.001, 0.003, 0.01, 0.03, 0.1, 0.2, 0.5)}
+    grid: ClassVar = {"p": (0.0, 0.001, 0.01, 0.03, 0.1, 0.2, 0.5, 1.0)}
     published: ClassVar = {}
 
     def __init__(self, problem: Problem, *, seed: int | None = None, p: float = 0.01) -> None:

@@ -27,7 +27,7 @@ class ArcLinUCB(ArcAgent):
         lam: The ridge.
     """
 
-    grid: ClassVar = {"alpha": (0.01,), "lam": (0.03, 0.1, 0.3, 3.0, 30.0, 300.0, 3e3, 3e4)}
+    grid: ClassVar = {"alpha": (0.01,), "lam": (0.003, 0.03, 0.1, 0.3, 3.0, 30.0, 300.0, 3e3)}
     published: ClassVar = {"alpha": 0.1, "lam": 0.3}
 
     def __init__(

@@ -32,7 +32,7 @@ class OnlineGreedy(Agent):
     """
 
     feedback = "node"
-    grid: ClassVar = {"rate": (100.0, 1e3, 1e4, 1e5), "gamma": (0.05, 0.2)}
+    grid: ClassVar = {"rate": (10.0, 100.0, 1e3, 1e4), "gamma": (0.05, 0.2)}
     published: ClassVar = {"rate": 1, "gamma": None}
 
     def __init__(
