@@ -1,8 +1,8 @@
 """The shipped results are those of today's agents and tasks.
 
-Worlds are the same on every CPU, but rounding is not, and one tie that falls otherwise changes
-all later choices. So a campaign may stray within the noise of the stored runs, and `fixed_rounds`
-holds each agent more tightly, on rounds that it does not choose.
+A replay must give the stored rewards exactly, on any CPU. The runs on `core` broke ties in the
+CPU's own order, so a replay of them may stray within their noise. `fixed_rounds` also holds each
+agent's estimates and choices in more kinds of campaign, on rounds that it does not choose.
 """
 
 import dataclasses
@@ -92,9 +92,13 @@ def stays_within_noise(name, task, windows):
 def stale_tasks(name, suite):
     """The sampled tasks on which the stored runs are not this agent's."""
     task, windows = SAMPLES[suite]
-    fresh = repeats_some_seed(name, task, windows) or (
-        name not in EXACT and stays_within_noise(name, task, windows)
-    )
+    if suite == "core":
+        fresh = repeats_some_seed(name, task, windows) or (
+            name not in EXACT and stays_within_noise(name, task, windows)
+        )
+    else:
+        now = [*itertools.islice(replayed(name, task, 0), windows)]
+        fresh = now == stored(name, task, 0)[:windows]
     return [] if fresh else [task]
 
 
@@ -148,7 +152,9 @@ def test_a_task_has_the_stored_worlds_and_reference(task):
 
 @pytest.mark.parametrize("suite", SHIPPED)
 @pytest.mark.parametrize("name", registered_agents())
-def test_an_agent_plays_as_its_stored_runs_say(name, suite):
+def test_an_agent_plays_as_its_stored_runs_say(request, name, suite):
+    if suite == "real":
+        request.getfixturevalue("data_folder")
     assert stale_tasks(name, suite) == [], f"{name} plays otherwise: {REMEDY}"
 
 
