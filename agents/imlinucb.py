@@ -24,7 +24,7 @@ class IMLinUCB(ArcAgent):
     Unless it is given either, it takes the problem's features of the arcs, or else of the nodes.
     """
 
-    grid: ClassVar = {"c": (0.03, 0.1, 0.3, 1.0), "d": (30, 60)}
+    grid: ClassVar = {"c": (0.03, 0.3), "d": (30, 60, 120, 200)}
     published: ClassVar = {}
     needs_features = True
     _width = np.nan  # Until its first plan.
