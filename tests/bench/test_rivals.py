@@ -121,10 +121,15 @@ def test_the_users_curve_stands_out_of_a_grey_crowd(ranked):
     lines = axes.lines
     assert axes.get_ylim()[1] < 0.2 * max(line.get_ydata()[-1] for line in lines)
     assert max(lines, key=lambda line: line.get_linewidth()).get_gid() == "Hubs"
-    assert (len(lines), len({line.get_color() for line in lines})) == (
-        len(registered_agents()) + 1,
-        7,
-    )
+    assert len(lines) == len(registered_agents()) + 1
+    others = [agent for agent in ranked[0].leaderboard()["agent"] if agent != "Hubs"]
+    ours = [agent for agent in others if agent.startswith("cascade-ts")]
+    leaders = [agent for agent in others if agent not in ours[1:]][:4]
+    runs = ranked[0].runs.query("task == 'kronecker-lt-v0' and agent != 'Hubs'")
+    winner = runs.groupby("agent")["regret"].mean().idxmin()
+    named = {line.get_gid() for line in lines} - {"the other agents"}
+    assert named == {"Hubs", *leaders, "degree", winner}
+    assert len({line.get_color() for line in lines}) == len(named) + 1
 
 
 def test_a_replay_plays_the_rivals_to_the_same_scores(cli, shelf):
