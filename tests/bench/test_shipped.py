@@ -150,11 +150,10 @@ def test_a_task_has_the_stored_worlds_and_reference(task):
     assert runs.query("status == 'done'").drop("degree")["stored"].all()
 
 
-@pytest.mark.parametrize("suite", SHIPPED)
+@pytest.mark.usefixtures("_data_if_needed")
+@pytest.mark.parametrize(("suite", "task"), [(suite, SAMPLES[suite][0]) for suite in SHIPPED])
 @pytest.mark.parametrize("name", registered_agents())
-def test_an_agent_plays_as_its_stored_runs_say(request, name, suite):
-    if suite == "real":
-        request.getfixturevalue("data_folder")
+def test_an_agent_plays_as_its_stored_runs_say(name, suite):
     assert stale_tasks(name, suite) == [], f"{name} plays otherwise: {REMEDY}"
 
 
