@@ -1,8 +1,8 @@
 """What each shipped agent makes of fixed rounds, and the script that records it.
 
-An agent's own campaign cannot be compared across CPUs: one tie that rounding breaks otherwise
-changes all that follows. Here the seeds that are played are fixed, so nothing compounds. The
-agent's estimates must then agree closely, and its choices must be as good as they were.
+A replay of the shipped runs samples one task of each suite. This covers more kinds of campaign,
+and tells a change in learning from one in planning. The seeds that are played are fixed, so nothing
+compounds. The agent's estimates must then agree closely, and its choices be as good as they were.
 
 After shipping an agent's results, record it again:
 

@@ -1,8 +1,7 @@
 """The shipped results are those of today's agents and tasks.
 
-A replay must give the stored rewards exactly, on any CPU. The runs on `core` broke ties in the
-CPU's own order, so a replay of them may stray within their noise. `fixed_rounds` also holds each
-agent's estimates and choices in more kinds of campaign, on rounds that it does not choose.
+A replay must give the stored rewards exactly, on any CPU. `fixed_rounds` also holds each agent's
+estimates and choices in more kinds of campaign, on rounds that it does not choose.
 """
 
 import dataclasses
@@ -36,8 +35,6 @@ SAMPLES = {
     "quick": ("kronecker-lt-v0", 8),
 }
 SHIPPED = [*SAMPLES]
-# These only count and average, so that no CPU's rounding can sway them.
-EXACT = "degree", "random", "etcg", "online-greedy"
 REMEDY = "raise its version and ship its results, as CONTRIBUTING.md says"
 from_results = runpy.run_path(str(ROOT / "benchmarks" / "ship.py"))["from_results"]
 
@@ -72,34 +69,10 @@ def stored(name, task, seed):
     return shipped.shipped_for([task]).runs[task, name, seed]["rewards"]
 
 
-def repeats_some_seed(name, task, windows=None):
-    def repeats(seed):
-        pairs = zip(stored(name, task, seed)[:windows], replayed(name, task, seed), strict=False)
-        return all(then == now for then, now in pairs)
-
-    return any(map(repeats, range(10)))
-
-
-def stays_within_noise(name, task, windows):
-    """Whether the mean share of the reference's reward is within five standard errors."""
-    best = [sum(each["rewards"][:windows]) for each in shipped.shipped_for([task]).instances[task]]
-    then = np.divide([sum(stored(name, task, seed)[:windows]) for seed in range(10)], best)
-    now = [sum(itertools.islice(replayed(name, task, seed), windows)) for seed in range(10)]
-    now = np.divide(now, best)
-    return abs(now.mean() - then.mean()) <= 5 * np.sqrt(2 * then.var(ddof=1) / 10)
-
-
-def stale_tasks(name, suite):
-    """The sampled tasks on which the stored runs are not this agent's."""
+def plays_as_stored(name, suite):
     task, windows = SAMPLES[suite]
-    if suite == "core":
-        fresh = repeats_some_seed(name, task, windows) or (
-            name not in EXACT and stays_within_noise(name, task, windows)
-        )
-    else:
-        now = [*itertools.islice(replayed(name, task, 0), windows)]
-        fresh = now == stored(name, task, 0)[:windows]
-    return [] if fresh else [task]
+    now = [*itertools.islice(replayed(name, task, 0), windows)]
+    return now == stored(name, task, 0)[:windows]
 
 
 def table_rows(page, heading):
@@ -154,12 +127,12 @@ def test_a_task_has_the_stored_worlds_and_reference(task):
 @pytest.mark.parametrize(("suite", "task"), [(suite, SAMPLES[suite][0]) for suite in SHIPPED])
 @pytest.mark.parametrize("name", registered_agents())
 def test_an_agent_plays_as_its_stored_runs_say(name, suite):
-    assert stale_tasks(name, suite) == [], f"{name} plays otherwise: {REMEDY}"
+    assert plays_as_stored(name, suite), f"{name} plays otherwise: {REMEDY}"
 
 
 def test_a_change_in_what_an_agent_builds_on_is_noticed(monkeypatch):
     monkeypatch.setattr(find_agent("cts"), "observe", lambda self, reward, info: None)
-    assert stale_tasks("cts", "quick") == ["kronecker-lt-v0"]
+    assert not plays_as_stored("cts", "quick")
 
 
 @pytest.mark.parametrize("name", registered_agents())

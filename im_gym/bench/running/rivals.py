@@ -93,8 +93,8 @@ class ShippedRuns:
             "seconds": run["seconds"],
             "setup_seconds": run["setup_seconds"],
             "last_seeds": None,
-            "nodes_tried": run.get("nodes_tried"),
-            "last_worth": run.get("last_worth"),
+            "nodes_tried": run["nodes_tried"],
+            "last_worth": run["last_worth"],
             "reward_windows": run["rewards"],
             "regret_windows": regrets,
         }
