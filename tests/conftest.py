@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 from pathlib import Path
@@ -14,6 +15,11 @@ usual_cache = os.environ.get("IM_GYM_CACHE") or platformdirs.user_cache_dir("im-
 os.environ.setdefault("NUMBA_CACHE_DIR", usual_cache)
 
 pytest_plugins = ["shared_fixtures"]
+
+
+def pytest_collection_finish():
+    # The imported libraries stay for the whole run, so the garbage collector need not search them.
+    gc.freeze()
 
 
 @pytest.fixture(scope="session", autouse=True)
