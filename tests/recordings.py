@@ -14,11 +14,14 @@ import json
 import pickle
 import shutil
 import tempfile
+import zipfile
+from functools import partial
 from pathlib import Path
 
 import gymnasium as gym
 import numpy as np
 import pandas as pd
+from gymnasium.wrappers import TransformAction, vector
 
 import im_gym
 from im_gym import wrappers
@@ -99,6 +102,23 @@ def go_on_observing(env, observer, steps=5):
     return sums
 
 
+def go_on_competing(game, steps=5):
+    """Each round's rewards, for fixed seeds."""
+    rounds = ({seat: [t + at] for at, seat in enumerate(game.agents)} for t in range(steps))
+    return [game.step(actions)[1] for actions in rounds]
+
+
+def content(value):
+    """What a user reads off a graph, a log, a trace or a suggestion."""
+    if isinstance(value, im_gym.Graph):
+        return [value.checksum, [*value.labels], value.node_data["age"].tolist()]
+    if isinstance(value, im_gym.Suggestion):
+        return [value.to_json(), repr(value)]
+    if isinstance(value, im_gym.Trace):
+        return [value.rewards.tolist(), value.regrets.tolist(), value.seeds.tolist()]
+    return [len(value), value.graph.checksum, [*map(len, value.split(0.5))]]
+
+
 def estimates(agent):
     """What `agent` has learned, through its public methods. It is left as it was."""
     agent = pickle.loads(pickle.dumps(agent))
@@ -152,6 +172,12 @@ def _campaigns():
         "tabular, budget": ("tabular", {}, {"constraint": {"costs": "degree", "budget": 20}}),
         "tabular, replay": ("tabular", {}, _replay()),
         "tabular, plug-in": ("tabular", {}, {"model": _plug_in()}),
+        "rows, contacts": ("rows", {}, _contacts()),
+        "cts, values": ("cts", {}, {"values": np.arange(1.0, 35)}),
+        "rows, fair": ("rows", {}, {"reward": "fair", "groups": np.arange(34) % 2}),
+        "linucb, topics": ("linucb", {}, SPARSE | {"graph": "karate", "topics": 2}),
+        "imlinucb, features": ("imlinucb", {}, {"weights": "linear"}),
+        "rival-ts, rival": ("rival-ts", {}, {"rival": [33, 2]}),
     }
     for case, (name, params, settings) in cases.items():
         env = gym.make("im_gym/InfluenceMax-v0", feedback="edge", **KARATE | settings)
@@ -168,6 +194,14 @@ def _replay():
     return {"model": "replay", "weights": "uniform", "model_options": options}
 
 
+def _contacts():
+    ends = np.random.default_rng(0).permutation(np.arange(600) % 34).reshape(2, -1)
+    log = pd.DataFrame({"from": ends[0], "to": ends[1], "time": np.arange(300) * 1000})
+    log = im_gym.load_contacts(log[log["from"] != log["to"]])
+    options = {"contacts": log}
+    return {"graph": log.graph, "model": "contacts", "weights": 0.3, "model_options": options}
+
+
 def _plug_in():
     """A copy of the example's model, which is gone when the pickle is opened."""
     file = Path(tempfile.mkdtemp()) / "two_hops.py"
@@ -179,6 +213,20 @@ def _plug_in():
 
 
 def _wrapped():
+    for name, wrap in {
+        "late": wrappers.DelayedFeedback,
+        "partial": wrappers.PartialFeedback,
+        # The signs of the scores are tied, so these record the rule for ties.
+        "tied": lambda env: TransformAction(wrappers.ScoreAction(env), np.sign, None),
+        "tied, random": lambda env: TransformAction(
+            wrappers.ScoreAction(env, "random"), np.sign, None
+        ),
+    }.items():
+        env = wrappers.RecordRegret(wrap(im_gym.InfluenceMaxEnv(**KARATE)), [0, 33])
+        env.reset(seed=1)
+        env.action_space.seed(2)
+        go_on_wrapped(env, 7 * (name != "tied"))
+        yield name, env
     for action in wrappers.ScoreAction, wrappers.SequentialAction:
         env = gym.make("im_gym/InfluenceMax-v0", constraint=HALVES, **KARATE)
         env = wrappers.FeedbackObservation(wrappers.ResampleInstance(env), 2)
@@ -203,6 +251,18 @@ def _batches():
         batch.action_space.seed(2)
         go_on_batched(batch, 7)
         yield f"batch, {name}", batch
+    for name, action in {
+        "scores": lambda batch: wrappers.BatchScoreAction(batch, "random"),
+        "tied": lambda batch: vector.TransformAction(wrappers.BatchScoreAction(batch), np.sign),
+        "picks": wrappers.BatchSequentialAction,
+    }.items():
+        settings = KARATE | {"rounds": 4, "weights": "influencers", "resample": True}
+        batch = gym.make_vec("im_gym/InfluenceMaxBatch-v0", 3, **settings)
+        batch = action(wrappers.BatchRecordRegret(wrappers.BatchFeedbackObservation(batch)))
+        batch.reset(seed=1)
+        batch.action_space.seed(2)
+        go_on_batched(batch, 7 * (name != "tied"))
+        yield f"batch, {name}", batch
 
 
 def _observers():
@@ -212,6 +272,34 @@ def _observers():
         observer = wrappers.GraphObserver(env.problem)
         go_on_observing(env, observer, 9)
         yield f"observer, {name}", (env, observer)
+
+
+def _values():
+    edges = pd.DataFrame({"source": ["Ann", "Bo"], "target": ["Bo", "José"], "p": [0.5, 0.25]})
+    people = pd.DataFrame({"id": ["Ann", "Bo", "José"], "age": [31, 45, 27]})
+    env, log = im_gym.InfluenceMaxEnv(**KARATE), _replay()["model_options"]["cascades"]
+    return {
+        "graph": im_gym.load_graph(edges, nodes=people),
+        "cascades": log,
+        "contacts": _contacts()["model_options"]["contacts"],
+        "trace": im_gym.run(env, im_gym.make_agent("tabular", env.problem, 0), 0),
+        "suggestion": im_gym.suggest("karate", 2, cascades=log),
+    }
+
+
+def _outputs():
+    """All that the commands write: a study's folder with its report, and a suggestion's files."""
+    from im_gym.cli import main
+
+    study = "--graph karate --rounds 8 --sweep k=1,2 --expected-regret --out study"
+    main(["run", *study.split(), "--agent", "tabular"], standalone_mode=False)
+    for suffix in "csv", "json", "html", "xlsx":
+        main(f"suggest --graph karate -k 2 --out seeds.{suffix}".split(), standalone_mode=False)
+    with zipfile.ZipFile("outputs.zip", "w", zipfile.ZIP_LZMA) as archive:
+        for file in sorted([*Path("study").rglob("*.*"), *Path().glob("seeds.*")]):
+            archive.write(file)
+            file.unlink()
+    shutil.rmtree("study")
 
 
 def _mixed_results():
@@ -235,9 +323,11 @@ def _models():
     from im_gym import sb3
 
     narrow = {"policy_kwargs": {"width": 4}}
+    random_ties = partial(wrappers.ScoreAction, ties="random")
     for name, algorithm, policy, action, constraint, options in [
         ("ppo-mlp", PPO, "MlpPolicy", None, HALVES, {"policy_kwargs": {"net_arch": [2]}}),
         ("ppo-scores", PPO, sb3.NodePolicy, wrappers.ScoreAction, None, narrow),
+        ("ppo-random-ties", PPO, sb3.NodePolicy, random_ties, None, narrow),
         ("maskable", MaskablePPO, sb3.MaskableNodePolicy, wrappers.SequentialAction, None, narrow),
         ("dqn", DQN, sb3.NodeDQNPolicy, wrappers.SequentialAction, None, narrow),
     ]:
@@ -260,11 +350,12 @@ def _store(name, value):
 
 def record():
     from im_gym import bench
+    from im_gym.competition import parallel_env
     from im_gym.sb3 import SB3Agent
     from im_gym.tasks import TASKS
 
     expected = {"worlds": {task: world_digest(task) for task in TASKS}}
-    kinds = "campaigns", "estimates", "wrapped", "batches", "observers", "models"
+    kinds = "campaigns", "estimates", "wrapped", "batches", "observers", "models", "values"
     expected |= {kind: {} for kind in kinds}
     campaigns = dict(_campaigns())
     for name, model in _models():
@@ -289,6 +380,14 @@ def record():
     for name, pair in _observers():
         stem, copy = _store(name, pair)
         expected["observers"][stem] = go_on_observing(*copy)
+    for name, value in _values().items():
+        stem, copy = _store(name, value)
+        expected["values"][stem] = content(copy)
+    game = parallel_env(**KARATE)
+    game.reset(seed=1)
+    go_on_competing(game)
+    expected["competitions"] = {"competition": go_on_competing(_store("competition", game)[1])}
+    _outputs()
     task = bench.TaskSpec("karate", KARATE | {"rounds": 8})
     agents = [bench.AgentSpec("tabular"), bench.AgentSpec("random")]
     results = bench.run_experiment(bench.Experiment([task], agents, 2), "results")

@@ -153,15 +153,26 @@ def test_a_pickled_observer_goes_on(folder, name, expected):
     assert recordings.go_on_observing(*unpickle(folder, name)) == expected
 
 
-def test_results_of_format_2_open_whole(tmp_path):
-    folder = Path(__file__).parent / "c35f2db"
+@each("competitions")
+def test_a_pickled_competition_goes_on(folder, name, expected):
+    assert recordings.go_on_competing(unpickle(folder, name)) == expected
+
+
+@each("values")
+def test_a_pickled_value_has_its_content(folder, name, expected):
+    assert recordings.content(unpickle(folder, name)) == expected
+
+
+@pytest.mark.parametrize("release", ["c35f2db", "b2d110d"])
+def test_results_open_whole(release, tmp_path):
+    folder = Path(__file__).parent / release
     for results in bench.load_results(folder / "results"), unpickle(folder, "results"):
         assert results.rounds.to_numpy().tolist() == RELEASES[folder]["rounds"]
         assert results.leaderboard()["agent"].tolist() == ["tabular", "random"]
     shutil.copytree(folder / "mixed", tmp_path / "mixed")
     board = bench.load_results(tmp_path / "mixed").leaderboard().dropna().to_numpy().tolist()
     for row, then in zip(board, RELEASES[folder]["leaderboard"], strict=True):
-        assert row[:5] == pytest.approx(then)
+        assert row[: len(then)] == pytest.approx(then)
     assert "FailsOnce" in bench.write_report(tmp_path / "mixed").read_text("utf-8")
 
 
