@@ -7,7 +7,6 @@ from .degree import DegreeAgent
 from .degree_discount import DegreeDiscountAgent
 from .dilints import DILinTS
 from .dilinucb import DILinUCB
-from .dilinucb_family import theory as theory
 from .dilinucb_family.theory import regret_bound, scaled_regret, theoretical_c
 from .epsilon_greedy import EpsilonGreedy
 from .etcg import ETCG

@@ -4,7 +4,7 @@ import importlib as _importlib
 import pkgutil as _pkgutil
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
-from ._compat.moved import moved_submodule as _moved_submodule
+from ._compat import moved as _moved  # noqa: F401  # Unpickling needs its finder in place.
 from ._support.version import __version__
 from .tasks import register_ids as _register_ids
 
@@ -67,7 +67,7 @@ else:  # Numba, SciPy and pandas are slow to import, so each name loads when it 
                 return globals()[name]
         if name in {module.name for module in _pkgutil.iter_modules(__path__)}:
             return _importlib.import_module(f".{name}", __name__)
-        return _moved_submodule(__name__, name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
     def __dir__() -> list[str]:
         return sorted({*globals(), *__all__, *_HOMES, "diffusion", "wrappers"})

@@ -37,7 +37,7 @@ import sys, im_gym, im_gym.cli
 im_gym.cli.main(["--help"], standalone_mode=False)
 assert not {"numba", "scipy", "pandas", "matplotlib"} & set(sys.modules)
 assert all(getattr(im_gym, name) and name in dir(im_gym) for name in im_gym.__all__)
-assert im_gym.wrappers.ScoreAction and im_gym.diffusion.IndependentCascade and im_gym.checks
+assert im_gym.wrappers.ScoreAction and im_gym.diffusion.IndependentCascade
 assert not hasattr(im_gym, "nothing")
 """
     assert "suggest" in subprocess.check_output([sys.executable, "-c", code], text=True)

@@ -1,6 +1,5 @@
-"""What keeps programs, pickles and models from earlier releases working.
+"""What opens the pickles and models that earlier releases stored.
 
-- `moved`: the earlier names of modules.
+- `moved`: the earlier names of modules that they mention.
 - `pickles`: the base class that stamps pickled state. `migrations` brings old state up to date.
-- `members` and `storage`: a class and a module whose functions have changed.
 """

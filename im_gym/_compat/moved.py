@@ -1,4 +1,4 @@
-"""Modules under their earlier names, for imports and for the pickles that mention them."""
+"""Modules under the earlier names by which stored pickles and models mention them."""
 
 import hashlib
 import importlib
@@ -9,22 +9,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-_REPORT = "bootstrap", "figures", "overviews", "standing", "statistics", "tables", "views"
-_STORED = "checkpoints", "shipped"
 MOVED = {
-    "im_gym._bits": "im_gym._support.bits",
-    "im_gym._jit": "im_gym._support.jit",
-    "im_gym._plugins": "im_gym._support.plugins",
-    "im_gym._storage": "im_gym._compat.storage",
-    "im_gym._text": "im_gym._support.text",
-    "im_gym._types": "im_gym._support.types",
-    "im_gym._version": "im_gym._support.version",
-    "im_gym.actions": "im_gym.campaign.actions",
-    **{f"im_gym.bench.{name}": f"im_gym.bench.report.{name}" for name in _REPORT},
-    **{f"im_gym.bench.{name}": f"im_gym.bench.stored.{name}" for name in _STORED},
-    "im_gym.bench.prepare": "im_gym.bench.running.prepare",
-    "im_gym.bench.runner": "im_gym.bench.results",
-    "im_gym.checks": "im_gym._support.checks",
     "im_gym.spaces": "im_gym.campaign.spaces",
     "im_agents._arc_model": "im_agents.cascade_ts.released",
     "im_agents._belief": "im_agents.cascade_ts.released",
@@ -34,17 +19,8 @@ MOVED = {
     "im_agents._planning": "im_gym.toolkit",
     "im_agents._shrinkage": "im_agents.cascade_ts.released",
     "im_agents._smoothing": "im_agents.dilinucb_family.smoothing",
-    "im_agents._surrogate_agent": "im_agents.dilinucb_family.surrogate_agent",
     "im_agents.cascade_ts.model_free": "im_agents.cascade_ts.released",
-    "im_agents.theory": "im_agents.dilinucb_family.theory",
 }
-
-
-def moved_submodule(package: str, name: str) -> ModuleType:
-    """A package's `__getattr__`, so that `im_gym.checks` needs no import of its own."""
-    if f"{package}.{name}" not in MOVED:
-        raise AttributeError(f"module {package!r} has no attribute {name!r}")
-    return importlib.import_module(f"{package}.{name}")
 
 
 def earlier_plugin_name(path: Path, source: bytes) -> str:

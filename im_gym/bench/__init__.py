@@ -9,7 +9,6 @@
 `results` and `comparison` join the three into the calls that users make.
 """
 
-from .._compat.moved import moved_submodule as _moved_submodule
 from .check import check_agent
 from .comparison import compare
 from .config import load_experiment
@@ -34,7 +33,3 @@ __all__ = [
     "run_experiment",
     "write_report",
 ]
-
-
-def __getattr__(name: str) -> object:
-    return _moved_submodule(__name__, name)

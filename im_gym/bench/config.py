@@ -12,7 +12,6 @@ from typing import Any
 
 from .._support import checks
 from .._support.keywords import parse_keywords
-from .._support.keywords import parse_value as parse_value
 from ..diffusion.registry import log_option, takes_weights
 from ..execution.identity import map_text, named_file
 from ..execution.snapshots import restored

@@ -9,7 +9,6 @@ from contextlib import contextmanager
 from copy import deepcopy
 from typing import NamedTuple, Self
 
-from .._compat.members import CampaignNames
 from .._compat.pickles import Versioned
 from .._support.types import Array, Info
 from ..diffusion.hashing import round_key
@@ -44,7 +43,7 @@ class Round(NamedTuple):
         return earned(self.values, *self.instance.simulator.cascade(self.world, seeds, False)[:2])
 
 
-class Campaign(Versioned, CampaignNames):
+class Campaign(Versioned):
     """The current campaign on an instance. It is for evaluation and display, not for agents.
 
     Attributes:

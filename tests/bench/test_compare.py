@@ -17,6 +17,7 @@ from nbclient import NotebookClient
 
 import im_gym
 from im_gym import bench
+from im_gym.bench.report import statistics
 from im_gym.diffusion import IndependentCascade
 from im_gym.execution.snapshots import Snapshot
 
@@ -107,7 +108,7 @@ def test_the_leaderboard_and_its_views():
     board = results.leaderboard()
     assert list(board) == ["agent", "score", "low", "high"]
     assert board["agent"].tolist() == ["degree", "<b>$x$"]
-    scores = bench.statistics.finished_runs(results).query("agent == 'degree'")["score"]
+    scores = statistics.finished_runs(results).query("agent == 'degree'")["score"]
     assert board["high"][0] == pytest.approx(scores.mean() + 4.3027 * scores.sem(), abs=1e-4)
     assert "&lt;b&gt;$x$" in results._repr_html_()
     assert len(repr(results)) < 600

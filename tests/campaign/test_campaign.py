@@ -16,10 +16,9 @@ def test_the_campaign_keeps_its_own_record_of_the_last_round():
     _, reward, _, _, info = env.step([4, 9])
     info["seeds"][:] = 0
     campaign = env.truth.campaign
-    assert (campaign.played, campaign.last_seeds) == (1, [4, 9, 4])
-    assert campaign.reward_of(info["influenced"]) == reward
+    assert (campaign.played, campaign.last.seeds, campaign.last.reward) == (1, [4, 9, 4], reward)
     env.reset()
-    assert (campaign.played, campaign.last_world, campaign.last_seeds) == (0, None, [])
+    assert (campaign.played, campaign.last) == (0, None)
 
 
 def test_a_truth_follows_resets_until_the_instance_changes():

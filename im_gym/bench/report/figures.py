@@ -13,7 +13,6 @@ from .canvas import Plot, add_titles, new_figure
 from .fonts import as_written, drawable
 from .statistics import interval
 from .styles import GREY, OTHERS, Styles
-from .styles import styles_for as styles_for
 from .widths import Width
 
 _POINTS = 250

@@ -11,7 +11,6 @@ from tabulate import tabulate
 from ..._support.spreadsheets import as_csv as as_csv
 from ..._support.storage import write_text
 from .cells import Cells
-from .cells import readable as readable
 from .latex import tabulars
 from .widths import Width
 
