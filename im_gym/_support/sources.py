@@ -11,7 +11,7 @@ from importlib import metadata
 from pathlib import Path
 
 from .fingerprint import content_digest, fingerprint, tree_digest
-from .storage import atomic
+from .storage import write_bytes
 
 OWN_PACKAGES = frozenset({"im_gym", "im_agents"})
 _CODE_SUFFIXES = ".py", ".so", ".pyd"
@@ -64,8 +64,7 @@ class Files:
         folder = Path(self.folder)
         if not self.lie_in(folder) and not self.lie_in(folder := scratch / self.digest):
             for name, content in self.contents.items():
-                with atomic(folder / name) as partial:
-                    partial.write_bytes(content)
+                write_bytes(folder / name, content)
         return (folder / self.name).resolve()
 
 

@@ -1,12 +1,9 @@
 """Tables for spreadsheets, in which users' text stays text."""
 
 import csv
-import re
+import io
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
-
-from .storage import atomic
 
 FORMULA_STARTS = "=+-@\t\r"
 
@@ -27,24 +24,37 @@ def as_csv(table: Any) -> str:
     return str(safe.to_csv(index=False, lineterminator="\n", quoting=quoting))
 
 
-def write_workbook(path: Path, sheets: Mapping[str, Any], text_columns: list[str]) -> None:
-    """Write tables as an .xlsx file, in which `text_columns` are neither formulas nor numbers."""
-    from openpyxl import Workbook
-
-    book = Workbook()
-    book.remove(book.active)
-    for title, table in sheets.items():
-        sheet = book.create_sheet(title)
-        for column, name in enumerate(table, 1):
-            for row, value in enumerate([name, *table[name].tolist()], 1):
-                cell = sheet.cell(row, column)
-                cell.value = _as_xml(str(value)) if name in text_columns else value
-                if name in text_columns:
-                    cell.data_type, cell.number_format = "s", "@"
-    with atomic(path) as partial:
-        book.save(partial)
+def csv_file(table: Any) -> bytes:
+    """`as_csv`, in UTF-8. Beyond ASCII it gets the mark without which Excel garbles José."""
+    text = as_csv(table)
+    return text.encode("utf-8" if text.isascii() else "utf-8-sig")
 
 
-def _as_xml(text: str) -> str:
-    """What XML cannot hold is spelled as Excel spells it."""
-    return re.sub(r"[\0-\x08\x0b-\x1f\ufffe\uffff]", lambda m: f"_x{ord(m[0]):04X}_", text)
+def workbook_file(sheets: Mapping[str, Any], text_columns: list[str]) -> bytes:
+    """Tables as an .xlsx file, in which `text_columns` are neither formulas nor numbers."""
+    from xlsxwriter import Workbook  # Unlike openpyxl, it needs no room for temporary files.
+
+    file = io.BytesIO()
+    with Workbook(file, {"in_memory": True, "nan_inf_to_errors": True}) as book:
+        book.set_properties({"author": "im-gym"})
+        as_text = book.add_format({"num_format": "@"})
+        for title, table in sheets.items():
+            sheet = book.add_worksheet(title)
+            for column, name in enumerate(table):
+                for row, value in enumerate([name, *table[name].tolist()]):
+                    if name in text_columns:
+                        sheet.write_string(row, column, str(value), as_text)
+                    else:
+                        sheet.write(row, column, value)
+    return file.getvalue()
+
+
+def unedited_sheets(content: bytes) -> list[str]:
+    """The names of a workbook's sheets, unless a spreadsheet program has saved it since."""
+    from openpyxl import load_workbook
+
+    try:
+        book = load_workbook(io.BytesIO(content), read_only=True)
+    except Exception:  # Whatever else the file is, it is not ours.
+        return []
+    return list(book.sheetnames) if book.properties.lastModifiedBy in (None, "im-gym") else []

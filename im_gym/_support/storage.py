@@ -1,6 +1,7 @@
 """The user's cache folder, and writes that either finish or leave no trace."""
 
 import contextlib
+import errno
 import hashlib
 import io
 import os
@@ -39,19 +40,28 @@ def atomic(path: Path) -> Iterator[Path]:
             os.fsync(file.fileno())
         partial.replace(path)
     except OSError as error:
-        if partial.name not in str(error.filename):
-            raise
-        why = f"cannot write {path}: {error.strerror}. Choose another place, or mend this one."
-        raise type(error)(error.errno, why) from None
+        raise write_error(path, error) from None
     finally:
         with contextlib.suppress(OSError):
             partial.unlink()
 
 
-def write_text(path: Path, text: str) -> None:
-    """Write `text` to `path` atomically, as UTF-8."""
+def write_error(path: Path, error: OSError) -> OSError:
+    """`error`, with the file that was meant and a remedy."""
+    remedy = "Choose another place, or mend this one."
+    if error.errno in (errno.ENOSPC, errno.EFBIG, errno.EDQUOT):
+        remedy = "Make room, or choose another place."
+    elif isinstance(error, PermissionError) and os.path.exists(path):
+        remedy = "Close it in any program that has it open, or make it writable, and try again."
+    told = type(error)(f"cannot write {path}: {error.strerror or error}. {remedy}")
+    told.errno = error.errno
+    return told
+
+
+def write_bytes(path: Path, content: bytes) -> None:
+    """Write `content` to `path` atomically."""
     with atomic(path) as partial:
-        partial.write_text(text, encoding="utf-8", newline="")
+        partial.write_bytes(content)
 
 
 def cached_array(kind: str, inputs: Any, compute: Callable[[], Array]) -> Array:
@@ -83,8 +93,8 @@ def _stored(path: Path) -> Array | None:
 
 def write_sealed(path: Path, content: bytes) -> None:
     """Store `content` and then its SHA-256, unless the disk is full or read-only."""
-    with contextlib.suppress(OSError), atomic(path) as partial:
-        partial.write_bytes(content + hashlib.sha256(content).digest())
+    with contextlib.suppress(OSError):
+        write_bytes(path, content + hashlib.sha256(content).digest())
 
 
 def read_sealed(path: Path) -> bytes | None:

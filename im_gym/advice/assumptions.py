@@ -88,8 +88,8 @@ def network_of(
     remarks = _one_way(graph) if is_file_source(source) and "directed" not in options else []
     size, graph = graph.n, table.joined_to(graph, told)
     if graph.n > size:
-        who = columns.some(graph, np.arange(graph.n) >= size)
-        remarks.append(f"{who} a row in the table of nodes and no place in the graph, so no arcs.")
+        what = "a row in the table of nodes and no place in the graph, so no arcs"
+        remarks.append(columns.some_have(graph, np.arange(graph.n) >= size, what))
     if not own:
         return Network(graph, weights, _about(weights), remarks=remarks)
     if found.used if found else options.get("weight") or are_probabilities(graph, None):

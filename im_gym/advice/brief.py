@@ -15,9 +15,14 @@ _PICTURE_SIDE, _PICTURE_MARGIN = 360, 12
 
 
 def brief(
-    suggestion: Any, findings: list[str], audience: Audience | None, *, counts_nodes: bool
+    suggestion: Any,
+    findings: list[str],
+    notes: list[str],
+    audience: Audience | None,
+    *,
+    counts_nodes: bool,
 ) -> str:
-    """The page for a `Suggestion`, and the sentences that give its figures."""
+    """The page for a `Suggestion`, with the sentences that give its figures and its notes."""
     import jinja2
 
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
@@ -28,6 +33,7 @@ def brief(
         answer=suggestion,
         counts_nodes=counts_nodes,
         findings=findings[1:],
+        notes=notes,
         rows=suggestion.table().to_dict("records"),
         curve=_curve(suggestion),
         backtest=None if backtest is None else _bars(backtest),
@@ -86,7 +92,7 @@ def _picture(audience: Audience) -> dict[str, Any]:
 
     graph = audience.graph
     places = (_PICTURE_MARGIN + layout(graph) * (_PICTURE_SIDE - 2 * _PICTURE_MARGIN)).round(1)
-    nodes = [*zip(graph.labels, places, audience.chances, strict=True)]
+    nodes = [*zip(places, audience.chances, strict=True)]
     return {
         "side": _PICTURE_SIDE,
         "ties": places[graph.arcs].reshape(-1, 4),

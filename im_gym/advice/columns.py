@@ -73,10 +73,19 @@ def allowed(graph: Graph, rule: str) -> Array:
     return np.array([cell in yes for cell in cells], bool)
 
 
-def some(graph: Graph, marked: Array) -> str:
-    """The start of a sentence, such as "3 nodes, such as 'Ann', have"."""
+class AboutPeople(str):
+    """A note that gives a person as an example. `nameless` is its form for a page."""
+
+    nameless: str
+
+
+def some_have(graph: Graph, marked: Array, what: str) -> AboutPeople:
+    """A sentence such as "3 nodes, such as 'Ann', have no 'fee'."."""
     count, first = np.count_nonzero(marked), graph.labels[int(marked.argmax())]
-    return f"{first!r} has" if count == 1 else f"{count:,} nodes, such as {first!r}, have"
+    who = f"{first!r} has" if count == 1 else f"{count:,} nodes, such as {first!r}, have"
+    note = AboutPeople(f"{who} {what}.")
+    note.nameless = f"{'One node has' if count == 1 else f'{count:,} nodes have'} {what}."
+    return note
 
 
 def _text(cell: Any) -> str:

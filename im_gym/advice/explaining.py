@@ -3,6 +3,7 @@
 import numpy as np
 
 from .answers import Answer
+from .columns import AboutPeople
 from .goal import Goal
 from .limits import Limits
 from .picture import audience_of
@@ -25,7 +26,7 @@ def suggestion_of(answer: Answer, goal: Goal, limits: Limits, *, counts_nodes: b
         *answer.own[:2],
         graph.to_labels(answer.hubs),
         *answer.by_degree[:2],
-        notes=[*answer.cautions, *answer.notes, assumes],
+        notes=[*answer.cautions, *map(str, answer.notes), assumes],
         details=limits.details(answer.seeds),
         assumes=assumes,
         cautions=tuple(answer.cautions),
@@ -36,6 +37,7 @@ def suggestion_of(answer: Answer, goal: Goal, limits: Limits, *, counts_nodes: b
         _counts_nodes=counts_nodes,
         _backtest=answer.backtest.rows() if answer.backtest else (),
         _audience=audience_of(graph, answer.seeds, answer.chances),
+        _page_notes={str(n): n.nameless for n in answer.notes if isinstance(n, AboutPeople)},
     )
 
 

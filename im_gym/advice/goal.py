@@ -60,13 +60,13 @@ class Goal:
 
 def values_of(graph: Graph, source: Any, reading: Reading) -> tuple[Array | None, list[str]]:
     """What each node is worth, if the user says so, and what to tell them."""
-    notes = []
+    notes: list[str] = []
     if source is None:
         return None, []
     if column := columns.named(graph, source):
         source, blank = columns.amounts(graph, column)
         if blank.any():
-            notes = [f"{columns.some(graph, blank)} no {column!r}, and so no value."]
+            notes = [columns.some_have(graph, blank, f"no {column!r}, and so no value")]
     elif isinstance(source, str | os.PathLike) or hasattr(source, "columns"):
         from ..graphs.node_tables import VALUES
 

@@ -135,8 +135,8 @@ class Limits:
                 twin = spellings[other.casefold()]
                 raise ValueError(f"the column {name!r} has both {other!r} and {twin!r}. Use one.")
         if (blank & ~self.barred).any():
-            who = columns.some(self.graph, blank & ~self.barred)
-            self.notes.append(f"{who} no {name!r}, and cannot be seeded.")
+            what = f"no {name!r}, and cannot be seeded"
+            self.notes.append(columns.some_have(self.graph, blank & ~self.barred, what))
         self.barred |= blank
         return values
 

@@ -3,22 +3,29 @@
 import json
 import math
 import os
-from collections.abc import Hashable
+import re
+from collections.abc import Callable, Hashable
 from dataclasses import KW_ONLY, dataclass, field
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from .._support import checks
 from .._support.markup import notebook_html
-from .._support.spreadsheets import as_csv, write_workbook
-from .._support.storage import write_text
+from .._support.outputs import require_replaceable
+from .._support.spreadsheets import as_csv, csv_file, unedited_sheets, workbook_file
+from .._support.storage import write_bytes
 from .._support.text import printable
 from .brief import brief
 from .picture import Audience
 
-SUFFIXES = ".csv", ".json", ".xlsx", ".html"
+# What tells a saved suggestion, of any release, from a user's own file.
+_SIGNS: dict[str, Callable[[bytes], object]] = {
+    ".csv": re.compile(rb'\W*seed\W+gain\W+spread(\W+(group|cost|assumes))*"?\r?\n').match,
+    ".json": re.compile(rb'(?s)\{\s+"seeds": \[.*"degree_stderr": ').match,
+    ".xlsx": lambda content: unedited_sheets(content)[:2] == ["seeds", "notes"],
+    ".html": re.compile(rb"<title>Whom to seed</title>").search,
+}
 NO_FORECAST = "This is no forecast"
 _STYLES = {"cost": ",.10g"} | dict.fromkeys(["gain", "spread", "reach", "low", "high"], ",.2f")
 
@@ -65,6 +72,7 @@ class Suggestion:
     _counts_nodes: bool = True
     _backtest: tuple[tuple[str, float, float, float], ...] = ()
     _audience: Audience | None = field(default=None, compare=False)
+    _page_notes: dict[str, str] | None = field(default=None, compare=False)
 
     @property
     def backtest(self) -> Any:
@@ -95,22 +103,32 @@ class Suggestion:
         return json.dumps(fields, indent=2, ensure_ascii=False, default=_plain) + "\n"
 
     def to_html(self) -> str:
-        """A page to hand to someone else, which needs no other file."""
-        return brief(self, self._findings(), self._audience, counts_nodes=self._counts_nodes)
+        """A page to hand to someone else. It needs no other file, and names only the seeds."""
+        notes = [(self._page_notes or {}).get(note, note) for note in self.other_notes()]
+        return brief(self, self._findings(), notes, self._audience, counts_nodes=self._counts_nodes)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a .csv, .json, .html or .xlsx file. In the last, every label is a cell of text."""
+        """Write a .csv, .json, .html or .xlsx file. In the last, every label is a cell of text.
+
+        It replaces an earlier suggestion's file, and no other.
+        """
+        path = Path(path)
+        require_room(path)
+        writers = {
+            ".csv": lambda: csv_file(self._standalone_table()),
+            ".json": lambda: self.to_json().encode(),
+            ".html": lambda: self.to_html().encode(),
+            ".xlsx": self._workbook,
+        }
+        write_bytes(path, writers[path.suffix.lower()]())
+
+    def _workbook(self) -> bytes:
         import pandas as pd
 
-        path = Path(path)
-        suffix = checks.name("kind of file", path.suffix, SUFFIXES)
-        if suffix != ".xlsx":
-            writers = {".csv": self.to_csv, ".json": self.to_json, ".html": self.to_html}
-            return write_text(path, writers[suffix]())
         lines = [*self.cautions, *self._findings(), *self.other_notes()]
         sheets = {"seeds": self._standalone_table(), "notes": pd.DataFrame({"notes": lines})}
         sheets |= {"backtest": self.backtest} if self._backtest else {}
-        write_workbook(path, sheets, ["seed", "group", "assumes", "notes"])
+        return workbook_file(sheets, ["seed", "group", "assumes", "notes"])
 
     def summary(self) -> list[str]:
         """Lines of text: any cautions, the spread beside top degree's, any backtest, the notes."""
@@ -154,6 +172,13 @@ class Suggestion:
     def _standalone_table(self) -> Any:
         """Rows get sorted and copied, so each says what it assumes."""
         return self.table().assign(assumes=" ".join([*self.cautions, self.assumes]))
+
+
+def require_room(path: Path) -> None:
+    """Raise unless a suggestion can be saved as `path`."""
+    if path.suffix.lower() not in _SIGNS:
+        raise ValueError(f"the file (--out) must end in one of {', '.join(_SIGNS)}, but is {path}")
+    require_replaceable(path, _SIGNS[path.suffix.lower()])
 
 
 def _cells(table: Any) -> Any:

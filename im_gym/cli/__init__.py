@@ -9,6 +9,7 @@ import warnings
 import click
 
 from .._support import progress
+from .._support.outputs import guarding_inputs
 from .._support.version import __version__
 from ._reading import saying_what_is_read
 
@@ -54,7 +55,12 @@ class _Commands(click.Group):
             if isinstance(stream, io.TextIOWrapper) and stream.errors == "strict":
                 stream.reconfigure(errors="backslashreplace")  # A console may lack some letters.
         try:
-            with warnings.catch_warnings(), saying_what_is_read(), progress.shown(always=True):
+            with (
+                warnings.catch_warnings(),
+                saying_what_is_read(),
+                guarding_inputs(),
+                progress.shown(always=True),
+            ):
                 warnings.showwarning = _show_warning
                 return super().invoke(ctx)
         # Click would take an EOFError, as from a file that was cut short, for Ctrl-D.

@@ -11,6 +11,7 @@ from .._support.text import printable
 from ..bench import Experiment, Results, run_experiment, write_report
 from ..bench.report import catalogue, failures, statistics, tables
 from ..bench.report.standing import Standing
+from ..bench.stored.derived_files import require_room_for_report
 from ..bench.sweeps import Sweep, parse_sweep
 
 AGENT_HELP = (
@@ -65,6 +66,7 @@ def out_option(default: str) -> Callable[[Callable[..., Any]], Callable[..., Any
 
 def play_and_report(experiment: Experiment, out: Path, jobs: int, scheduler: str | None) -> Results:
     """Run `experiment`, write its report, and print its tables."""
+    require_room_for_report(out)
     results = run_experiment(experiment, out, jobs=jobs, scheduler=scheduler, progress=True)
     page = write_report(out)
     standing, several = Standing(results), len(experiment.tasks) > 1

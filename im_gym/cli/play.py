@@ -6,7 +6,8 @@ from typing import Any
 
 import click
 
-from .._support.storage import write_text
+from .._support.outputs import require_replaceable
+from .._support.storage import write_bytes
 from .._support.text import printable
 from ..graphs import load_graph
 from ..graphs.own_weights import own_weights
@@ -52,18 +53,20 @@ def command(
     """Write a game for a class: one HTML page on which students play against the agents."""
     from .._support.keywords import parse_value
     from ..play import game_page, record_game
+    from ..play.page import is_game_page
 
     if out.suffix.lower() not in (".html", ".htm"):
         raise ValueError(f"--out must end in .html for a browser to open it, but it is {out}")
     own = own_weights(graph, graph_options) if weights is None else None
     network = load_graph(graph, **own.options if own else graph_options)
+    require_replaceable(out, is_game_page)
     if own and own.note:
         click.echo(printable(own.note), err=True)
         network = network if own.used else network.with_weights(None)
     click.echo("Playing the agents. The first run also compiles them.", err=True)
     scheme = weights and parse_value(weights)
     game = record_game(network, model, scheme, k, rounds, seed, rescale=rescale, games=games)
-    write_text(out, game_page(game, title))
+    write_bytes(out, game_page(game, title).encode())
     click.echo(f"Wrote {out}. This one file is the whole game, and it works offline.")
     click.echo("To compare the class's results, open it and choose Teacher's view.")
     if k * rounds <= network.n:

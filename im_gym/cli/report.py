@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from ..bench import merge, write_report
+from ..bench.stored.derived_files import require_room_for_report
 
 
 @click.command()
@@ -17,6 +18,7 @@ from ..bench import merge, write_report
 def command(folders: tuple[Path, ...], out: Path | None) -> None:
     """Write the page, figures and tables of the results in a folder, or in several FOLDERS."""
     if out is not None:
+        require_room_for_report(out)
         merge(folders, out)
     elif len(folders) > 1:
         raise ValueError("several folders are merged into one, so name that with --out")

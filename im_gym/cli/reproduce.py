@@ -4,15 +4,26 @@ from pathlib import Path
 
 import click
 
-from .._support.storage import write_text
+from .._support.outputs import OutputFolder
+from .._support.spreadsheets import csv_file
 from ..bench import Experiment, Results, run_experiment, write_report
 from ..bench.report import tables
+from ..bench.stored.derived_files import require_room_for_report, table_names
 from ..reproduction.claims import judge
 from ..reproduction.experiments import FULL, QUICK, regret_experiment, sweeps
 from ..reproduction.measurements import Measurements
-from ..reproduction.plots import draw_figures
+from ..reproduction.plots import FIGURES, draw_figures
 from ..reproduction.surrogate_study import surrogate_study
 from ._experiments import execution_options, exit_on_failures, out_option
+
+_STUDY = "tables/surrogate.csv"
+_FILES = [_STUDY, *table_names("claims")]
+_FILES += [f"figures/{name}.{kind}" for name in FIGURES for kind in ("png", "pdf")]
+
+
+def _unlisted(folder: Path) -> list[str]:
+    """Without a ledger, only a whole set of these files is taken for im-gym's."""
+    return _FILES if all((folder / name).is_file() for name in _FILES) else []
 
 
 @click.command()
@@ -25,10 +36,12 @@ def command(quick: bool, out: Path, jobs: int, scheduler: str | None) -> None:
     After any interruption, the same command resumes.
     """
     scale = QUICK if quick else FULL
+    OutputFolder(out, _unlisted).require_free(_FILES)
 
     def play(experiment: Experiment) -> Results:
         click.echo(f"Experiment: {experiment.name}", err=True)
         folder, shared = out / experiment.name, out / "checkpoints"
+        require_room_for_report(folder)
         results = run_experiment(
             experiment, folder, jobs=jobs, scheduler=scheduler, progress=True, checkpoints=shared
         )
@@ -41,10 +54,9 @@ def command(quick: bool, out: Path, jobs: int, scheduler: str | None) -> None:
     results |= {sweep.name: play(sweep) for sweep in sweeps(base, results[base.name])}
     click.echo("Experiment: the surrogate on Kronecker graphs", err=True)
     measured = Measurements(surrogate_study(scale), results)
-    draw_figures(measured, out / "figures")
     verdicts = judge(measured)
-    tables.write_table(verdicts, out / "tables" / "claims")
-    write_text(out / "tables" / "surrogate.csv", tables.as_csv(measured.study))
+    files = draw_figures(measured) | tables.table_files("claims", verdicts)
+    OutputFolder(out, _unlisted).write(files | {_STUDY: csv_file(measured.study)})
     click.echo(tables.as_text(verdicts[["claim", "verdict"]].drop_duplicates()))
     if quick:
         click.echo("\nThese verdicts are of the small version, and say little about the paper.")

@@ -8,10 +8,10 @@ import click
 
 from .._support.keywords import parse_keywords, parse_value
 from .._support.reading import Reading
-from .._support.storage import write_text
+from .._support.spreadsheets import csv_file
 from ..bench import Experiment, TaskSpec
 from ..bench.config import parse_agent, swept, task_title, task_with_own_weights
-from ..bench.report import tables
+from ..bench.stored.derived_files import ROUNDS, derived_files
 from ..diffusion.registry import MODELS, log_option, own_graph
 from ..graphs import load_graph
 from ..problem import FEEDBACK_LEVELS
@@ -102,9 +102,10 @@ def command(
     experiment = Experiment(
         tasks, entrants, repetitions, seed, name=tasks[0].base or task.name, **options
     )
+    derived_files(out).require_free([ROUNDS])
     results = play_and_report(experiment, out, jobs, scheduler)
-    write_text(out / "rounds.csv", tables.as_csv(results.rounds))
-    click.echo(f"Each round: {out / 'rounds.csv'}")
+    derived_files(out).write({ROUNDS: csv_file(results.rounds)})
+    click.echo(f"Each round: {out / ROUNDS}")
     exit_on_failures(results)
 
 

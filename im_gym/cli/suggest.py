@@ -9,6 +9,7 @@ from typing import Any
 
 import click
 
+from .._support.outputs import note_input
 from ._graph_options import graph_options
 from ._reading import reading_option
 
@@ -91,15 +92,15 @@ def _print_data(text: str, form: str) -> None:
 
 
 def _check_out(out: Path, flags: dict[str, Any]) -> None:
+    """Before the search, which may be long."""
     from ..advice.choosing import INPUTS
-    from ..advice.suggestion import SUFFIXES
+    from ..advice.suggestion import require_room
 
-    if out.suffix.lower() not in SUFFIXES:
-        raise ValueError(f"--out must end in one of {', '.join(SUFFIXES)}, but it is {out}")
     for name in INPUTS:
-        for path in flags[name] if isinstance(flags[name], tuple) else [flags[name]]:
-            if path and os.path.exists(path) and out.exists() and out.samefile(path):
-                raise ValueError(f"--out would overwrite the file of --{name}; name another")
+        for word in flags[name] if isinstance(flags[name], tuple) else [flags[name]]:
+            if word and os.path.exists(word):
+                note_input(Path(word))
+    require_room(out)
 
 
 def _arguments(

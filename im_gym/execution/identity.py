@@ -11,6 +11,7 @@ from typing import Any
 
 from .._support import plugins, sources
 from .._support.fingerprint import fingerprint
+from .._support.outputs import note_input
 from .._support.plugin_files import files_of
 from .._support.sources import Files
 from ..graphs import Graph
@@ -182,6 +183,7 @@ class Keywords:
 
         def read(key: str, text: str) -> str:
             if path := named_file(key, text):
+                note_input(path)
                 files[key, text] = Files.read(path)
             return text
 

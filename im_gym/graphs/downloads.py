@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
-from .._support.storage import atomic, cache_folder
+from .._support.storage import cache_folder, write_bytes
 
 T = TypeVar("T")
 
@@ -105,8 +105,8 @@ def _download(published: PublishedFile, verified: Callable[[Path], T | None], ca
                 )
             time.sleep(max(pauses.pop(0), least_pause))
         # A read-only cache costs only another download.
-        with contextlib.suppress(OSError), atomic(cached) as partial:
-            partial.write_bytes(path.read_bytes())
+        with contextlib.suppress(OSError):
+            write_bytes(cached, path.read_bytes())
     return found
 
 

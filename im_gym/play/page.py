@@ -32,6 +32,11 @@ def game_page(game: dict[str, Any], title: str = "Spread the word") -> str:
     )
 
 
+def is_game_page(content: bytes) -> bool:
+    """Whether a file is the game of this or an earlier release."""
+    return b"Spread the word" in content and b"style-src 'unsafe-inline'; script-src" in content
+
+
 def _page_id(game: dict[str, Any], title: str) -> str:
     """What ties saved games and result codes to a page: its title, and all that decides a score."""
     worlds = [each["worlds"] for each in (game, *game.get("further", ()))]

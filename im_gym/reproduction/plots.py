@@ -1,21 +1,33 @@
 """The paper's figures 1 to 3."""
 
 import math
-from pathlib import Path
+from collections.abc import Iterator
 
 import numpy as np
 
-from ..bench.report.canvas import add_titles, new_figure, save
+from ..bench.report.canvas import Plot, add_titles, figure_files, new_figure
 from ..bench.report.figures import draw, draw_regret
 from ..bench.report.styles import styles_for
 from .experiments import BUDGETS, MODELS
 from .measurements import Measurements
 from .surrogate_study import INITIATORS, SIZES, by_size
 
+FIGURES = (
+    "figure-1a-random-sets",
+    "figure-1b-greedy-sets",
+    "figure-2-regret",
+    "figure-3a-dimension",
+    "figure-3bc-budget",
+)
 
-def draw_figures(measured: Measurements, folder: Path) -> None:
-    """Write each figure as PNG and PDF."""
-    _surrogate_figures(measured, folder)
+
+def draw_figures(measured: Measurements) -> dict[str, bytes]:
+    """The PNG and the PDF of each of `FIGURES`."""
+    figures = zip(FIGURES, [*_surrogate_figures(measured), *_regret_figures(measured)], strict=True)
+    return {name: file for each in figures for name, file in figure_files(*each).items()}
+
+
+def _regret_figures(measured: Measurements) -> Iterator[Plot]:
     variants = measured.regret_by_dimension
     styles = styles_for([*measured.regret["IC"], *variants])
     styles |= {f"{name}, d = 50": styles[name] for name in "IL"}
@@ -26,21 +38,21 @@ def draw_figures(measured: Measurements, folder: Path) -> None:
         draw_regret(axes, regrets, styles)
         others = [values.sum(axis=1).mean() for name, values in regrets.items() if name != "random"]
         axes.set_ylim(0, 1.25 * max(*others, 1))  # Random would flatten the rest.
-    save(figure, folder / "figure-2-regret")
+    yield figure
     figure, (axes,) = new_figure(1, width="column")
     add_titles(figure, ["IC"])
     draw_regret(axes, variants, styles)
-    save(figure, folder / "figure-3a-dimension")
+    yield figure
     figure, panels = new_figure(2, width="page")
     add_titles(figure, MODELS)
     for axes, model in zip(panels, MODELS, strict=True):
         rewards = measured.reward_by_budget[model]
         draw(axes, np.array(BUDGETS), rewards, styles, xlabel="K", ylabel="reward a round")
         axes.set_xticks(BUDGETS)
-    save(figure, folder / "figure-3bc-budget")
+    yield figure
 
 
-def _surrogate_figures(measured: Measurements, folder: Path) -> None:
+def _surrogate_figures(measured: Measurements) -> tuple[Plot, Plot]:
     random, left = new_figure(2, width="page")
     greedy, right = new_figure(3, width="page", narrowest=1.8, height=2.1)
     add_titles(random, INITIATORS)
@@ -64,5 +76,4 @@ def _surrogate_figures(measured: Measurements, folder: Path) -> None:
     styles = styles_for([*of_greedy, *bounds])
     draw(right[2], SIZES, bounds, styles, xlabel="K", ylabel="lower bound on rho")
     right[2].axhline(0.55, color="grey", linestyle=":")
-    save(random, folder / "figure-1a-random-sets")
-    save(greedy, folder / "figure-1b-greedy-sets")
+    return random, greedy

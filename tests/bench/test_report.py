@@ -9,8 +9,8 @@ from scipy.spatial import distance
 
 from im_gym.bench import AgentSpec, Experiment, TaskSpec, run_experiment, write_report
 from im_gym.bench.report import statistics
-from im_gym.bench.report.figures import styles_for
 from im_gym.bench.report.overviews import free_offsets
+from im_gym.bench.report.styles import styles_for
 
 NAMES = ["<img src=x onerror=alert(1)>", "_a_b 100% $x^$ |&", "=SUM(A1)"]
 

@@ -2,10 +2,8 @@
 
 import textwrap
 from collections.abc import Iterable
-from pathlib import Path
 from typing import Any
 
-from ..._support.storage import atomic
 from ...rendering.charts import Chart
 from .fonts import as_written, drawable
 from .names import distinct, letters
@@ -128,9 +126,7 @@ def as_file(figure: Plot, kind: str) -> bytes:
     return figure.as_bytes(kind, _PAPER_DPI if figure.for_paper else _SCREEN_DPI)
 
 
-def save(figure: Plot, stem: Path, printed: Plot | None = None) -> Path:
-    """Write `stem` as .pdf and .png, and return the latter. The PDF may be another, `printed`."""
-    for kind, each in ("pdf", printed or figure), ("png", figure):
-        with atomic(path := stem.with_name(f"{stem.name}.{kind}")) as partial:
-            partial.write_bytes(as_file(each, kind))
-    return path
+def figure_files(stem: str, figure: Plot, printed: Plot | None = None) -> dict[str, bytes]:
+    """Its .pdf and .png in the folder figures. The PDF may be of another figure, `printed`."""
+    kinds = {"pdf": printed or figure, "png": figure}
+    return {f"figures/{stem}.{kind}": as_file(each, kind) for kind, each in kinds.items()}

@@ -6,7 +6,7 @@ import pandas as pd
 
 from ..stored.results_file import Stored
 
-_POINTER = re.compile(r"; see .*\.log$")
+LOG_POINTER = re.compile(r"; see .*\.log$")
 _DETAIL = re.compile(r"(?<!line )(?<![\w.])(0x[0-9a-f]+|\d[\d.]*)")
 
 
@@ -17,7 +17,7 @@ def by_cause(results: Stored) -> pd.DataFrame:
     they come from different lines. `error` is the first in full, which names its log.
     """
     failed = results.failures
-    causes = [_POINTER.sub("", error) for error in failed["error"]]
+    causes = [LOG_POINTER.sub("", error) for error in failed["error"]]
     kinds = [_DETAIL.sub("#", cause) for cause in causes]
     rows = [
         (agent, runs["cause"].iloc[0], len(runs), [*runs["task"].unique()], runs["error"].iloc[0])

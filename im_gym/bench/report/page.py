@@ -8,15 +8,15 @@ from typing import Any
 import jinja2
 import pandas as pd
 
-from ..._support.storage import write_text
 from ..._support.text import printable
 from ...tasks import TASKS
-from ..stored.derived_files import remove_figures
+from ..stored.derived_files import PAGE, REPORT, derived_files
 from ..stored.results_file import read_results
 from . import catalogue, failures, statistics, tables, why
 from .catalogue import Entry, chosen
 from .cells import Cells
 from .pictures import MOST_DIAGNOSTICS, Pictures
+from .shareable import shareable
 from .standing import Standing
 
 _BOARD_COLUMNS = "rank", "agent", "score", "iqm", "all_tasks", "feedback", "form", "source", "runs"
@@ -25,14 +25,14 @@ _TASK_COLUMNS = "agent", "score", "regret", "difference", "reward", "ms_a_round"
 
 def write_report(results_path: str | os.PathLike[str]) -> Path:
     """Write report.html and the folders figures and tables beside the results; return the page."""
-    results, folder = read_results(results_path), Path(results_path)
+    results, folder = shareable(read_results(results_path)), Path(results_path)
     folder = folder if folder.is_dir() else folder.parent
-    remove_figures(folder)
     standing = Standing(results)
     entries = {name: catalogue.table(standing, name) for name in catalogue.available(standing)}
+    files: dict[str, bytes] = {}
     for name, (numbers, brief, shown) in entries.items():
-        tables.write_table(numbers, folder / "tables" / name, shown=shown, printed=brief)
-    pictures, finished = Pictures(standing, folder / "figures"), statistics.finished_runs(results)
+        files |= tables.table_files(name, numbers, shown=shown, printed=brief)
+    pictures, finished = Pictures(standing), statistics.finished_runs(results)
     drawn = pictures.tasks()
     sections = [
         _section(task, standing, finished, entries) | {"pictures": drawn.get(task["name"], {})}
@@ -57,8 +57,8 @@ def write_report(results_path: str | os.PathLike[str]) -> Path:
         versions=results.versions,
         configuration=json.dumps(configuration, indent=2, ensure_ascii=False),
     )
-    write_text(folder / "report.html", page)
-    return folder / "report.html"
+    derived_files(folder).write(files | pictures.files | {PAGE: page.encode()}, replacing=REPORT)
+    return folder / PAGE
 
 
 def _template() -> jinja2.Template:
@@ -107,11 +107,7 @@ def _section(
             level: instances[f"{level}_reward"].mean() / best for level in ("random", "degree")
         }
         section["groups"] = statistics.group_shares(runs)
-        last = runs.groupby("agent")["last_seeds"].first()
         section["facts"] = {"best": best, "first": first} | shares
-        section["details"] = rows[["agent", "params"]].assign(
-            **{"last seeds": rows["agent"].map(last)}
-        )
     return section
 
 

@@ -1,13 +1,12 @@
-"""Writes the report's figures, and hands them to its page. Each PDF is one column wide."""
+"""Draws the report's figures, and hands them to its page. Each PDF is one column wide."""
 
 import base64
 import re
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from . import figures, growth, overviews, statistics, views
-from .canvas import Plot, as_file, save
+from .canvas import Plot, as_file, figure_files
 from .diagnostics import diagnostics_figure, reported
 from .standing import Standing
 from .styles import curve_styles, styles_for
@@ -18,10 +17,10 @@ _MOST_PANELS = 4  # More would not fit in a column's height.
 
 
 class Pictures:
-    """Each method writes some figures into `folder`, and returns their PNGs in base 64."""
+    """Each method adds some figures to `files`, and returns their PNGs in base 64."""
 
-    def __init__(self, standing: Standing, folder: Path) -> None:
-        self._standing, self._folder, self._stems = standing, folder, set[str]()
+    def __init__(self, standing: Standing) -> None:
+        self._standing, self._stems, self.files = standing, set[str](), dict[str, bytes]()
 
     def overviews(self) -> dict[str, str]:
         """Those of all tasks together, by name."""
@@ -84,4 +83,5 @@ class Pictures:
             stem += "-" + (re.sub(r"[^a-z0-9]+", "-", name.lower()).strip("-")[:80] or "task")
         stems = stem, *(f"{stem}-{number}" for number in range(2, len(self._stems) + 2))
         self._stems.add(stem := next(each for each in stems if each not in self._stems))
-        return base64.b64encode(save(figure, self._folder / stem, printed).read_bytes()).decode()
+        self.files |= figure_files(stem, figure, printed)
+        return base64.b64encode(self.files[f"figures/{stem}.png"]).decode()

@@ -2,14 +2,13 @@
 
 import re
 from collections.abc import Callable
-from pathlib import Path
 from typing import TypeAlias
 
 import pandas as pd
 from tabulate import tabulate
 
-from ..._support.spreadsheets import as_csv as as_csv
-from ..._support.storage import write_text
+from ..._support.spreadsheets import csv_file
+from ..stored.derived_files import table_names
 from .cells import Cells
 from .latex import tabulars
 from .widths import Width
@@ -51,12 +50,11 @@ def as_latex(table: Table, *, width: Width = "page") -> str:
     return tabulars(_cells(table), width)
 
 
-def write_table(
-    table: pd.DataFrame, stem: Path, *, shown: Table | None = None, printed: Table | None = None
-) -> None:
-    """Write `stem` as .csv, as .md in the form that is `shown`, and as .tex in that `printed`."""
+def table_files(
+    name: str, table: pd.DataFrame, *, shown: Table | None = None, printed: Table | None = None
+) -> dict[str, bytes]:
+    """Its .csv, its .md in the form that is `shown`, and its .tex in the form that is `printed`."""
     shown = table if shown is None else shown
     printed = shown if printed is None else printed
-    texts = {".csv": as_csv(table), ".md": as_markdown(shown), ".tex": as_latex(printed)}
-    for suffix, text in texts.items():
-        write_text(stem.with_name(stem.name + suffix), text)
+    contents = csv_file(table), as_markdown(shown).encode(), as_latex(printed).encode()
+    return dict(zip(table_names(name), contents, strict=True))

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ..._support.fingerprint import conditions, fingerprint
-from ..._support.storage import write_text
+from ..._support.storage import write_bytes
 from ..._support.version import __version__
 from ...execution.isolation import Answer
 from ...execution.job import Failure, Job
@@ -47,7 +47,7 @@ class RunStore:
         else:
             self._checkpoints.save(job, result)
         if text:
-            write_text(log, text.encode("utf-8", "backslashreplace").decode())
+            write_bytes(log, text.encode("utf-8", "backslashreplace"))
         else:
             log.unlink(missing_ok=True)
 

@@ -8,6 +8,7 @@ from typing import Any, Literal
 from tqdm import tqdm
 
 from ..._support import plugins
+from ..._support.outputs import guarding_inputs
 from ..._support.text import printable
 from ...execution.cluster import DaskExecutor
 from ...execution.in_process import InProcessExecutor
@@ -29,6 +30,7 @@ class RunError(RuntimeError):
     results: Any
 
 
+@guarding_inputs()
 def play(
     experiment: Experiment,
     out: Path,

@@ -11,9 +11,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from ..._support.storage import atomic
+from ..._support.outputs import guarding_inputs, note_input
+from ..._support.storage import write_bytes
 from ...problem import includes
-from .results_file import read_whole, write_results
+from .results_file import read_whole, results_path, write_results
 
 _INSTANCE = {
     "graph_checksum": "graph",
@@ -35,11 +36,14 @@ class Run(NamedTuple):
     folder: Path
 
 
+@guarding_inputs()
 def merge_folders(folders: Iterable[str | os.PathLike[str]], out: Path) -> None:
     """See `bench.merge`. Nothing is written unless they all agree."""
     if isinstance(folders, str | os.PathLike) or not (paths := [*map(Path, folders)]):
         raise ValueError('give a list of the folders to merge, such as ["first", "second"]')
     opened = {path: read_whole(path) for path in paths}
+    for path in paths:
+        note_input(results_path(path))
     headers = {path: header for path, (_, header) in opened.items()}
     tasks, agents = _agreed(headers, "task", "name"), _agreed(headers, "agent", "label")
     runs = [run for path, (table, header) in opened.items() for run in _runs(path, table, header)]
@@ -72,9 +76,9 @@ def merge_folders(folders: Iterable[str | os.PathLike[str]], out: Path) -> None:
         "versions": _versions([each["versions"] for each in headers.values()]),
         "runs": [run.record for run in (*tests, *(r for r in kept if r.record["phase"] != "test"))],
     }
+    write_results(out, header, [(run.record, run.rounds) for run in tests if run.rounds])
     for run in kept:
         _copy_files(run, out)
-    write_results(out, header, [(run.record, run.rounds) for run in tests if run.rounds])
 
 
 def _conflict(what: str, first: Path, second: Path, how: str, remedy: str) -> ValueError:
@@ -245,5 +249,4 @@ def _copy_files(run: Run, out: Path) -> None:
     log, checkpoint = Path(run.record["log"] or "").name, Path(f"{run.record['id']}.parquet").name
     for name in Path("logs", log), Path("checkpoints", checkpoint):
         if (folder / name).is_file() and not (out / name).exists():
-            with atomic(out / name) as copy:
-                copy.write_bytes((folder / name).read_bytes())
+            write_bytes(out / name, (folder / name).read_bytes())

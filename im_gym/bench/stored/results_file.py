@@ -10,10 +10,11 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from ..._support.storage import atomic
-from .derived_files import remove_report
+from ..._support.outputs import require_replaceable
+from ..._support.storage import write_bytes
+from .derived_files import REPORT, ROUNDS, derived_files
 from .migrations import migrated
-from .sealed_files import DamagedError, read_file, write_file
+from .sealed_files import DamagedError, is_ours, read_file, write_file
 
 FILE_NAME = "results.parquet"
 DIAGNOSTIC = "diagnostics:"  # What the column of each of an agent's diagnostics starts with.
@@ -77,9 +78,14 @@ def read_results(path: str | os.PathLike[str]) -> Stored:
     )
 
 
+def results_path(path: str | os.PathLike[str]) -> Path:
+    """The results file in the folder `path`, or else `path` itself."""
+    return Path(path) / FILE_NAME if Path(path).is_dir() else Path(path)
+
+
 def read_whole(path: str | os.PathLike[str]) -> tuple[pa.Table, dict[str, Any]]:
     """The same as it is stored: a table of rounds, and a header in the present format."""
-    file = Path(path) / FILE_NAME if Path(path).is_dir() else Path(path)
+    file = results_path(path)
     if not file.is_file():
         raise FileNotFoundError(
             f"there is no {file}. Give the --out folder of a run or bench command."
@@ -151,6 +157,7 @@ def write_results(
         schema = pa.schema([*_RUN_COLUMNS, *rounds.schema])
         tables.append(pa.table([*constants, *rounds.columns], schema=schema))
     file = folder / FILE_NAME
+    require_replaceable(file, is_ours)
     if file.exists():
         _make_way(file, header)
     # A run has nulls in the columns that only other runs have.
@@ -168,8 +175,8 @@ def _make_way(file: Path, header: dict[str, Any]) -> None:
         superseded = finished(before["runs"]) <= finished(header["runs"])
     except (ValueError, KeyError):
         superseded = False
-    if not superseded:
-        with atomic(file.parent / "earlier" / f"results-{file.stat().st_mtime_ns}.parquet") as copy:
-            copy.write_bytes(file.read_bytes())
     if not superseded or before["experiment"] != header["experiment"]:
-        remove_report(file.parent)
+        derived_files(file.parent).write({}, replacing=(*REPORT, ROUNDS))
+    if not superseded:
+        copy = file.parent / "earlier" / f"results-{file.stat().st_mtime_ns}.parquet"
+        write_bytes(copy, file.read_bytes())

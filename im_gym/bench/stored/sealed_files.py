@@ -48,10 +48,13 @@ def write_file(file: Path, table: pa.Table, header: dict[str, Any]) -> None:
                 stream.seek(content.rindex(_SEAL_MARK) + len(_SEAL_MARK))
                 stream.write(hashlib.sha256(content).hexdigest().encode())
     except OSError as error:
-        raise OSError(
-            f"cannot write {file}: {error.strerror or error}. Make room or mend the folder; "
-            "finished runs are kept, and the same command resumes."
-        ) from None
+        raise OSError(f"{error} Finished runs are kept, and the same command resumes.") from None
+
+
+def is_ours(content: bytes) -> bool:
+    """Whether im-gym wrote it, damaged or not. A file that is cut short has lost its marks."""
+    cut_short = content.startswith(b"PAR1") and not content.endswith(b"PAR1")
+    return cut_short or _SEAL_MARK in content or b"im_gym_format" in content
 
 
 def read_file(file: Path) -> tuple[pa.Table, dict[str, Any]]:

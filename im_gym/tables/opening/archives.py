@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
+from ..._support.outputs import note_input
 from .. import limits
 from ..messages import listed
 from ..options import Options
@@ -54,6 +55,7 @@ def unpack(path: Path, options: Options) -> Content:
     if path.is_dir():
         names = sorted(entry.name for entry in path.iterdir() if entry.is_file())
         path, part = path / _choose("folder", names, part, options), None
+    note_input(path)
     packed = path.stat().st_size
     limits.check_size(packed, packed)
     with path.open("rb") as file:
