@@ -112,7 +112,7 @@ def find_agent(name: str | Callable[..., Any]) -> Any:
     """The class that a registered name, `module:Class` or `file.py:Class` stands for."""
     if not isinstance(name, str):
         found: Any = name
-    elif ":" in name:
+    elif ":" in name or name.lower().endswith(".py"):
         found = plugins.resolve(name)
     else:
         found = entry_point(name).load()

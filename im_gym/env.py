@@ -1,5 +1,7 @@
 """The Gymnasium environment. It checks arguments and actions, and a `Campaign` plays the rounds."""
 
+import difflib
+import inspect
 import warnings
 from collections.abc import Mapping
 from copy import copy, deepcopy
@@ -24,6 +26,7 @@ from .diffusion.protocol import ModelFactory
 from .diffusion.registry import own_graph, takes_weights
 from .graphs import Graph, load_graph
 from .graphs.load import GENERATED, graph_name
+from .graphs.own_weights import with_own_probabilities
 from .oracles.constraints import Budget, as_constraint, own_copy
 from .problem import FEEDBACK_LEVELS, TRAITS, Problem
 from .rendering import RENDER_FPS, RENDER_MODES, Renderer
@@ -36,6 +39,7 @@ class _LeftOut(str):
 
 _KRONECKER, _UNIFORM = _LeftOut("kronecker"), _LeftOut("uniform")
 _RESET_OPTIONS = "instance_seed", "graph"
+_NEAR_MISS = 0.75  # Of difflib's ratio. "instance" is one, and "minari_autoseed" is not.
 
 
 class InfluenceMaxEnv(Versioned, gym.Env[Any, Any]):
@@ -47,7 +51,8 @@ class InfluenceMaxEnv(Versioned, gym.Env[Any, Any]):
         model: `"ic"`, `"lt"`, `"timed"`, `"threshold"`, `"replay"`, `"contacts"`, a plug-in
             factory or `"module:name"`.
         weights: A scheme's name, a number, an `(m,)` array or a function of `(graph, rng)`.
-            With phases or topics, an array has a row for each.
+            With phases or topics, an array has a row for each. By default they are the graph's
+            own probabilities, or else `"uniform"`.
         k: The most seeds a round.
         rounds: The length of an episode.
         feedback: `"node"`, `"steps"`, `"pairwise"` or `"edge"`.
@@ -112,11 +117,12 @@ class InfluenceMaxEnv(Versioned, gym.Env[Any, Any]):
         if graph is _KRONECKER:
             graph, options = own_graph(model, options) or (graph, options)
         generator = name if (name := graph_name(graph)) in GENERATED else None
-        graph = load_graph(graph, seed=instance_seed)
         self._default_weights = weights is _UNIFORM and takes_weights(model)
-        weights = "uniform" if weights is _UNIFORM else weights
         if self._default_weights:
-            _warn_of_unused_weights(graph)
+            graph, weights = _with_default_weights(graph, instance_seed)
+        else:
+            graph = load_graph(graph, seed=instance_seed)
+            weights = "uniform" if weights is _UNIFORM else weights
         if topics is None and contexts is not None:
             raise ValueError("contexts are mixtures of topics, so give topics= too")
         topics = None if topics is None else checks.integer("topics", topics)
@@ -210,15 +216,12 @@ class InfluenceMaxEnv(Versioned, gym.Env[Any, Any]):
 
         The instance stays, unless `options={"instance_seed": ...}` asks for another. That
         replaces `problem` and `truth`. With it, `"graph"` may give another graph, and the spaces
-        then follow.
+        then follow. Other libraries' options are passed over.
         """
-        for key in options or ():
-            if key not in _RESET_OPTIONS:
-                mistake = checks.unknown("option of reset:", key, _RESET_OPTIONS, "It is ignored.")
-                warnings.warn(str(mistake), stacklevel=2)
-        if options and "instance_seed" in options:
+        options = own_options(options)
+        if "instance_seed" in options:
             self._change_instance(options["instance_seed"], options.get("graph"))
-        elif options and "graph" in options:
+        elif "graph" in options:
             raise ValueError('the option "graph" needs an "instance_seed" too, to draw its weights')
         super().reset(seed=int(seed) if isinstance(seed, np.integer) else seed)
         self._campaign.start(int(draw_keys(self.np_random, 1)[0]))
@@ -230,9 +233,12 @@ class InfluenceMaxEnv(Versioned, gym.Env[Any, Any]):
     def _change_instance(self, instance_seed: Any, source: Any) -> None:
         instance_seed = checks.integer("instance_seed", instance_seed, 0)
         before = self._campaign.problem
-        recipe = self._recipe.regenerated(instance_seed, source)
+        recipe = self._recipe
         if source is not None and self._default_weights:
-            _warn_of_unused_weights(recipe.graph)
+            loaded, weights = _with_default_weights(source, instance_seed)
+            source = source if graph_name(source) in GENERATED else loaded
+            recipe = replace(recipe, weights=weights)
+        recipe = recipe.regenerated(instance_seed, source)
         graph, constraint = recipe.graph.without_weights(), before.constraint
         checks.integer(f"k, on a graph of {graph.n} nodes,", before.k, high=graph.n)
         if isinstance(constraint, Budget) or graph.n != before.graph.n:  # Costs may be degrees.
@@ -281,6 +287,20 @@ class InfluenceMaxEnv(Versioned, gym.Env[Any, Any]):
             self._renderer.close()
 
 
+def own_options(options: Mapping[str, Any] | None, *more: str) -> dict[str, Any]:
+    """A reset's options, without other libraries'. One that was probably meant for us raises."""
+    given, known = options or {}, [*_RESET_OPTIONS, *more]
+    for key in (str(key) for key in given if key not in known):
+        if difflib.get_close_matches(key.lower(), known, cutoff=_NEAR_MISS):
+            raise checks.unknown("option of reset:", key, known)
+        if key in _ARGUMENTS:
+            raise ValueError(f"a reset cannot change {key}; make a new environment with it")
+    return {key: given[key] for key in known if key in given}
+
+
+_ARGUMENTS = {*inspect.signature(InfluenceMaxEnv).parameters}
+
+
 def _checked(problem: Problem) -> Problem:
     graph = problem.graph
     checks.choice("feedback level", problem.feedback, FEEDBACK_LEVELS)
@@ -304,10 +324,12 @@ def _require_feedback(campaign: Campaign, problem: Problem) -> None:
         simulator.steps(problem.graph, 0, np.zeros(1, np.int64), True)
 
 
-def _warn_of_unused_weights(graph: Graph) -> None:
-    if graph.weights is not None and (graph.weights != 1).any():  # Ones only mark the arcs.
+def _with_default_weights(source: Any, seed: int) -> tuple[Graph, str]:
+    graph, has_own = with_own_probabilities(source, seed)
+    if not has_own and graph.weights is not None and (graph.weights != 1).any():  # Ones mark arcs.
         warnings.warn(
-            "the graph's own weights are not used: by default each arc gets U(0, 0.1). Pass "
-            'weights="graph" to use them, or weights="uniform" to confirm the default.',
+            "the graph's own weights are not used, as they do not look like probabilities: each "
+            'arc gets U(0, 0.1). Pass weights="uniform" to confirm that.',
             stacklevel=3,
         )
+    return graph, "graph" if has_own else "uniform"

@@ -94,10 +94,9 @@ def run(
     _, info = env.reset(seed=seed)
     problem, known = core.truth.campaign.problem, getattr(agent, "problem", None)
     if isinstance(known, Problem) and known.graph != problem.graph:
-        warnings.warn(
+        raise ValueError(
             "the agent was built for another graph than this episode's. If a reset draws a new "
-            "graph, reset first, and then build the agent and run it on env.unwrapped.",
-            stacklevel=3,
+            "graph, reset first, and then build the agent and run it on env.unwrapped."
         )
     level = getattr(agent, "feedback", problem.feedback)
     problem.require(level, type(agent).__name__)

@@ -13,7 +13,7 @@ def needs_extra(part: str, extra: str, *libraries: str) -> Iterator[None]:
         if str(error.name).partition(".")[0] not in libraries:
             raise
         raise ModuleNotFoundError(
-            f"{part} needs {error.name}, which the plain install leaves out. Add it with "
-            f'pip install "im-gym[{extra}]", or in a checkout with pip install ".[{extra}]".',
+            f"{part} needs {error.name}, which the plain install leaves out. In im-gym's folder, "
+            f'add it with: pip install ".[{extra}]"',
             name=error.name,
         ) from error

@@ -6,7 +6,13 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.extending import intrinsic
 
-from .kernel_cache import KernelCache
+try:
+    from .kernel_cache import keep_in_cache
+except ImportError:  # Numba has moved its private names, so each process compiles for itself.
+
+    def keep_in_cache(dispatcher: Any) -> None:
+        pass
+
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -34,8 +40,7 @@ def _compile(function: F, **options: Any) -> F:
     options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     compiled: Any = numba.njit(**options)(function)
     if hasattr(compiled, "compile"):  # It is a plain function under NUMBA_DISABLE_JIT.
-        compiled._cache = KernelCache(compiled)
-        compiled.compile = compiled._cache.compile_in_turn
+        keep_in_cache(compiled)
     return cast(F, compiled)
 
 

@@ -23,12 +23,19 @@ from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.compiler_lock import global_compiler_lock
 
+from . import progress
 from .fingerprint import fingerprint
 from .storage import KERNEL_FOLDER, KERNEL_SUFFIX, read_sealed, write_sealed
 
 _LIBRARIES = sys.stdlib_module_names | {"llvmlite", "numba", "numpy", "scipy"}
 _NUMBA_SETTINGS = "BOUNDSCHECK", "DEBUGINFO_DEFAULT", "OPT"
 _LONGEST_WAIT = 30  # Seconds. A process that is stopped while it compiles must not stop others.
+
+
+def keep_in_cache(dispatcher: Any) -> None:
+    """Have a Numba function load what it compiles from the user's cache, and store it there."""
+    dispatcher._cache = KernelCache(dispatcher)
+    dispatcher.compile = dispatcher._cache.compile_in_turn
 
 
 class KernelCache(NullCache):
@@ -56,6 +63,7 @@ class KernelCache(NullCache):
                 stored_signature, parts = pickle.loads(content)
                 if stored_signature == sig:
                     return CompileResult._rebuild(target_context, *parts)
+        progress.compiling()
         return None
 
     def save_overload(self, sig: Any, cres: Any) -> None:

@@ -22,6 +22,8 @@ class _Unguarded(BaseException):
 def resolve(reference: str) -> Any:
     """Import and return the object that `reference` names."""
     location, _, name = reference.rpartition(":")
+    if reference.lower().endswith(".py"):  # The colon in C:\agent.py parts nothing.
+        raise ValueError(f"say what to take from the file, as in {reference}:MyClass")
     if not location or not name:
         raise ValueError(f"{reference!r} must have the form module:name or file.py:name")
     token = _importing.set(location)

@@ -7,15 +7,23 @@ import contextlib
 import sys
 import threading
 import time
-from collections.abc import Iterator
-
-from .storage import KERNEL_FOLDER
+from collections.abc import Callable, Iterator
 
 _PATIENCE, _GLANCE, _REPEAT = 2.0, 0.25, 10.0
 _COMPILING = "Compiling kernels. They are kept, so the next run starts faster."
 
 _steps: list[str] = []
-_watching = threading.Lock()
+_watching, _compiled = threading.Lock(), threading.Event()
+
+on_compiling: list[Callable[[], None]] = []
+"""Those who want to hear of `compiling`, as a worker's parent does."""
+
+
+def compiling() -> None:
+    """Say that a kernel is being compiled, in this process or by one of its workers."""
+    _compiled.set()
+    for listener in on_compiling:
+        listener()
 
 
 @contextlib.contextmanager
@@ -38,7 +46,8 @@ def shown(*, always: bool = False) -> Iterator[None]:
         yield
         return
     done = threading.Event()
-    watcher = threading.Thread(target=_watch, args=(done, _last_compiled()), daemon=True)
+    _compiled.clear()
+    watcher = threading.Thread(target=_watch, args=(done,), daemon=True)
     try:
         watcher.start()
         yield
@@ -54,25 +63,18 @@ def _is_interactive() -> bool:
     return False
 
 
-def _watch(done: threading.Event, compiled: int | None) -> None:
+def _watch(done: threading.Event) -> None:
     start, said, told = time.monotonic(), dict[str, float](), False
     while not done.wait(_GLANCE):
         if (waited := time.monotonic() - start) < _PATIENCE:
             continue
-        if not told and (told := _last_compiled() != compiled):
+        if not told and (told := _compiled.is_set()):
             _say(_COMPILING)
         # The outermost step is the one that the user asked for.
         for title in _steps[:1]:
             if waited > said.get(title, -_REPEAT) + _REPEAT:
                 said[title] = waited
                 _say(f"{title}... ({waited:.0f} s so far)")
-
-
-def _last_compiled() -> int | None:
-    """The folder shows the work of other processes too, such as a benchmark's."""
-    with contextlib.suppress(OSError):
-        return KERNEL_FOLDER.stat().st_mtime_ns
-    return None
 
 
 def _say(line: str) -> None:

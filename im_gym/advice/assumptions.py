@@ -121,7 +121,9 @@ def network_with_log(
 def as_episodes(log: Any, weights: Any, options: dict[str, Any], rng: np.random.Generator) -> Log:
     """It takes the log's own option out of the model's `options`."""
     if not hasattr(log, "window"):
-        return CascadeLog(log, options.pop("min_size", None))
+        cascades = CascadeLog(log, options.pop("min_size", None))
+        cascades.require_influence()
+        return cascades
     window = options.pop("window", log.window)
     given = weights is not None
     weights = weights if given else usual_chance(log, window)

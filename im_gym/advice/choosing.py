@@ -10,7 +10,7 @@ from .._support import checks, progress
 from .._support.reading import Reading
 from .._support.types import Array, Reward
 from ..diffusion.protocol import ModelFactory
-from ..diffusion.registry import build_model, find_model, log_option, own_graph, takes_weights
+from ..diffusion.registry import build_model, find_model, log_option, takes_weights
 from ..diffusion.simulator import Simulator
 from ..graphs import Graph
 from ..problem import Problem
@@ -98,10 +98,13 @@ def suggest(
     logs = {"cascades": cascades, "contacts": contacts}
     logs = {name: source for name, source in logs.items() if source is not None}
     _check_sources([*logs], weights, history, method, rounds)
-    if logs and log_option(model):  # The backtest replays the log, and the fit is IC's.
+    if (option := log_option(model)) and not logs:
+        raise ValueError(
+            f"give the log as {option}= (--{option}), and not as an option of the model, so that "
+            "the seeds are tested on a part of it that did not choose them"
+        )
+    if option:  # The backtest replays the log, and the fit is IC's.
         model = "ic"
-    if graph is None and not logs:
-        graph, options = own_graph(model, options) or (None, options)
     table = NodeTable(nodes, [values, *_costs(constraint)])
     given = {**(graph_options or {}), **told.use("graph")}
     if logs:
@@ -196,13 +199,7 @@ def _from_weights(
     answer = from_models([simulator], goal, best_in_model(simulator, goal, rng), rng)
     name = model if isinstance(model, str) else getattr(model, "__name__", "given")
     answer.assumes += f", and that the model {name!r} and its probabilities are right"
-    if log := log_option(model):
-        answer.assumes = "the log repeats itself, and the seeds act as they have acted in it"
-        answer.cautions.append(
-            "The seeds may be scored on the very log that chose them, which flatters them. For a "
-            f"backtest, give the log as {log}= (--{log}), and not as an option of the model."
-        )
-    elif network.assumed and takes_weights(model):
+    if network.assumed and takes_weights(model):
         answer.assumes += ". The probabilities are a guess, as none were given"
     answer.assumes += ". The error is only that of simulating"
     answer.notes += [network.note] if takes_weights(model) else []

@@ -1,7 +1,6 @@
 """Costs, groups and exclusions by the nodes' own labels, as one constraint."""
 
 import os
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -168,33 +167,27 @@ def marked(graph: Graph, labels: Any, role: str, reading: Reading) -> Array:
             marks[named_nodes(word, graph, kind, reading.use(role))] = True
     elif labels is not None:
         try:
-            marks[graph.to_indices(_known(graph, labels, role))] = True
+            marks[_indices(graph, labels, role)] = True
         except (ValueError, TypeError) as error:
             raise ValueError(f"cannot read {role}: {error}") from None
     return marks
 
 
-def _known(graph: Graph, labels: Any, role: str) -> Any:
-    """A list may name customers outside the graph. If all are, it is more likely a mistake."""
-    if isinstance(labels, str):
-        return labels
-    items, nodes = [*labels], {*graph.labels}
+def _indices(graph: Graph, labels: Any, role: str) -> Array:
+    """A list may name customers outside the graph, and may spell them otherwise."""
+    if isinstance(labels, str) or not (items := [*labels]):
+        return graph.to_indices(labels)
+    from ..graphs.node_tables import listed_nodes
+    from ..tables import Labels
+
     # Bools mark nodes, and are not the labels 0 and 1.
-    if items and all(isinstance(item, bool | np.bool_) for item in items):
+    if all(isinstance(item, bool | np.bool_) for item in items):
         owners = [*labels.index] if hasattr(labels, "iloc") else graph.labels
-        if len(owners) != len(items) or nodes.isdisjoint(owners):
+        if len(owners) != len(items) or {*graph.labels}.isdisjoint(owners):
             raise ValueError("give a bool for each node, in order or indexed by label, or labels")
         items = [label for label, item in zip(owners, items, strict=True) if item]
-    labels = items
-    strangers = [label for label in labels if label not in nodes]
-    if not 0 < len(strangers) < len(labels):
-        return labels
-    warnings.warn(
-        f"{len(strangers):,} labels of {role} are not in the graph and are left out, such as "
-        f"{strangers[0]!r}.",
-        stacklevel=5,
-    )
-    return [label for label in labels if label in nodes]
+    # To bar one too many is safe, and to allow one too many is not.
+    return listed_nodes(items, Labels(graph.labels, loose=role != "eligible"), graph, role)
 
 
 def _every_cap(caps: Any, groups: list[Any]) -> Any:

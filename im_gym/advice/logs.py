@@ -15,7 +15,7 @@ from .._support.types import Array
 from ..cascades import Cascades, Contacts
 from ..cascades.contacts import arcs_followed
 from ..cascades.fitting import Fit
-from ..cascades.precedence import precedences
+from ..cascades.precedence import precedences, require_influence
 from ..cascades.ties import MOST_TIED, tied_share, untied
 from ..diffusion.contacts import ContactLog
 from ..diffusion.hashing import draw_keys
@@ -115,6 +115,10 @@ class CascadeLog(Log):
 
     def __len__(self) -> int:
         return int(self._counted.sum())
+
+    def require_influence(self) -> None:
+        """Raise if the word cannot have passed anywhere, as when the arcs are reversed."""
+        require_influence(self._log, self._events.graph.m)
 
     def split(self) -> tuple[Log, Log]:
         log = self._log

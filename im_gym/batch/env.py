@@ -17,7 +17,7 @@ from .._support.types import Array, Info
 from ..campaign import legal_seeds
 from ..campaign.feedback import observed
 from ..diffusion.hashing import draw_keys
-from ..env import InfluenceMaxEnv
+from ..env import InfluenceMaxEnv, own_options
 from ..problem import Problem
 from ..truth import Truth
 from .campaigns import Campaigns
@@ -31,6 +31,8 @@ from .conventions import (
     with_masks,
 )
 from .singles import Singles, listed_seeds, task_settings
+
+_BYTES_A_COPY = 1000  # Of its generator and its places in lists.
 
 
 class InfluenceMaxBatch(Versioned, CopyAttributes, VectorEnv[Any, Array, Array]):
@@ -80,7 +82,9 @@ class InfluenceMaxBatch(Versioned, CopyAttributes, VectorEnv[Any, Array, Array])
         arguments = (
             task_settings(task) | arguments | ({"instance_seed": listed[0]} if listed else {})
         )
-        self._singles = Singles(InfluenceMaxEnv(**arguments), self.num_envs, resample)
+        first = InfluenceMaxEnv(**arguments)
+        _check_memory(first.truth.campaign.problem, self.num_envs)
+        self._singles = Singles(first, self.num_envs, resample)
         if listed:
             self._singles.renew((), {"instance_seed": listed})
         self._generators: list[np.random.Generator | None] = [None] * self.num_envs
@@ -93,9 +97,7 @@ class InfluenceMaxBatch(Versioned, CopyAttributes, VectorEnv[Any, Array, Array])
     def _adopt_instances(self) -> None:
         singles, copies = self._singles.envs, self.num_envs
         first, problem = singles[0], self.truth.campaign.problem
-        # The last step's feedback is still in use, and where some copies reset it is copied.
-        size = 3 * copies * (problem.feedback_bytes + problem.graph.n)
-        checks.memory(f"A step of {copies:,} copies", size, "Use fewer copies, or less feedback")
+        _check_memory(problem, copies)
         self.campaigns = Campaigns([single.truth.campaign for single in singles], self._threads)
         # Costs may differ with the graph, and then each copy samples from a space of its own.
         own = [single.action_space for single in singles] if problem.constraint else []
@@ -165,7 +167,7 @@ class InfluenceMaxBatch(Versioned, CopyAttributes, VectorEnv[Any, Array, Array])
         The other options are those of a single environment, and hold for all copies. Their
         `"instance_seed"` may be a list, with one for each.
         """
-        seeds, others = copy_seeds(seed, self.num_envs), dict(options or {})
+        seeds, others = copy_seeds(seed, self.num_envs), own_options(options, "reset_mask")
         chosen = reset_mask(others, self.num_envs)
         others.pop("reset_mask", None)
         if not chosen.all() and (others or not self._begun):
@@ -255,3 +257,9 @@ class InfluenceMaxBatch(Versioned, CopyAttributes, VectorEnv[Any, Array, Array])
         """End the threads. Gymnasium may also close a batch whose arguments were refused."""
         if hasattr(self, "campaigns"):
             self.campaigns.close()
+
+
+def _check_memory(problem: Problem, copies: int) -> None:
+    # The last step's feedback is still in use, and where some copies reset it is copied.
+    size = copies * (3 * (problem.feedback_bytes + problem.graph.n) + _BYTES_A_COPY)
+    checks.memory(f"A step of {copies:,} copies", size, "Use fewer copies, or less feedback")

@@ -83,7 +83,7 @@ class Contacts:
             return replace(self, graph=graph)
         from ..tables import Labels
 
-        nodes = Labels(graph.labels).find([*map(str, self.graph.labels)]).astype(np.int32)
+        nodes = Labels(graph.labels).find_surely([*map(str, self.graph.labels)]).astype(np.int32)
         sources, targets = nodes[self.sources], nodes[self.targets]
         kept = graph.find_arcs(sources, targets) >= 0
         kept |= False if self.directed else graph.find_arcs(targets, sources) >= 0

@@ -153,7 +153,7 @@ def _moved(log: Cascades, graph: Graph) -> Cascades:
 def _on_graph(
     graph: Graph, index: "Labels", cascades: Array, users: "Column", times: Array
 ) -> Cascades:
-    known = index.find(users.names)
+    known = index.find_surely(users.names)
     nodes, strangers = known[users.codes], [users.names[at] for at in np.flatnonzero(known < 0)]
     kept, examples = nodes >= 0, ", ".join(repr(name[:40]) for name in strangers[:3])
     if not kept.any():

@@ -1,6 +1,5 @@
 """The arcs along which a log's cascades may have passed."""
 
-import warnings
 from typing import NamedTuple
 
 import numpy as np
@@ -44,13 +43,12 @@ def precedences(log: Cascades, *, ties: bool = False) -> Precedences:
     return Precedences(starts, arcs, sources, events, delays, acted - both)
 
 
-def warn_if_none(log: Cascades, found: Precedences) -> None:
-    """Nothing can be learned from a log without precedences, or replayed in it."""
-    if log.graph.m and not len(found.arcs):
-        warnings.warn(
-            "In no cascade does an arc's source act strictly before its target, so the log shows "
-            "no influence. Check that its times are not all tied, and the arcs' direction.",
-            stacklevel=3,
+def require_influence(log: Cascades, count: int) -> None:
+    """Raise if the log's `count` of precedences is 0: nothing can be learned or replayed then."""
+    if log.graph.m and not count:
+        raise ValueError(
+            "in no cascade does an arc's source act strictly before its target, so the log shows "
+            "no influence. Check that its times are not all tied, and the arcs' direction."
         )
 
 

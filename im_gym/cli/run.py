@@ -96,8 +96,6 @@ def command(
     task, entrants = _task(**settings), [parse_agent(agent) for agent in agents]
     values = sweep_of(sweep)
     tasks = swept(replace(task, name=task_title(task.settings, values)), values, entrants)
-    for each in tasks:
-        each.settings.setdefault("weights", "uniform")
     options: dict[str, Any] = {"time_limit": time_limit, "expected_regret": bool(expected_regret)}
     experiment = Experiment(
         tasks, entrants, repetitions, seed, name=tasks[0].base or task.name, **options

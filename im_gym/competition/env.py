@@ -13,9 +13,10 @@ from .._support.types import Array, Info
 from ..campaign import Campaign, legal_seeds
 from ..campaign.feedback import observed
 from ..campaign.rival import contested, require_live_arcs
-from ..campaign.spaces import observation_space, seed_space
+from ..campaign.spaces import ConstrainedSeeds, observation_space, seed_space
 from ..diffusion.contest import TIES
 from ..env import InfluenceMaxEnv
+from ..oracles.constraints import own_copy
 from ..problem import Problem
 from ..rendering import Renderer
 from ..truth import Truth
@@ -56,6 +57,7 @@ class Competition(ParallelEnv):  # type: ignore[misc]
         self.render_mode, self._single.render_mode = self._single.render_mode, None
         self._renderer = Renderer(self.render_mode) if self.render_mode else None
         self.action_spaces: dict[str, gym.Space[Any]] = {}
+        self.observation_spaces: dict[str, gym.Space[Any]] = {}
         self._take_seats()
 
     def _take_seats(self) -> None:
@@ -67,10 +69,13 @@ class Competition(ParallelEnv):  # type: ignore[misc]
             ties = {"agent": "rival", "rival": "agent"}.get(ties, ties) if side else ties
             problem = replace(plain.problem, rival_k=last * plain.problem.k, ties=ties)
             self._campaigns[seat] = Campaign(problem, plain.timeline)
-        problems = [(seat, campaign.problem) for seat, campaign in self._campaigns.items()]
-        self.observation_spaces = {seat: observation_space(each) for seat, each in problems}
-        rngs = {seat: space.np_random for seat, space in self.action_spaces.items()}
-        self.action_spaces = {seat: seed_space(each, rngs.get(seat)) for seat, each in problems}
+            # Libraries keep the spaces, so each stays the same object for as long as it fits.
+            observations = observation_space(problem)
+            if self.observation_spaces.get(seat) != observations:
+                self.observation_spaces[seat] = observations
+                self.action_spaces[seat] = seed_space(problem)
+            elif isinstance(actions := self.action_spaces[seat], ConstrainedSeeds):
+                actions.constraint = own_copy(problem.constraint) or actions.constraint
 
     def observation_space(self, agent: str) -> gym.Space[Any]:
         """A `Dict` of the seat's own `influenced` nodes, `rival_seeds`, and all else that comes."""
@@ -109,8 +114,9 @@ class Competition(ParallelEnv):  # type: ignore[misc]
         for seat, campaign in self._campaigns.items():
             campaign.start(self.truth.campaign.key)
             unknown = np.full(campaign.problem.rival_k or 0, -1, np.int64)
-            infos[seat] = campaign.upcoming() | {"rival_seeds": unknown}
-            observations[seat] = observed(np.zeros(campaign.problem.graph.n, np.int8), infos[seat])
+            coming = campaign.upcoming() | {"rival_seeds": unknown}
+            observations[seat] = observed(np.zeros(campaign.problem.graph.n, np.int8), coming)
+            infos[seat] = campaign.problem.no_round() | coming  # TorchRL wants a step's keys.
         if self.render_mode == "human":
             self.render()
         return observations, infos

@@ -17,7 +17,8 @@ from typing import Any
 
 import cloudpickle
 
-from .job import Failure, Job, Outcome
+from .._support.progress import compiling
+from .job import COMPILING, Failure, Job, Outcome
 from .output import Tail
 from .processes import kill_group, kill_marked, kill_tree
 
@@ -121,7 +122,10 @@ class _Child:
                     deadline = time.monotonic() + (job.time_limit or math.inf)
                 elif message == job.rounds and time.monotonic() <= deadline:
                     deadline = math.inf  # The rest is not the agent's time.
-                progress(message)
+                if message == COMPILING:
+                    compiling()
+                else:
+                    progress(message)
             if time.monotonic() > deadline:
                 self.stop()
                 return Failure(f"it passed the time limit of {job.time_limit:g} s")

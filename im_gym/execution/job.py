@@ -13,6 +13,9 @@ from ..graphs import Graph
 from ..loop import Trace
 from .identity import Code, Keywords
 
+COMPILING = -1
+"""What a worker sends in place of a number of rounds, when it compiles a kernel."""
+
 
 @dataclass(frozen=True)
 class Setting:

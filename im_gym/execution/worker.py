@@ -28,9 +28,10 @@ import numba
 
 from .._support.fingerprint import PACKAGE, fingerprint
 from .._support.jit import kernel
+from .._support.progress import on_compiling
 from .._support.sources import OWN_PACKAGES
 from .code_check import CodeCheck
-from .job import Failure, Job
+from .job import COMPILING, Failure, Job
 from .playing import play, seed_global_generators
 from .processes import kill_descendants, kill_tree
 
@@ -112,6 +113,7 @@ def _serve(job: Job, scratch: Path, outgoing: BinaryIO) -> None:
             send(rounds)
 
     answer: Any
+    on_compiling[:] = [lambda: send(COMPILING)]
     try:
         check = CodeCheck(job, scratch)
         if not job.is_built_in:
@@ -122,6 +124,7 @@ def _serve(job: Job, scratch: Path, outgoing: BinaryIO) -> None:
         answer = _failure(error)
     if not job.is_built_in:
         kill_descendants(os.getpid())
+    on_compiling.clear()
     send(answer)
 
 

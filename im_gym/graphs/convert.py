@@ -1,6 +1,7 @@
 """Graphs from other libraries' objects, which are known by their methods and never imported."""
 
 import warnings
+from collections.abc import Iterable
 from numbers import Integral
 from typing import Any
 
@@ -67,44 +68,63 @@ def _labelled(nodes: dict[Any, Any], listed: Any, directed: bool, key: str | Non
     )
 
 
-def from_geometric(data: Any, directed: bool | None, weight: str | None) -> Graph:
-    """PyTorch Geometric's `Data`: `edge_index`, `num_nodes` and any `edge_weight`."""
+def is_geometric(source: Any) -> bool:
+    """Whether it is one of PyTorch Geometric's graphs."""
+    return hasattr(type(source), "edge_stores")
+
+
+def from_geometric(data: Any, directed: bool | None, weight: Any) -> Graph:
+    """PyTorch Geometric's `Data`. Its dense attributes of nodes and of edges are kept."""
+    if getattr(data, "edge_index", None) is None:
+        raise ValueError(
+            f"the {type(data).__name__} has no edge_index. Give it one of the shape (2, m), or if "
+            "it has several kinds of node or edge, give its to_homogeneous()."
+        )
     ends = _array(data.edge_index)
     if ends.ndim != 2 or len(ends) != 2:
         raise ValueError(f"edge_index must have the shape (2, m), not {ends.shape}")
-    values = getattr(data, str(weight or "edge_weight"), None)
-    if values is None and weight is not None:
-        raise ValueError(
-            f"the graph has no attribute {weight!r}. Try 'edge_attr' or 'edge_weight'."
-        )
-    shape = tuple(getattr(getattr(data, "edge_attr", None), "shape", ()))
-    if values is None and shape in ((ends.shape[1],), (ends.shape[1], 1)):
-        warnings.warn(
-            'edge_attr is not used. If it holds weights, load the graph with weight="edge_attr".',
-            stacklevel=5,
-        )
-    weights = None if values is None else _array(values)
-    if weights is not None and weights.shape == (ends.shape[1], 1):
-        weights = weights[:, 0]
-    n = getattr(data, "num_nodes", None) or ends.max(initial=-1) + 1
+    with warnings.catch_warnings(action="ignore"):  # PyG warns where it counts them from the arcs.
+        n = int(data.num_nodes or 0)
+        node_data = _dense(data, data.node_attrs(), n)
+        arc_data = _dense(data, {*data.edge_attrs()} - {"edge_index"}, ends.shape[1])
+    weights = None if weight is False else _geometric_weights(data, weight, ends.shape[1])
+    attributes = {"node_data": node_data, "arc_data": arc_data}
+    return Graph(n, ends.T, weights, directed=directed is not False, **attributes)
 
-    def kept(size: int, *names: str) -> dict[str, Array]:
-        found = {name: getattr(data, name, None) for name in names}
-        fitting = (
-            name for name, each in found.items() if getattr(each, "shape", ())[:1] == (size,)
-        )
-        return {
-            name: _array(found[name])
-            for name in fitting
-            if not getattr(found[name], "is_sparse", 0)
-        }
 
-    attributes = {"node_data": kept(n, "x", "y"), "arc_data": kept(ends.shape[1], "edge_attr")}
-    return Graph(int(n), ends.T, weights, directed=directed is not False, **attributes)
+def _dense(data: Any, names: Iterable[str], size: int) -> dict[str, Array]:
+    found = {name: data[name] for name in sorted(names)}
+    dense = (
+        name
+        for name, each in found.items()
+        if "sparse" not in f"{getattr(each, 'layout', type(each))}"
+    )
+    arrays = {name: _array(found[name]) for name in dense}
+    return {name: each for name, each in arrays.items() if each.shape[:1] == (size,)}
+
+
+def _geometric_weights(data: Any, name: str | None, m: int) -> Array | None:
+    if name is not None and name not in data:
+        raise ValueError(f"the graph has no attribute {name!r}. It has {', '.join(data.keys())}.")
+    for key in [name] if name else ["edge_weight", "weight", "edge_attr"]:
+        if key not in data:
+            continue
+        values = _array(data[key])
+        values = values[:, 0] if values.shape == (m, 1) else values
+        if name or key == "edge_weight" or (key == "weight" and values.shape == (m,)):
+            return values
+        if values.shape == (m,) and ((values >= 0) & (values <= 1)).all() and (values % 1).any():
+            raise ValueError(
+                "edge_attr may hold the probabilities, or a feature. Load the graph with "
+                'load_graph(data, weight="edge_attr") or with weight=False.'
+            )
+    return None
 
 
 def as_table(source: Any) -> Any:
     """`source` as a DataFrame or a NumPy array, or `None` if it is neither that nor a tensor."""
+    if is_geometric(source):  # It has a `detach` too.
+        return None
     if hasattr(source, "columns") and (hasattr(source, "iloc") or hasattr(source, "to_pandas")):
         return source
     return _array(source) if isinstance(source, np.ndarray) or hasattr(source, "detach") else None

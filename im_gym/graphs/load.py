@@ -95,22 +95,36 @@ def load_graph(
     return graph
 
 
-def _load(source: Any, directed: bool | None, weight: Any, seed: int, options: Any) -> Graph:
+@progress.step("Reading the graph")
+def read_source(source: Any, **options: Any) -> Any:
+    """The readers' account of a file, a frame or an array, and `None` for any other source."""
     is_file, table = is_file_source(source), convert.as_table(source)
-    if is_file or table is not None:
-        from .readers import read
+    if not is_file and table is None:
+        return None
+    from .readers import read
 
-        reader, where = (read.read_graph, f"{source}: ") if is_file else (read.read_table, "")
-        reading = reader(source if is_file else table, directed=directed, weight=weight, **options)
-        if is_file:
-            say_read(str(source), "a graph", *reading.account())
-        for warning in reading.warnings:
-            warnings.warn(where + warning, stacklevel=4)
-        return reading.graph
+    return read.read_graph(source, **options) if is_file else read.read_table(table, **options)
+
+
+def announced(reading: Any, source: Any) -> Graph:
+    """The graph of what `read_source` gave, once the user has been told how it was read."""
+    if is_file := isinstance(source, str | os.PathLike):
+        say_read(str(source), "a graph", *reading.account())
+    for warning in reading.warnings:
+        warnings.warn(f"{source}: {warning}" if is_file else warning, stacklevel=5)
+    graph: Graph = reading.graph
+    return graph
+
+
+def _load(source: Any, directed: bool | None, weight: Any, seed: int, options: Any) -> Graph:
+    if reading := read_source(source, directed=directed, weight=weight, **options):
+        return announced(reading, source)
     source = graph_name(source) or source
     for name, value in options.items():
         if value is not None:
             raise ValueError(f"the option `{name}` applies to tables and files only; leave it out")
+    if convert.is_geometric(source):
+        return convert.from_geometric(source, directed, weight)
     if weight is False:
         source = source.with_weights(None) if isinstance(source, Graph) else source
         return _from_object(source, directed, None, seed).with_weights(None)
@@ -136,8 +150,6 @@ def is_file_source(source: Any) -> bool:
 
 
 def _from_object(source: Any, directed: bool | None, weight: Any, seed: int) -> Graph:
-    if hasattr(source, "edge_index"):
-        return convert.from_geometric(source, directed, weight)
     if hasattr(source, "get_edgelist") and hasattr(source, "vcount"):
         return convert.from_igraph(source, directed, weight)
     if hasattr(source, "is_directed") and hasattr(source, "edges"):

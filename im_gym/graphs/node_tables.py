@@ -1,6 +1,8 @@
 """Tables about a graph's nodes: their costs, their groups, any attributes, or a list of some."""
 
+import itertools
 import os
+import re
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -16,6 +18,7 @@ from ..tables import Column, Kind, Labels, Notes, Options, Records, Role, read_t
 from ..tables.messages import listed, shown
 from ..tables.names import NODE, is_called
 from ..tables.numbers import whole
+from ..tables.spelling import refuse_near_misses
 from .attributes import taken
 from .graph import Graph
 
@@ -54,9 +57,18 @@ def _groups(table: Records, graph: Graph) -> list[str]:
 
 
 def _listed(table: Records, graph: Graph) -> Array:
-    nodes = _known(table, graph)
-    table.counts = {"node": len(np.unique(nodes[nodes >= 0]))}
-    return np.asarray(nodes[nodes >= 0])
+    column = table.columns[0]
+    found = [_meant(name, table.labels or Labels(())) for name in column.names]
+    _tell_of_strangers(table, graph, np.array([*map(bool, found)], bool))
+    nodes = np.unique(np.array([*itertools.chain(*found)], np.int64))
+    table.counts = {"node": len(nodes)}
+    return nodes
+
+
+def _meant(name: str, labels: Labels) -> list[int]:
+    """All the nodes that an entry of a list may mean. It may name several."""
+    parts = re.split(r"[,;|\n]", name)
+    return labels.find_all(name) or [at for part in parts for at in labels.find_all(part.strip())]
 
 
 def _joined(table: Records, graph: Graph) -> Graph:
@@ -82,13 +94,6 @@ def _with_customers(table: Records, graph: Graph, amounts: Sequence[str]) -> Gra
     if not len(codes := np.flatnonzero(known < 0)):
         return _with_columns(table, graph, known)
     names = [column.names[code] for code in codes]
-    unlisted = {_loosely(graph.labels[at]): at for at in {*range(graph.n)} - {*known.tolist()}}
-    if near_misses := [name for name in names if _loosely(name) in unlisted]:
-        name = near_misses[0]
-        raise ValueError(
-            f"{column.where(column.names.index(name))}, and the graph has "
-            f"{graph.labels[unlisted[_loosely(name)]]!r}. If they are one, spell them alike."
-        )
     numbered = all(isinstance(label, int) for label in graph.labels)
     labels = [name if not numbered or (n := whole(name)) is None else n for name in names]
     places = {label: graph.n + at for at, label in enumerate(dict.fromkeys(labels))}
@@ -103,11 +108,6 @@ def _with_customers(table: Records, graph: Graph, amounts: Sequence[str]) -> Gra
     )
     table.counts = {"isolated node": len(places)}
     return _with_columns(table, larger, known)
-
-
-def _loosely(label: object) -> str:
-    """Without what typing or a spreadsheet tends to change."""
-    return str(label).casefold().lstrip("0")
 
 
 def _with_columns(table: Records, graph: Graph, known: Array) -> Graph:
@@ -128,10 +128,10 @@ NODES = Kind("nodes", "a table of nodes", (_NODE,), _joined, keeps_others=True)
 COSTS = Kind("costs", "a table of costs", (_NODE, _COST), partial(_amounts, what="cost"))
 VALUES = Kind("values", "a table of values", (_NODE, _VALUE), partial(_amounts, what="value"))
 GROUPS = Kind("groups", "a table of groups", (_NODE, _GROUP), _groups)
-EXCLUDED = Kind("exclude", "a list of nodes", (_NODE,), _listed, from_text=_whole_lines)
+EXCLUDED = Kind("exclude", "a list of nodes", (_NODE,), _listed, from_text=_whole_lines, loose=True)
 # In a history, neither its seeds nor its other column is all who were reached.
 _EITHER = _NODE._replace(patterns=("node", f"reached|{_KEY}"))
-REACHED = Kind("reached", "a list of nodes", (_EITHER,), _listed, from_text=_whole_lines)
+REACHED = replace(EXCLUDED, name="reached", roles=(_EITHER,))
 
 
 def customers(amounts: Sequence[str]) -> Kind:
@@ -143,23 +143,45 @@ def named_nodes(word: Any, graph: Graph, kind: Kind, given: Mapping[str, Any] | 
     """The indices for a word of a command line: a file, a label, or labels between commas."""
     if isinstance(word, os.PathLike) or os.path.isfile(word):
         return np.asarray(read_table(word, kind, graph, given))
-    labels = Labels(graph.labels)
-    for names in [word], [name.strip() for name in word.split(",")]:
-        if ((nodes := labels.find(names)) >= 0).all():
-            return nodes
-    if (nodes >= 0).any():
-        stranger = shown(names[nodes.argmin()])
-        warnings.warn(f"{stranger} is not in the graph, and is left out.", stacklevel=2)
-        return np.asarray(nodes[nodes >= 0])
-    raise ValueError(f"{shown(names[nodes.argmin()])} is neither a file nor a node of the graph")
+    if not (labels := Labels(graph.labels, loose=True)).find_all(word):
+        return listed_nodes([name.strip() for name in word.split(",")], labels, graph, kind.name)
+    return np.array(labels.find_all(word), np.int64)
+
+
+def listed_nodes(names: Sequence[Any], labels: Labels, graph: Graph, role: str) -> Array:
+    """The indices of all whom `names` may mean. Some may be outside the graph, but not all."""
+    own = {*graph.labels}
+    found = [
+        graph.to_indices([name]).tolist()
+        if name in own and not isinstance(name, str)
+        else _meant(str(name), labels)
+        for name in names
+    ]
+    strangers = [name for name, nodes in zip(names, found, strict=True) if not nodes]
+    refuse_near_misses(strangers, own - {*names})
+    if strangers and len(strangers) == len(names):
+        raise ValueError(
+            f"{strangers[0]!r} is neither a file nor a node of the graph, whose labels are like "
+            f"{', '.join(map(repr, graph.labels[:3]))}"
+        )
+    if strangers:
+        more = f" So are {len(strangers) - 1:,} more labels of {role}." * (len(strangers) > 1)
+        warnings.warn(f"{strangers[0]!r} is not in the graph, and is left out.{more}", stacklevel=5)
+    return np.array([*itertools.chain(*found)], np.int64)
 
 
 def _known(table: Records, graph: Graph, *, warn: bool = True) -> Array:
-    """Each name's node, or -1. Some may be outside the graph, but not all."""
+    """Each name's node, or -1."""
+    known = (table.labels or Labels(())).find_surely(table.columns[0].names)
+    _tell_of_strangers(table, graph, known >= 0, warn=warn)
+    return known
+
+
+def _tell_of_strangers(table: Records, graph: Graph, known: Array, *, warn: bool = True) -> None:
+    """Some names may be outside the graph, but not all."""
     column = table.columns[0]
-    known = (table.labels or Labels(())).find(column.names)
-    codes = [code for code in np.flatnonzero(known < 0).tolist() if column.names[code]]
-    if codes and (known < 0).all():
+    codes = [code for code in np.flatnonzero(~known).tolist() if column.names[code]]
+    if codes and not known.any():
         raise ValueError(
             f"none of its nodes is in the graph: {column.where(codes[0])}, and the labels are "
             f"like {', '.join(map(repr, graph.labels[:3]))}. Check its column of nodes."
@@ -169,7 +191,6 @@ def _known(table: Records, graph: Graph, *, warn: bool = True) -> Array:
             f"{len(codes):,} of its nodes are not in the graph and are left out, such as "
             f"{listed([column.names[code] for code in codes[:3]])}."
         )
-    return known
 
 
 def _by_node(table: Records, graph: Graph, what: str, values: Array) -> Array:

@@ -1,12 +1,14 @@
-"""Decides whether a graph file's numbers serve as probabilities, where a task names no weights."""
+"""Decides whether a graph's numbers serve as probabilities, where a task names no weights."""
 
 import contextlib
 import re
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from .graph import Graph
-from .load import graph_name, is_file_source
+from .load import announced, graph_name, is_file_source, load_graph, read_source
 
 _PROBABILITY = re.compile(r"(?i)prob(?!lem)|chance|likelihood|^p$|^p_")
 _COUNTS = "it looks like counts and not probabilities"
@@ -20,6 +22,26 @@ class OwnWeights(NamedTuple):
     note: str = ""
 
 
+def with_own_probabilities(source: Any, seed: int) -> tuple[Graph, bool]:
+    """The graph of any `source`, and whether its weights are now probabilities that it brought."""
+    if (reading := read_source(source)) is None:
+        graph = load_graph(source, seed=seed)
+    else:
+        own = _choose("", reading, {}, lambda options: read_source(source, **options))
+        graph = load_graph(source, **own.options) if own.options else announced(reading, source)
+        if own.used:
+            return graph, True
+    for name, values in graph.arc_data.items():
+        if _PROBABILITY.search(str(name)) and values.ndim == 1 and values.dtype.kind in "iuf":
+            if not ((values >= 0) & (values <= 1)).all():
+                raise ValueError(
+                    f"the arcs' {name!r} must be a number from 0 to 1 for every arc. Mend it, or "
+                    'pass weights="uniform" to leave it out.'
+                )
+            return graph.with_weights(values), True
+    return graph, are_probabilities(graph, None)
+
+
 def own_weights(source: str, options: dict[str, Any]) -> OwnWeights:
     """Use the column that the user has named, or one of probabilities."""
     name = Path(source).name
@@ -30,12 +52,18 @@ def own_weights(source: str, options: dict[str, Any]) -> OwnWeights:
     reading = _read(source, options) if options.get("weight") is None else None
     if reading is None:
         return OwnWeights(options)
+    return _choose(name, reading, options, partial(_read, source))
+
+
+def _choose(
+    name: str, reading: Any, options: dict[str, Any], read: Callable[[dict[str, Any]], Any]
+) -> OwnWeights:
     fractions = [spare.key for spare in reading.spares if spare.within_one]
     candidates = [key for key in fractions if _PROBABILITY.search(str(key))]
     if not candidates and are_probabilities(reading.graph, reading.weight):
         return OwnWeights(options, True, _using(name, reading.weight))
     for key in candidates or [key for key in fractions if isinstance(key, int)]:
-        other = _read(source, options | {"weight": key})
+        other = read(options | {"weight": key})
         if other and are_probabilities(other.graph, key):
             return OwnWeights(options | {"weight": key}, True, _using(name, key))
     if reading.graph.weights is not None and reading.graph.m and not fractions:

@@ -1,9 +1,9 @@
 """Fits an environment's steps to Minari's `DataCollector`."""
 
+from copy import deepcopy
 from typing import Any
 
 import gymnasium as gym
-import numpy as np
 from minari import DataCollector, StepDataCallback
 
 from ..campaign.actions import padded
@@ -15,7 +15,8 @@ class EvenSteps(StepDataCallback):  # type: ignore[misc]
     """Gives every step the same keys and shapes, as Minari stacks them.
 
     A short action is padded to k seeds, as the environment pads it. A reset gets the feedback of
-    no round, whose seeds are -1.
+    no round, whose seeds are -1. `info` keeps the keys of the reset, so those that come later,
+    such as the totals of `RecordEpisodeStatistics`, are left out.
     """
 
     def __call__(self, env: gym.Env[Any, Any], *arguments: Any, **keywords: Any) -> Any:
@@ -26,7 +27,9 @@ class EvenSteps(StepDataCallback):  # type: ignore[misc]
             step["action"] = padded(node_indices(step["action"], problem.graph.n), problem.k)
         # Minari keeps these until the episode ends, and an agent may write to its own.
         info = step["info"] if "seeds" in step["info"] else problem.no_round() | step["info"]
-        step["info"] = {key: np.array(value) for key, value in info.items()}
+        if step["action"] is None:
+            self._first = deepcopy(info)
+        step["info"] = {key: deepcopy(info.get(key, first)) for key, first in self._first.items()}
         return step
 
 

@@ -20,13 +20,18 @@ from .policies import NodeWise
 File: TypeAlias = str | os.PathLike[str]
 
 
-def load_policy(model: BaseAlgorithm | File, problem: Problem) -> Any:
+def load_policy(model: BaseAlgorithm | File, problem: Problem, normalizer: File | None) -> Any:
     """The policy of `model` on the CPU, with spaces that fit `problem`.
 
     Unlike `PPO.load`, this need not know the algorithm, allocates no replay buffer, and leaves
     the global random generators alone.
     """
     settings, weights = _contents(model)
+    if normalizer is None and _was_normalized(settings) and not settings.get("_vec_normalize_env"):
+        raise ValueError(
+            "the model was trained on observations that VecNormalize had scaled. Give the file "
+            "that VecNormalize.save wrote as normalizer=."
+        )
     policy_class = settings["policy_class"]
     observations, actions = settings["observation_space"], settings["action_space"]
     rows, trained_n = layout(observations, "SB3Agent")
@@ -64,6 +69,14 @@ def load_normalizer(model: BaseAlgorithm | File, path: File | None) -> VecNormal
     if not isinstance(normalizer, VecNormalize):
         raise ValueError(f"{path} holds no VecNormalize. Write it with VecNormalize.save.")
     return normalizer
+
+
+def _was_normalized(settings: dict[str, Any]) -> bool:
+    """SB3 saves the last observation of training. Once scaled, it has left the space's range."""
+    seen, space = settings.get("_last_obs"), settings["observation_space"]
+    if not isinstance(space, Box) or seen is None or settings.get("_last_original_obs") is None:
+        return False
+    return bool((seen < space.low).any() or (seen > space.high).any())
 
 
 def _contents(model: BaseAlgorithm | File) -> tuple[dict[str, Any], Any]:

@@ -54,7 +54,7 @@ class SB3Agent(Agent):
         if model is None:
             raise ValueError("SB3Agent needs model=, a trained SB3 model or the path of its file")
         self._deterministic = checks.flag("deterministic", deterministic)
-        self._policy = load_policy(model, problem)
+        self._policy = load_policy(model, problem, normalizer)
         self._ties = checked_ties(ties) or getattr(self._policy.action_space, "ties", None)
         self._normalizer = load_normalizer(model, normalizer)
         if self._normalizer and not self._normalizer.norm_obs:
@@ -101,8 +101,7 @@ class SB3Agent(Agent):
         if self._statistics:
             seen = np.concatenate([self._statistics.rows(), seen])
         if isinstance(actions, Box):
-            seeds, self._ties = best_scored(self._predict(seen), problem, self._ties, self.rng)
-            return seeds
+            return best_scored(self._predict(seen), problem, self._ties, self.rng)
         picks = Picks(problem)
         if isinstance(actions, Discrete):
             masked = isinstance(self._policy, MaskableActorCriticPolicy)

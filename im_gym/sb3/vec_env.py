@@ -1,9 +1,12 @@
 """A batch as SB3's own kind of vector environment."""
 
+import contextlib
+from functools import partial
 from typing import Any
 
 import numpy as np
-from gymnasium.vector import AutoresetMode, VectorEnv
+from gymnasium.vector import AutoresetMode, VectorEnv, VectorObservationWrapper, VectorWrapper
+from gymnasium.wrappers.vector import NormalizeObservation
 from stable_baselines3.common.vec_env import VecEnv
 from stable_baselines3.common.vec_env.base_vec_env import VecEnvIndices
 
@@ -56,12 +59,23 @@ class BatchVecEnv(VecEnv):
         infos = self._by_copy(info | {"TimeLimit.truncated": ended.tolist()})
         if ended.any():
             last = observations
-            observations, info = self.envs.reset(options={"reset_mask": ended})
+            observations, info = self._reset_some(ended)
             fresh = self._by_copy(info)
             for copy in np.flatnonzero(ended).tolist():
                 infos[copy]["terminal_observation"] = copy_of(last, copy)
                 self.reset_infos[copy] = fresh[copy]
         return observations, rewards.astype(np.float32), ended, infos
+
+    def _reset_some(self, copies: Array) -> tuple[Any, Info]:
+        """`NormalizeObservation` would refuse, though it keeps nothing for any one copy."""
+        with contextlib.ExitStack() as stack:
+            layer: Any = self.envs
+            while isinstance(layer, VectorWrapper):
+                if isinstance(layer, NormalizeObservation):
+                    vars(layer)["reset"] = partial(VectorObservationWrapper.reset, layer)
+                    stack.callback(vars(layer).pop, "reset")
+                layer = layer.env
+            return self.envs.reset(options={"reset_mask": copies})
 
     def _by_copy(self, info: Info) -> list[Info]:
         """Each copy's own `info`, without the keys that their masks deny it."""

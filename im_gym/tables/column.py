@@ -17,6 +17,7 @@ from .names import MISSING, STRUCTURED
 from .numbers import decimal_marks, doubtful_comma, has_lost_digits, to_floats, whole
 from .opening.text import tidy
 from .options import Options
+from .spelling import loosely, refuse_near_misses
 
 _CURRENCY = r"[A-Z]{0,2}[$¢-¥\u20a0-\u20bf]|[A-Z]{3}|kr\.?|zł|Kč|Fr\.?|Rs\.?"
 _AMOUNT = re.compile(rf"({_CURRENCY})?\s*(.*?)\s*({_CURRENCY})?", re.DOTALL)
@@ -24,10 +25,13 @@ _SAMPLE_ROWS = 2000
 
 
 class Labels:
-    """Finds labels by the way that a file spells them. The label 7 and the text "7" are one."""
+    """Finds labels by the way that a file spells them. The label 7 and the text "7" are one.
 
-    def __init__(self, labels: Sequence[Hashable]) -> None:
-        self._labels = labels
+    If `loose`, a name that is no label also finds one that is spelled nearly alike.
+    """
+
+    def __init__(self, labels: Sequence[Hashable], *, loose: bool = False) -> None:
+        self._labels, self._loose = labels, loose
 
     @functools.cached_property
     def _index(self) -> dict[str, int]:
@@ -41,8 +45,31 @@ class Labels:
                 index.setdefault(str(int(label)), at)
         return index
 
+    @functools.cached_property
+    def _alike(self) -> dict[str, list[int]]:
+        index: dict[str, list[int]] = {}
+        for at, label in enumerate(self._labels if self._loose else ()):
+            index.setdefault(loosely(label), []).append(at)
+        return index
+
     def __contains__(self, name: str) -> bool:
-        return self._position(name) >= 0
+        return self._position(name) >= 0 or bool(self._loose and self.find_all(name))
+
+    def find_all(self, name: str) -> list[int]:
+        """The positions of all labels that `name` may mean. An address is one in any case."""
+        exact = [at] if (at := self._position(name)) >= 0 else []
+        if name in MISSING or (exact and "@" not in name):
+            return exact
+        return [*{*exact, *self._alike.get(loosely(name), ())}]
+
+    def find_surely(self, names: Sequence[str]) -> Array:
+        """As `find`, but a name that nearly is a label, which no other name is, raises."""
+        found = self.find(names)
+        if (found < 0).any():
+            strangers = (names[at] for at in np.flatnonzero(found < 0).tolist())
+            unnamed = np.setdiff1d(np.arange(len(self._labels)), found).tolist()
+            refuse_near_misses((s for s in strangers if s), (self._labels[at] for at in unnamed))
+        return found
 
     def find(self, names: Sequence[str]) -> Array:
         """The position of each name's label, or -1."""

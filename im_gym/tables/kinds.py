@@ -48,6 +48,7 @@ class Kind:
         layouts: Those that `from_text` tells apart.
         has_direction: Whether it takes the option `directed`.
         keeps_others: Whether the columns that have no role are wanted too.
+        loose: Whether a name finds a label that is spelled nearly alike.
     """
 
     name: str
@@ -63,6 +64,7 @@ class Kind:
     layouts: tuple[str, ...] = ()
     has_direction: bool = False
     keeps_others: bool = False
+    loose: bool = False
 
     def named_by(self, cells: Sequence[str]) -> int:
         """How many of the roles `cells` name."""

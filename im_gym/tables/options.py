@@ -1,6 +1,6 @@
 """What the user says about a file, where the file does not say it. All inputs take the same."""
 
-import shlex
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any, ClassVar, Self
@@ -68,7 +68,8 @@ class Options:
     def spell(self, name: str, value: object) -> str:
         """An option as a remedy for this input, in Python and on the command line."""
         text = ",".join(map(str, value)) if isinstance(value, tuple) else str(value)
-        flag = shlex.quote(f"{self.subject}:{name}={text}")
+        flag = f"{self.subject}:{name}={text}"
+        flag = flag if re.fullmatch(r"[\w:=./-]+", flag) else f'"{flag}"'  # For any system's shell.
         if self.loader:
             return f"{self.loader}(..., {name}={value!r}) (--reading {flag})"
         return f"reading={ {self.subject: {name: value}}!r} (--reading {flag})"

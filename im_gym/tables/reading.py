@@ -88,7 +88,7 @@ def read_table(
     if not is_file and not hasattr(source, "columns"):
         raise ValueError(f"expected a path or a DataFrame, not a {type(source).__name__}")
     name = str(source) if is_file else "the DataFrame (line 1 is its header)"
-    known = None if graph is None else Labels(graph.labels)
+    known = None if graph is None else Labels(graph.labels, loose=kind.loose)
     records = Records([], _options(kind, given or {}, known), Notes(), known)
     try:
         _read(source, kind, records)

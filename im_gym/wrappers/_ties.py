@@ -1,6 +1,5 @@
 """From scores to seeds, for `ScoreAction` and `SB3Agent`."""
 
-import warnings
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -8,7 +7,7 @@ from gymnasium.spaces import Box
 
 from .._support import checks, streams
 from .._support.types import Array
-from ..oracles.constraints import first_feasible, restricted, top_k
+from ..oracles.constraints import restricted, top_k
 from ..problem import Problem
 
 Ties: TypeAlias = Literal["lowest", "random"] | None
@@ -47,35 +46,10 @@ def checked_scores(action: Any, shape: tuple[int, ...], used: Any = ...) -> Arra
     return scores
 
 
-def best_scored(
-    scores: Array, problem: Problem, ties: Ties, rng: np.random.Generator
-) -> tuple[Array, Ties]:
-    """The best feasible seeds, and the rule for the next round.
-
-    With no rule, ties go to the lowest index. The first tie that decides the seeds gets a
-    warning, and the rule becomes `"lowest"`, which gives none.
-    """
+def best_scored(scores: Array, problem: Problem, ties: Ties, rng: np.random.Generator) -> Array:
+    """The best feasible seeds. What was stored with no rule for ties had the rule `"lowest"`."""
     k, constraint = problem.k, problem.constraint
-    if ties == "random":
-        order = rng.permutation(len(scores))
-        shuffled = restricted(constraint, order)
-        return order[top_k(scores[order], k, shuffled)], ties
-    seeds = top_k(scores, k, constraint)
-    if ties is None and _tie_decides(scores, seeds, problem):
-        warnings.warn(
-            "tied scores decided the seeds, and ties go to the lowest indices. Those are the hubs "
-            "of some graphs, which flatters a policy whose scores are clipped. Pass "
-            'ties="random", or ties="lowest" to keep this rule without the warning.',
-            stacklevel=3,
-        )
-        return seeds, "lowest"
-    return seeds, ties
-
-
-def _tie_decides(scores: Array, seeds: Array, problem: Problem) -> bool:
-    """Whether giving ties to the highest indices would choose other seeds."""
-    rivals = np.flatnonzero(scores >= scores[seeds].min())
-    if len(rivals) == len(seeds):
-        return False
-    order = rivals[np.argsort(scores[rivals], kind="stable")[::-1]]
-    return set(first_feasible(order, problem.k, problem.constraint)) != set(seeds)
+    if ties != "random":
+        return top_k(scores, k, constraint)
+    order = rng.permutation(len(scores))
+    return np.asarray(order[top_k(scores[order], k, restricted(constraint, order))])

@@ -17,16 +17,16 @@ class ScoreAction(Wrapper):
 
     Args:
         env: An im-gym environment.
-        ties: `"random"` draws among equal scores, which clipping makes common. `reset(seed=)` fixes
-            the draws, and the worlds stay the same. `"lowest"` takes the lower index. So does the
-            default, with one warning when a tie decides the seeds.
+        ties: `"random"`, the default, draws among equal scores, which clipping makes common.
+            `reset(seed=)` fixes the draws, and the worlds stay the same. `"lowest"` takes the
+            lower index.
     """
 
     def __init__(self, env: Env, ties: Ties = None) -> None:
         super().__init__(env, ties=ties)
         self._require_seed_actions()
-        self._ties, self._rng = checked_ties(ties), np.random.default_rng()
-        self.action_space = score_space(self._problem.graph.n, ties)
+        self._ties, self._rng = checked_ties(ties) or "random", np.random.default_rng()
+        self.action_space = score_space(self._problem.graph.n, self._ties)
 
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
@@ -43,5 +43,5 @@ class ScoreAction(Wrapper):
         """Play the best-scoring nodes that the constraint allows."""
         problem = self._problem
         scores = checked_scores(action, (problem.graph.n,))
-        seeds, self._ties = best_scored(scores, problem, self._ties, self._rng)
+        seeds = best_scored(scores, problem, self._ties, self._rng)
         return self.env.step(padded(seeds, problem.k))

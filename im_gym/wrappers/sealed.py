@@ -19,3 +19,8 @@ class Sealed(Wrapper):
     def unwrapped(self) -> Any:
         """This wrapper."""
         return self
+
+    @property
+    def _np_random(self) -> Any:  # type: ignore[override]
+        """Gymnasium's checker reads this off `unwrapped`."""
+        return self._core._np_random

@@ -122,7 +122,9 @@ class _Censor:
         swept = {k: dict(zip(v, _distinct(v.values()), strict=True)) for k, v in swept.items()}
         tasks = []
         for spec in specs:
-            task: dict[str, Any] = spec | {key: self.table(spec.get(key, {})) for key in ("settings", "params")}
+            task: dict[str, Any] = spec | {
+                key: self.table(spec.get(key, {})) for key in ("settings", "params")
+            }
             task["swept"] = {k: swept[k][repr(v)] for k, v in spec.get("swept", {}).items()}
             for key, value in spec.get("swept", {}).items():
                 task["name"] = task["name"].replace(f"{key}={value}", f"{key}={task['swept'][key]}")

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..._support import plugins, streams
 from ...graphs import Graph, load_graph
+from ...graphs.convert import is_geometric
 
 _REFERENCE = re.compile(r"(.+\.py|[A-Za-z_][\w.]+):[A-Za-z_][\w.]*")
 
@@ -17,7 +18,7 @@ def is_family(source: Any) -> bool:
     """Whether a task's `graph` is a function, or names one as `file.py:name` or `module:name`."""
     if isinstance(source, str):
         return bool(_REFERENCE.fullmatch(source)) and not os.path.exists(source)
-    return callable(source) and not hasattr(source, "edge_index")  # PyG's graphs can be called.
+    return callable(source) and not is_geometric(source)  # PyG's graphs can be called.
 
 
 class Family:

@@ -91,7 +91,10 @@ class PreparedTask:
             return stand_in
 
         arguments = map_code(sent_along, arguments) | {"model": "<model>"}
-        arguments.setdefault("weights", "uniform")  # Any warning has been given, once.
+        # Each run finds a graph's own probabilities again. Any warning has been given, once.
+        own = "weights" not in arguments and env._recipe.weights == "graph"
+        if not own:
+            arguments.setdefault("weights", "uniform")
         arguments |= {"k": self.problem.k, "rounds": self.problem.rounds}
         sent: tuple[Any, dict[str, Any], str] = graph, {}, graph_digest(graph)
         if isinstance(source, str) and source in GENERATED and "nodes" not in options:
@@ -103,6 +106,7 @@ class PreparedTask:
         self.validation = replace(self.setting, arguments=others | shortened)
         self._drawn: dict[tuple[int, bool], Setting] = {}
         self.account = task_account(spec, self.setting) | {"feedback": limit}
+        self.account |= {"weights": "graph"} if own else {}
 
     def setting_of(self, seed: int, *, tuning: bool) -> Setting:
         """That of the run with this seed. A family's graph is drawn for it."""

@@ -1,6 +1,5 @@
 """Finished runs, each in a file that is named by its fingerprint."""
 
-import warnings
 from collections import defaultdict
 from functools import cache
 from pathlib import Path
@@ -52,10 +51,9 @@ class Checkpoints:
         self._played[job.key] = name
         for path, digest in outcome.files_read.items():
             if digest and self._versions.setdefault(path, digest) != digest:
-                warnings.warn(
+                raise ValueError(
                     f"runs of this experiment read different versions of {path}. Leave it alone, "
-                    "and run the experiment again to replay the older ones.",
-                    stacklevel=2,
+                    "and run the experiment again to replay the older ones."
                 )
 
     def find(self, job: Job) -> Checkpoint | None:
