@@ -61,7 +61,9 @@ class IMFB(ArcAgent):
         super().__init__(problem, seed, interval, worlds)
         self.c, self.q = checks.number("c", c), checks.number("q", q, high=1)
         self.lam = checks.number("lam", lam, positive=True)
-        factors = self.rng.random((2, problem.graph.n, checks.integer("d", d)))
+        d = checks.integer("d", d)
+        checks.memory("IMFB's matrices", 16 * problem.graph.n * d * d, "Use a smaller d")
+        factors = self.rng.random((2, problem.graph.n, d))
         self.theta, self.beta = factors / np.linalg.norm(factors, axis=2, keepdims=True)
         self._running: tuple[Array, Array, Array] | None = None
         if checks.choice("updates", updates, ["refit", "running"]) == "running":

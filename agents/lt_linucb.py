@@ -66,6 +66,7 @@ class LTLinUCB(ArcAgent):
         graph = problem.graph
         self._blocks = np.append(0, np.cumsum(graph.in_degree**2))
         checks.memory("A matrix for each node's in-arcs", 8 * self._blocks[-1], "Use oim-etc")
+        checks.memory("The drawn weights", 8 * self.draws * problem.graph.m, "Use fewer draws")
         self._parents = graph.sources[graph.in_arcs]
         self._outer_sums, self._b = np.zeros(self._blocks[-1]), np.zeros(graph.m)
 

@@ -291,7 +291,7 @@ def own_options(options: Mapping[str, Any] | None, *more: str) -> dict[str, Any]
     """A reset's options, without other libraries'. One that was probably meant for us raises."""
     given, known = options or {}, [*_RESET_OPTIONS, *more]
     for key in (str(key) for key in given if key not in known):
-        if difflib.get_close_matches(key.lower(), known, cutoff=_NEAR_MISS):
+        if key == "seed" or difflib.get_close_matches(key.lower(), known, cutoff=_NEAR_MISS):
             raise checks.unknown("option of reset:", key, known)
         if key in _ARGUMENTS:
             raise ValueError(f"a reset cannot change {key}; make a new environment with it")

@@ -1,5 +1,6 @@
 import gc
 import os
+import re
 import shutil
 from pathlib import Path
 
@@ -16,6 +17,24 @@ os.environ.setdefault("NUMBA_CACHE_DIR", usual_cache)
 
 pytest_plugins = ["shared_fixtures"]
 
+# What these give is outside the quick tests' install.
+INTEGRATION_FIXTURES = {"browser", "cluster"}
+
+
+def pytest_ignore_collect(collection_path, config):
+    """The quick tests do not even import a file that is marked whole, as its imports may fail."""
+    if config.option.markexpr == "not integration" and collection_path.suffix == ".py":
+        marked = re.search(rb"(?m)^pytestmark = .*integration", collection_path.read_bytes())
+        return bool(marked) or None
+    return None
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if INTEGRATION_FIXTURES.intersection(getattr(item, "fixturenames", ())):
+            item.add_marker("integration")
+
 
 def pytest_collection_finish():
     # The imported libraries stay for the whole run, so the garbage collector need not search them.
@@ -25,7 +44,10 @@ def pytest_collection_finish():
 @pytest.fixture(scope="session", autouse=True)
 def _private_cache(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("IM_GYM_CACHE", str(tmp_path_factory.mktemp("cache")))
+        # The processes of one `pytest -n` share it, and so each other's references.
+        base = tmp_path_factory.getbasetemp()
+        base = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+        patch.setenv("IM_GYM_CACHE", str(base / "cache"))
         yield
 
 

@@ -1,12 +1,19 @@
 """Fixtures that several folders share. `conftest` loads them once it has limited the threads."""
 
+import math
+import threading
+from functools import partial
+
 import gymnasium as gym
 import networkx as nx
 import pytest
 from click.testing import CliRunner
 
 import im_gym
+from im_gym._support import progress
+from im_gym.bench.report import canvas, pictures
 from im_gym.cli import main
+from im_gym.execution import isolation, playing
 
 AGENTS = """
 import os, sys, time
@@ -39,7 +46,8 @@ class Dies(Mine):
 
 class Hangs(Mine):
     def act(self):
-        os.fork()  # A child must not keep the run alive either.
+        if hasattr(os, "fork"):
+            os.fork()  # A child must not keep the run alive either.
         while True:
             time.sleep(1)
 """
@@ -56,13 +64,70 @@ def folder(tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def cli(folder):
+def figures():
+    """A test that looks at the figures of `cli` asks for this. Painting them takes seconds."""
+
+
+@pytest.fixture
+def cli(folder, monkeypatch, request):
+    monkeypatch.setattr(progress, "_PATIENCE", math.inf)  # A slow machine must print the same.
+    if "figures" not in request.fixturenames:
+        request.getfixturevalue("unpainted")
+
     def invoke(*arguments, status=0):
         result = CliRunner().invoke(main, arguments, catch_exceptions=False)
         assert result.exit_code == status, result.output
         return result.output
 
     return invoke
+
+
+@pytest.fixture
+def unpainted(monkeypatch):
+    """A report's figures are built, but neither laid out nor painted."""
+
+    def as_file(figure, kind):
+        canvas.add_legend(figure)
+        return f"{kind} {[axes.get_title() for axes in figure.axes]}".encode()
+
+    for module in canvas, pictures:
+        monkeypatch.setattr(module, "as_file", as_file)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _built_in_runs_play_here(tmp_path_factory):
+    """A worker takes seconds to start, and keeps no built-in run apart from the next anyway."""
+    in_a_worker, turn, scratch = (
+        isolation.Worker.play,
+        threading.Lock(),
+        tmp_path_factory.mktemp("runs"),
+    )
+
+    def play(worker, job, progress, abandoned):
+        if not job.is_built_in or job.time_limit:
+            return in_a_worker(worker, job, progress, abandoned)
+        with turn:
+            return isolation.Answer(playing.play(job, scratch, progress))
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(isolation.Worker, "play", play)
+        yield in_a_worker
+
+
+@pytest.fixture
+def workers(_built_in_runs_play_here, monkeypatch):
+    """Every run is played in a worker, as it is for users."""
+    monkeypatch.setattr(isolation.Worker, "play", _built_in_runs_play_here)
+
+
+@pytest.fixture(params=["gymnasium", pytest.param("sb3", marks=pytest.mark.integration)])
+def check_env(request):
+    """Each library's checker of environments. Rendering has tests of its own."""
+    if request.param == "sb3":
+        from stable_baselines3.common.env_checker import check_env
+    else:
+        from gymnasium.utils.env_checker import check_env
+    return partial(check_env, skip_render_check=True)
 
 
 @pytest.fixture

@@ -16,11 +16,14 @@ from im_gym.tasks import TASKS
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
+NEED_EXTRAS = "batch", "rendering", "rival", "rl"
 FENCE = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
 
 
-def over(paths):
-    return pytest.mark.parametrize("path", paths, ids=[path.name for path in paths])
+def over(paths, integration=()):
+    marks = {path: [pytest.mark.integration] * (path.stem in integration) for path in paths}
+    cases = [pytest.param(path, id=path.name, marks=marks[path]) for path in paths]
+    return pytest.mark.parametrize("path", cases)
 
 
 @pytest.fixture(autouse=True)
@@ -30,7 +33,7 @@ def _empty_folder(tmp_path, monkeypatch):
     monkeypatch.setenv("MPLBACKEND", "agg")
 
 
-@over([page for page in PAGES if "```python" in page.read_text("utf-8")])
+@over([page for page in PAGES if "```python" in page.read_text("utf-8")], NEED_EXTRAS)
 def test_python_blocks_run(path):
     code = []
     for language, title, block in FENCE.findall(path.read_text("utf-8")):
@@ -39,7 +42,10 @@ def test_python_blocks_run(path):
         elif language == "python":
             code.append(block)
     Path("page.py").write_text("\n".join(code), "utf-8")
-    subprocess.run([sys.executable, "page.py"], check=True)
+    if path.stem in ("compare", *NEED_EXTRAS):  # These need or change a process of their own.
+        subprocess.run([sys.executable, "page.py"], check=True)
+    else:
+        runpy.run_path("page.py", run_name="__main__")
 
 
 def test_documented_commands_have_real_flags():
@@ -53,6 +59,11 @@ def test_documented_commands_have_real_flags():
     for line in commands:
         name, *arguments = shlex.split(line, comments=True)
         main.get_command(click.Context(main), name).make_context(name, arguments)
+
+
+def test_commands_have_no_single_quotes_which_windows_would_keep():
+    text = "\n".join(page.read_text("utf-8") for page in PAGES)
+    assert re.findall(r"(?m)(?:^|`)(?:im-gym \S+ [^`\n]*)?--[^`\n]*'.*", text) == []
 
 
 @over(PAGES)

@@ -249,3 +249,22 @@ def test_import_is_light():
     heavy = "{'torch', 'matplotlib', 'dask', 'pandas', 'networkx', 'im_agents'}"
     code = f"import sys, im_gym; sys.exit(sorted({heavy} & set(sys.modules)) or 0)"
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+@pytest.mark.parametrize("key", ["instance_sed", "instanceSeed", "instance", "seed", "Graph", "k"])
+def test_an_option_of_reset_that_was_meant_for_us_is_refused(key):
+    batch = gym.make_vec("im_gym/InfluenceMaxBatch-v0", 2, graph="karate")
+    for env in make(), batch:
+        with pytest.raises(ValueError, match=f"option of reset: '{key}'|cannot change {key}"):
+            env.reset(options={key: 5})
+
+
+@pytest.mark.filterwarnings("error")
+def test_other_libraries_options_of_reset_are_passed_over():
+    env, batch = make(), gym.make_vec("im_gym/InfluenceMaxBatch-v0", 2, graph="karate")
+    truth, theirs = env.truth, {"minari_autoseed": False, "options": 1}
+    env.reset(options=theirs)
+    assert env.truth is truth
+    batch.reset(seed=0)
+    batch.reset(options=theirs | {"reset_mask": np.array([True, False])})
+    assert batch.started.tolist() == [True, False]

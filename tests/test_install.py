@@ -61,10 +61,14 @@ def test_a_damaged_kernel_is_compiled_and_stored_again(tmp_path, damage):
 @pytest.mark.parametrize(
     "trouble",
     [
-        "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (99, 99))",
+        pytest.param(
+            "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (99, 99))",
+            marks=pytest.mark.skipif(os.name != "posix", reason="needs POSIX limits"),
+        ),
+        "import numba.experimental.function_type, numba.core.caching as c; del c.NullCache",
         "from numba.core.compiler import CompileResult; del CompileResult._reduce",
     ],
-    ids=["full disk", "another Numba"],
+    ids=["full disk", "a private name is gone", "another Numba"],
 )
 def test_a_kernel_that_cannot_be_stored_still_runs(tmp_path, trouble):
     variables = with_cache(tmp_path, PYTHONDONTWRITEBYTECODE="1")
@@ -103,7 +107,8 @@ try:
 except ImportError as error:
     print(error)
 """)
-    assert 'pip install "im-gym[sb3]"' in message
+    assert message.strip().endswith('pip install ".[sb3]"')
+    assert "im-gym[" not in message  # That name is not ours on PyPI.
 
 
 def test_steps_where_neither_the_package_nor_the_home_is_writable(tmp_path):

@@ -3,6 +3,7 @@
 import gzip
 import tracemalloc
 
+import gymnasium as gym
 import numpy as np
 import pytest
 from click.testing import CliRunner
@@ -41,3 +42,21 @@ def test_a_bomb_is_refused_as_it_is_unpacked(tmp_path):
         assert tracemalloc.get_traced_memory()[1] < 150e6
     finally:
         tracemalloc.stop()
+
+
+@pytest.mark.parametrize(
+    "ask",
+    [
+        lambda env, huge: gym.make_vec("im_gym/InfluenceMaxBatch-v0", huge),
+        lambda env, huge: env.truth.spread([0], huge),
+        lambda env, huge: im_gym.Graph(huge, []),
+        lambda env, huge: im_gym.graphs.kronecker(huge),
+        lambda env, huge: im_gym.graphs.community(huge),
+        lambda env, huge: im_gym.wrappers.GraphObservation(env, pad_arcs=huge),
+        lambda env, huge: im_gym.make_agent("imfb", env.problem, d=huge),
+        lambda env, huge: im_gym.make_agent("lt-linucb", env.problem, draws=huge),
+    ],
+)
+def test_any_huge_size_is_refused_by_the_limit(ask):
+    with pytest.raises(ValueError, match="raise the limit with IM_GYM_MEMORY_GB"):
+        ask(im_gym.InfluenceMaxEnv("karate", feedback="edge"), 10**13)

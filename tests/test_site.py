@@ -11,6 +11,7 @@ from urllib.parse import unquote, urlsplit
 import pytest
 from bs4 import BeautifulSoup
 
+pytestmark = pytest.mark.integration
 ROOT = Path(__file__).parents[1]
 MODULES = re.findall(
     r"^::: (\w+(?:\.\w+)?)", (ROOT / "docs" / "api.md").read_text("utf-8"), re.MULTILINE

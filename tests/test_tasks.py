@@ -3,8 +3,7 @@ import warnings
 
 import gymnasium as gym
 import pytest
-from gymnasium.utils.env_checker import check_env, data_equivalence
-from stable_baselines3.common.env_checker import check_env as sb3_check_env
+from gymnasium.utils.env_checker import data_equivalence
 from twins import downloads
 
 
@@ -15,12 +14,10 @@ def name(request):
     return request.param
 
 
-def test_checkers_pass_without_a_warning(name):
+def test_checkers_pass_without_a_warning(name, check_env):
     with warnings.catch_warnings():
         warnings.simplefilter("error")
-        env = gym.make(name).unwrapped
-        check_env(env, skip_render_check=True)  # Rendering has tests of its own.
-        sb3_check_env(env)
+        check_env(gym.make(name).unwrapped)
 
 
 def test_the_seed_alone_fixes_a_campaign_and_a_pickle_continues_it(name):

@@ -8,7 +8,8 @@ import time
 
 import pytest
 
-from im_gym._support import progress
+from im_gym._support import progress, storage
+from im_gym.toolkit import kernel
 
 COUNT_COMPILES = """
 import sys
@@ -25,12 +26,11 @@ print(sum(each.is_start and each.data["dispatcher"] is _frequencies for _, each 
 
 
 @pytest.fixture
-def said(monkeypatch, tmp_path):
+def said(monkeypatch):
     lines = []
     monkeypatch.setattr(progress, "_PATIENCE", 0)
     monkeypatch.setattr(progress, "_GLANCE", 0.001)
     monkeypatch.setattr(progress, "_say", lines.append)
-    monkeypatch.setattr(progress, "KERNEL_FOLDER", tmp_path / "kernels")
     return lines
 
 
@@ -42,10 +42,19 @@ def test_a_slow_step_and_compiling_are_each_told_once(said):
 
     with progress.shown(always=True), progress.step("Outer"), progress.step("Inner"):
         wait_for(1)
-        progress.KERNEL_FOLDER.mkdir()
+        constant = time.time_ns()  # So that no cache has this kernel.
+        kernel(lambda: constant)()
         wait_for(2)
         time.sleep(0.05)
     assert [line.split()[0] for line in said] == ["Outer...", "Compiling"]
+
+
+def test_another_process_that_compiles_is_not_told_of(said):
+    with progress.shown(always=True):
+        storage.write_sealed(other := storage.KERNEL_FOLDER / f"other-{os.getpid()}", b"")
+        time.sleep(0.05)
+    other.unlink()
+    assert said == []
 
 
 def test_a_program_without_a_terminal_gets_no_thread_and_no_line(said, monkeypatch):

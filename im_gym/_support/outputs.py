@@ -119,9 +119,11 @@ class OutputFolder:
     def _record(self, *tables: dict[str, str]) -> None:
         names = sorted({name for table in tables for name in table})
         digests = {name: sorted({t[name] for t in tables if name in t}) for name in names}
-        if digests != self._digests:
+        if not digests:
+            (self._folder / LEDGER).unlink(missing_ok=True)
+        elif digests != self._digests:
             write_bytes(self._folder / LEDGER, json.dumps(digests, indent=1).encode())
-            self._digests = digests
+        self._digests = digests
 
 
 def _read_ledger(path: Path) -> dict[str, list[str]]:

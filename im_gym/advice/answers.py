@@ -16,7 +16,6 @@ from .candidates import CANDIDATES, Evidence
 from .estimates import Estimate
 from .goal import Goal
 from .search import worth_buying
-from .suggestion import NO_FORECAST
 
 EACH_ACTS = "each seed acts"
 
@@ -96,8 +95,9 @@ def from_log(evidence: Evidence, method: str, rng: np.random.Generator) -> Answe
         test.cautions
         if test
         else [
-            f"{NO_FORECAST}. There is too little data for a backtest: the log has one "
-            f"{log.episode}. The figures come from the data that chose the seeds. {log.remedy}"
+            f"There is too little data for a backtest: the log has one {log.episode}. The figures "
+            f"come from the data that chose the seeds, which flatters them, and their errors are "
+            f"mere guesses. {log.remedy}"
         ]
     )
     times = log.activity()[answer.seeds].tolist()

@@ -122,7 +122,7 @@ def as_episodes(log: Any, weights: Any, options: dict[str, Any], rng: np.random.
     """It takes the log's own option out of the model's `options`."""
     if not hasattr(log, "window"):
         cascades = CascadeLog(log, options.pop("min_size", None))
-        cascades.require_influence()
+        cascades.check_influence()
         return cascades
     window = options.pop("window", log.window)
     given = weights is not None

@@ -93,19 +93,20 @@ def suggest(
     unique = checks.choice("reward", reward, ("spread", "unique")) == "unique"
     method = checks.name("method", method, ["auto", *CANDIDATES])
     rng = np.random.default_rng(checks.integer("seed", seed, 0))
-    told, options = Reading(reading, INPUTS), dict(model_options or {})
+    options = dict(model_options or {})
     rescale = checks.flag("rescale", rescale)
     logs = {"cascades": cascades, "contacts": contacts}
     logs = {name: source for name, source in logs.items() if source is not None}
-    _check_sources([*logs], weights, history, method, rounds)
-    if (option := log_option(model)) and not logs:
-        raise ValueError(
-            f"give the log as {option}= (--{option}), and not as an option of the model, so that "
-            "the seeds are tested on a part of it that did not choose them"
+    if option := log_option(model):  # The backtest replays the log, and the fit is IC's.
+        if not logs and option not in options:
+            raise ValueError(f"this model needs a log: give {option}= (--{option})")
+        logs, model = logs or {option: options.pop(option)}, "ic"
+        weights = None if option == "cascades" else weights  # A replay takes none.
+        reading = (
+            {option: options.pop("reading"), **(reading or {})} if "reading" in options else reading
         )
-    if option:  # The backtest replays the log, and the fit is IC's.
-        model = "ic"
-    table = NodeTable(nodes, [values, *_costs(constraint)])
+    _check_sources([*logs], weights, history, method, rounds)
+    told, table = Reading(reading, INPUTS), NodeTable(nodes, [values, *_costs(constraint)])
     given = {**(graph_options or {}), **told.use("graph")}
     if logs:
         network = network_with_log(graph, given, table, *logs.popitem(), told)

@@ -10,7 +10,7 @@ from .._support import progress
 from .._support.types import Array
 from ..graphs import Graph
 from .log import Cascades
-from .precedence import Precedences, precedences, require_influence
+from .precedence import Precedences, check_influence, precedences
 from .ties import MOST_TIED, tied_share, untied
 
 _MOST_SWEEPS, _WARM_SWEEPS, _TOLERANCE = 200, 8, 1e-4
@@ -33,7 +33,7 @@ def fit_weights(cascades: Cascades) -> Graph:
     if not isinstance(cascades, Cascades):
         raise ValueError(f"give what load_cascades returns, not a {type(cascades).__name__}")
     fit = Fit(cascades)
-    require_influence(cascades, fit.cases)
+    check_influence(cascades, fit.found)
     return cascades.graph.with_weights(fit.weights)
 
 
@@ -42,7 +42,7 @@ class Fit:
 
     Attributes:
         weights: `(m,)`.
-        cases: How often an arc's source acted before its target.
+        found: What they were fitted to.
     """
 
     @progress.step("Fitting the probabilities")
@@ -58,8 +58,7 @@ class Fit:
                 stacklevel=4,
             )
             self._log, self._timed = untied(log), False
-        found = self._precedences(self._log)
-        self.cases = len(found.arcs)
+        self.found = found = self._precedences(self._log)
         self.weights = _maximize(log.graph, found, None, _MOST_SWEEPS)
 
     def halves(self, pairs: int, rng: np.random.Generator) -> Iterator[Array]:

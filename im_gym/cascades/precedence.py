@@ -1,5 +1,6 @@
 """The arcs along which a log's cascades may have passed."""
 
+import warnings
 from typing import NamedTuple
 
 import numpy as np
@@ -43,13 +44,17 @@ def precedences(log: Cascades, *, ties: bool = False) -> Precedences:
     return Precedences(starts, arcs, sources, events, delays, acted - both)
 
 
-def require_influence(log: Cascades, count: int) -> None:
-    """Raise if the log's `count` of precedences is 0: nothing can be learned or replayed then."""
-    if log.graph.m and not count:
+def check_influence(log: Cascades, found: Precedences) -> None:
+    """Refuse a log without precedences in which neighbours act together, as it is misread."""
+    if len(found.arcs) or not log.graph.m:
+        return
+    cause = "in no cascade does an arc's source act strictly before its target"
+    if (found.failures < np.bincount(log.nodes, minlength=log.graph.n)[log.graph.sources]).any():
         raise ValueError(
-            "in no cascade does an arc's source act strictly before its target, so the log shows "
-            "no influence. Check that its times are not all tied, and the arcs' direction."
+            f"the log shows no influence, though neighbours act in the same cascades: {cause}. "
+            "Check that its times are not all tied, and the arcs' direction."
         )
+    warnings.warn(f"The log shows no influence: {cause}.", stacklevel=3)
 
 
 @kernel

@@ -22,6 +22,7 @@ from ..rendering import Renderer
 from ..truth import Truth
 
 BySeat = dict[str, Any]
+_MOST_PLAYERS = 1000  # Each is shown all the others' seeds, so a round costs their square.
 
 
 def parallel_env(players: int = 2, **arguments: Any) -> "Competition":
@@ -49,7 +50,8 @@ class Competition(ParallelEnv):  # type: ignore[misc]
             raise ValueError(
                 "the seats are each other's rivals, so leave out rival= and add a seat"
             )
-        self.possible_agents = [f"player_{i}" for i in range(checks.integer("players", players))]
+        players = checks.integer("players", players, high=_MOST_PLAYERS)
+        self.possible_agents = [f"player_{i}" for i in range(players)]
         self.agents: list[str] = []
         self._ties = checks.choice("rule for ties", ties, TIES)
         self._single = InfluenceMaxEnv(**arguments)

@@ -9,6 +9,7 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 
+from .._support import checks
 from .._support.jit import machine_code
 from .._support.types import Array
 
@@ -40,6 +41,8 @@ def round_keys(campaigns: Array, round_indices: Array) -> Array:
 
 def draw_keys(rng: np.random.Generator, count: int) -> Array:
     """The keys of `count` independent worlds."""
+    if count > 1:  # A reset draws one, and must be quick.
+        checks.memory(f"A sample of {count:,} worlds", 16 * int(count), "Ask for fewer")
     return rng.integers(1 << 63, size=count)
 
 

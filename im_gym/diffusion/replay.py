@@ -10,7 +10,7 @@ from .._support import checks, plugins
 from .._support.jit import kernel
 from .._support.types import Array
 from ..cascades import Cascades, load_cascades
-from ..cascades.precedence import precedences, require_influence
+from ..cascades.precedence import check_influence, precedences
 from ..graphs import Graph
 from .hashing import HASH_RANGE, draw_keys, hash31
 from .keyed import draw_roots
@@ -129,8 +129,7 @@ class ReplayedLog(SearchModel, search=_follow):
         most = min(len(pool), held or len(pool))
         what = f"bundle, with {most:,} cascades to draw from,"
         bundle = checks.integer(what, min(log.bundle, most) if bundle is None else bundle, 1, most)
-        found = precedences(log)
-        require_influence(log, len(found.arcs))
+        check_influence(log, found := precedences(log))
         table = graph.offsets.copy(), graph.targets.copy(), found.starts, found.arcs, pool, bundle
         super().__init__(graph, table)
         drawn = np.repeat(np.isin(np.arange(len(log)), pool), np.diff(found.starts))

@@ -9,6 +9,8 @@ from .._support import checks
 from .isolation import POLL_SECONDS, Answer, Worker
 from .job import Job
 
+_MOST_JOBS = 4096
+
 Progress = Callable[[Job, int], None]
 Finished = Iterator[tuple[Job, Answer]]
 
@@ -17,7 +19,7 @@ class LocalExecutor:
     """Up to `jobs` worker processes."""
 
     def __init__(self, jobs: int) -> None:
-        self._threads = ThreadPoolExecutor(checks.integer("jobs", jobs))
+        self._threads = ThreadPoolExecutor(checks.integer("jobs", jobs, high=_MOST_JOBS))
         self._workers = [Worker() for _ in range(jobs)]
         self._closed = threading.Event()
         self._idle: queue.LifoQueue[Worker] = queue.LifoQueue()

@@ -25,6 +25,7 @@ def kronecker(
     """
     n = checks.integer("n", n)
     wanted = round(checks.number("density", density, high=1) * n * (n - 1))
+    _check_size(n, wanted)
     cells = np.asarray(initiator, dtype=np.float64)
     square = cells.ndim == 2 and len(cells) == cells.shape[1] > 1
     if not square or not (np.isfinite(cells) & (cells >= 0)).all() or not cells.any():
@@ -67,6 +68,7 @@ def community(
     blocks = max(n // 100, 1) if communities is None else communities
     blocks = checks.integer("communities", blocks, high=n)
     mixing = checks.number("mixing", mixing, high=1)
+    _check_size(n, 2 * wanted)
     rng = np.random.default_rng(seed)
     appeal = np.minimum(rng.pareto(1.5, n) + 1, np.sqrt(n))
     cumulative = np.concatenate([[0], np.cumsum(appeal)])
@@ -91,6 +93,10 @@ def karate() -> Graph:
     import networkx as nx
 
     return Graph(34, list(nx.karate_club_graph().edges), directed=False)
+
+
+def _check_size(n: int, m: int) -> None:
+    checks.memory(f"A graph of {n:,} nodes and {m:,} arcs", 56 * n + 16 * m, "Draw a smaller one")
 
 
 def _distinct_pairs(

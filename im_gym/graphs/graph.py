@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._support import checks
 from .._support.types import Array, Seeds
 from .attributes import Attributes
 
@@ -232,6 +233,7 @@ def _first_rows(pairs: Array, codes: Array, n: int, directed: bool) -> Array:
 
 def _labels(nodes: int | Sequence[Hashable]) -> tuple[Hashable, ...]:
     if isinstance(nodes, int | np.integer):
+        checks.memory(f"A graph of {nodes:,} nodes", 56 * int(nodes), "Use fewer nodes")
         labels: tuple[Hashable, ...] = tuple(range(nodes))
     else:
         labels = tuple(nodes.tolist() if isinstance(nodes, np.ndarray) else nodes)

@@ -37,8 +37,14 @@ def _whole_lines(
     rows = [at for at in range(options.skip or 0, len(lines)) if lines[at]]
     if rows and options.header is None and not options.is_label(lines[rows[0]]):
         rows = rows[is_called(lines[rows[0]], _KEY) :]
-    if labels is None or not all(lines[at] in labels for at in rows):
+    strangers = [lines[at] for at in rows if labels is None or lines[at] not in labels]
+    if labels is None or (strangers and len(strangers) == len(rows)):
         return None
+    # A line that is no label is someone outside the graph, unless it is a row of a table.
+    for line in strangers:
+        cells = *re.split(r"[,;|\t]", line), *line.split()
+        if line[0] in "#%" or is_called(cells[0], _KEY) or any(c.strip() in labels for c in cells):
+            return None
     notes.columns, rows = "a node a line", rows[bool(options.header) :]
     return [Column.of(pa.array([lines[at] for at in rows], pa.string()), np.array(rows) + 1)]
 
@@ -60,7 +66,7 @@ def _listed(table: Records, graph: Graph) -> Array:
     column = table.columns[0]
     found = [_meant(name, table.labels or Labels(())) for name in column.names]
     _tell_of_strangers(table, graph, np.array([*map(bool, found)], bool))
-    nodes = np.unique(np.array([*itertools.chain(*found)], np.int64))
+    nodes = np.array([*dict.fromkeys(itertools.chain(*found))], np.int64)
     table.counts = {"node": len(nodes)}
     return nodes
 
@@ -165,8 +171,8 @@ def listed_nodes(names: Sequence[Any], labels: Labels, graph: Graph, role: str) 
             f"{', '.join(map(repr, graph.labels[:3]))}"
         )
     if strangers:
-        more = f" So are {len(strangers) - 1:,} more labels of {role}." * (len(strangers) > 1)
-        warnings.warn(f"{strangers[0]!r} is not in the graph, and is left out.{more}", stacklevel=5)
+        left_out = f"Left out of {role}: {listed([*map(str, strangers)])}."
+        warnings.warn(f"{strangers[0]!r} is not in the graph. {left_out}", stacklevel=5)
     return np.array([*itertools.chain(*found)], np.int64)
 
 

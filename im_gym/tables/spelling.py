@@ -38,6 +38,6 @@ def refuse_near_misses(strangers: Iterable[object], unnamed: Iterable[Hashable])
         for label in unnamed:
             if (key := loosely(label)) in loose:
                 raise ValueError(
-                    f"{loose[key]!r} is not in the graph, which has {label!r}. If they are one, "
+                    f"{loose[key]!r} is no node, and the graph has {label!r}. If they are one, "
                     "spell them alike. If not, remove the first."
                 )

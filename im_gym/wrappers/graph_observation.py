@@ -38,6 +38,7 @@ class GraphObservation(Wrapper):
             self.env = FeedbackObservation(env)
         self.columns = layout(self.env.observation_space, "GraphObservation")[0]
         self._width = None if pad_arcs is None else checks.integer("pad_arcs", pad_arcs)
+        checks.memory("The padded edge_index", 64 * (self._width or 0), "Lower pad_arcs")
         self._follow(self._problem.graph)
 
     def _follow(self, graph: Graph) -> None:

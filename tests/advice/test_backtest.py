@@ -149,7 +149,7 @@ def test_a_replay_needs_no_weights(command):
         options = {"model": "replay", "model_options": {"cascades": log}, "weights": weights}
         answer = im_gym.suggest(GRAPH, 1, **options)
         assert (answer.seeds, answer.spread) == (["steady"], 4)
-        assert "flatters" in answer.cautions[0]
+        assert answer.backtest.equals(im_gym.suggest(GRAPH, 1, cascades=log).backtest)
 
 
 @pytest.mark.parametrize(

@@ -226,7 +226,7 @@ def test_intervals_mostly_cover_the_truth_and_narrow(model):
                 widths[t].append(np.log(high / low))
     assert np.mean(covered) > 0.75
     assert np.mean(widths[80]) < min(0.8 * np.mean(widths[10]), 0.5)
-    with pytest.raises(ValueError, match="100"):
+    with pytest.raises(ValueError, match=r"node.*\b100\b|\b100\b.*node"):
         agent.spread_interval([100])
 
 

@@ -130,7 +130,7 @@ def test_every_parameter_has_an_effect(name, key):
 )
 @pytest.mark.parametrize("wrong", [-1, float("nan"), "many"])
 def test_a_wrong_parameter_is_named(name, key, wrong):
-    with pytest.raises(ValueError, match=key):
+    with pytest.raises(ValueError, match=rf"^{key}\b|^unknown .*\b{key}\b|\b{key} must"):
         im_gym.make_agent(name, make(feedback="edge").problem, **{key: wrong})
 
 

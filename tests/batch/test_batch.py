@@ -14,15 +14,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from gymnasium.vector import AutoresetMode, VectorEnv
-from sb3_contrib import MaskablePPO
-from stable_baselines3 import PPO
-from stable_baselines3.common.vec_env import DummyVecEnv, VecMonitor
 
 import im_gym
 from im_gym import wrappers
 from im_gym.batch import InfluenceMaxBatch
 from im_gym.diffusion.lineup import Lineup
-from im_gym.sb3 import BatchVecEnv, MaskableNodePolicy, NodePolicy, SB3Agent
 from im_gym.wrappers import (
     BatchFeedbackObservation,
     BatchScoreAction,
@@ -164,7 +160,12 @@ def test_only_the_batch_has_a_vector_entry_point():
 
 
 @pytest.mark.parametrize("ties", [None, "random"])
+@pytest.mark.integration
 def test_sb3s_view_matches_dummy_vec_env(ties):
+    from stable_baselines3.common.vec_env import DummyVecEnv
+
+    from im_gym.sb3 import BatchVecEnv
+
     sync, batch = pair(NEXT_STEP, ties)
     ours, theirs = BatchVecEnv(batch), DummyVecEnv([lambda env=env: env for env in sync.envs])
     ours.seed(3), theirs.seed(3)
@@ -175,7 +176,13 @@ def test_sb3s_view_matches_dummy_vec_env(ties):
         assert_same(ours.reset_infos, theirs.reset_infos)
 
 
+@pytest.mark.integration
 def test_a_model_trained_on_a_batch_plays_as_an_agent():
+    from stable_baselines3 import PPO
+    from stable_baselines3.common.vec_env import VecMonitor
+
+    from im_gym.sb3 import BatchVecEnv, NodePolicy, SB3Agent
+
     envs = VecMonitor(BatchVecEnv(pair(NEXT_STEP, "random")[1]))
     model = PPO(NodePolicy, envs, n_steps=8, batch_size=24, seed=0).learn(48)
     assert [episode["l"] for episode in model.ep_info_buffer] == [4] * 12
@@ -367,7 +374,10 @@ def test_mistakes_with_picks_are_named_and_change_nothing():
         wrappers.BatchMaskedObservation(batch.unwrapped)
 
 
+@pytest.mark.integration
 def test_sb3_gets_episode_statistics_spaces_and_instances_of_single_copies():
+    from im_gym.sb3 import BatchVecEnv
+
     batch = stacked(["ScoreAction"], weights="strong-ties")[1]
     envs = BatchVecEnv(gym.wrappers.vector.RecordEpisodeStatistics(batch))
     assert envs.get_attr("action_space", [0, 2]) == [batch.single_action_space] * 2
@@ -383,10 +393,35 @@ def test_sb3_gets_episode_statistics_spaces_and_instances_of_single_copies():
         assert returns == sum(step[1] for step in steps).tolist()
 
 
+@pytest.mark.integration
 def test_maskable_ppo_trains_on_a_batch_within_its_masks():
+    from sb3_contrib import MaskablePPO
+
+    from im_gym.sb3 import BatchVecEnv, MaskableNodePolicy
+
     batch = stacked(MASKED[:3], **BUDGET)[1]
     model = MaskablePPO(MaskableNodePolicy, BatchVecEnv(batch), n_steps=16, batch_size=48, seed=0)
     buffer = model.learn(48).rollout_buffer
     masks = buffer.action_masks.reshape(48, 34)
     assert not masks[:, [0, 33]].any()
     assert masks[np.arange(48), buffer.actions.astype(int).ravel()].all()
+
+
+@pytest.mark.integration
+def test_sb3_takes_normalised_observations_of_copies_that_end_apart():
+    from im_gym.sb3 import BatchVecEnv
+
+    def ends(wrap):
+        budget = {"costs": "degree", "budget": 12}
+        batch = gym.make_vec(
+            "im_gym/InfluenceMaxBatch-v0", 3, graph="karate", k=3, rounds=2, constraint=budget
+        )
+        envs = BatchVecEnv(wrap(wrappers.BatchSequentialAction(BatchFeedbackObservation(batch))))
+        envs.seed(0)
+        envs.reset()
+        picks = np.random.default_rng(0).integers(34, size=(40, 3))
+        return np.array([envs.step(each)[1:3] for each in picks])
+
+    plain = ends(lambda batch: batch)
+    assert np.isin(plain[:, 1].sum(axis=1), [1, 2]).any()
+    np.testing.assert_array_equal(ends(gym.wrappers.vector.NormalizeObservation), plain)

@@ -7,13 +7,11 @@ import sys
 import threading
 from pathlib import Path
 
-import nbformat
 import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
 from im_agents import DILinUCB
-from nbclient import NotebookClient
 
 import im_gym
 from im_gym import bench
@@ -56,7 +54,9 @@ class Lucky(im_gym.Agent):
         return [np.random.randint(34), self.rng.integers(34)]  # noqa: NPY002
 
 
-def test_objects_give_the_numbers_of_names_in_workers_and_in_process():
+def test_objects_give_the_numbers_of_names_in_workers_and_in_process(
+    workers,
+):
     named = [bench.AgentSpec("dilinucb", {"d": 3}), bench.AgentSpec("random")]
     experiment = bench.Experiment([bench.TaskSpec("t", TASK)], named, 2)
     expected = bench.run_experiment(experiment, "stored")
@@ -194,7 +194,11 @@ def test_a_script_needs_no_guard_resumes_and_notices_an_edited_helper():
     assert run(1).stdout == "reward 1.0 after 16\n"
 
 
+@pytest.mark.integration
 def test_in_a_jupyter_kernel():
+    import nbformat
+    from nbclient import NotebookClient
+
     cells = [AGENT, "first = lambda names: 0", CALL, AGENT, CALL, "first = lambda names: 1", CALL]
     cells += ["results", "results.plot()", "def first(names):\n    return 1 / 0", CALL]
     cells += [

@@ -74,6 +74,7 @@ def overflows(folder, sources, inches):
 
 
 @pytest.mark.parametrize(("width", "inches"), [("page", 5.5), ("column", 3.25)])
+@pytest.mark.integration
 def test_every_table_compiles_and_fits(study, leaders, tmp_path, width, inches):
     briefs = [
         catalogue.table(standing, name).brief
@@ -88,6 +89,7 @@ def test_every_table_compiles_and_fits(study, leaders, tmp_path, width, inches):
     assert overflows(tmp_path, sources, inches) == []
 
 
+@pytest.mark.integration
 def test_the_reports_own_tables_fit_a_page_and_overflow_would_show(study, tmp_path):
     sources = [file.read_text() for file in study[1].parent.glob("tables/*.tex")]
     assert overflows(tmp_path, sources, 5.5) == []

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import im_gym
 from im_gym import Graph, fit_weights, load_cascades
 from im_gym.graphs.downloads import PublishedFile, obtain
 
@@ -213,5 +214,7 @@ def test_a_log_of_ties_alone_is_told(read):
     with pytest.warns(UserWarning, match="times are coarse: 100%"):
         fit_weights(log)
     backwards = read(table(("3", "2", "1")), graph=log.graph)
-    with pytest.warns(UserWarning, match="shows no influence"):
+    with pytest.raises(ValueError, match="shows no influence"):
         fit_weights(backwards)
+    with pytest.raises(ValueError, match="shows no influence"):
+        im_gym.suggest(k=1, cascades=backwards)

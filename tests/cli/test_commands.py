@@ -80,7 +80,7 @@ def test_agents_on_the_command_line():
     )
 
 
-def test_run_prints_a_table_and_writes_a_plot_and_the_rounds(cli):
+def test_run_prints_a_table_and_writes_a_plot_and_the_rounds(cli, figures):
     output = cli(
         *[
             "run",
@@ -114,6 +114,8 @@ def test_run_prints_a_table_and_writes_a_plot_and_the_rounds(cli):
         ("run --weights 2", "at most 1"),
         ("run --agent dilinucb:sigmaa=1", "Did you mean 'sigma'"),
         ("run --agent mine.py:Mien", "Did you mean 'Mine'"),
+        (r"run --agent C:\x\my_agent.py", r"as in C:\x\my_agent.py:MyClass"),
+        ("run --agent mine.py", "as in mine.py:MyClass"),
         ("run --jobs 0", "jobs must be"),
         ("bench quik", "Did you mean 'quick'"),
         ("bench missing.toml", "missing.toml"),

@@ -16,6 +16,8 @@ import im_gym
 from im_gym import Graph
 from im_gym.competition import parallel_env, play
 
+pytestmark = pytest.mark.integration
+
 BASE = {"graph": "karate", "weights": 0.25, "k": 2, "rounds": 12, "feedback": "edge"}
 RICH = {"weights": "strong-ties", "topics": 2, "phases": 2, "reward": "unique", "values": "rare"}
 TIES = ["random", "agent", "rival"]
@@ -154,3 +156,22 @@ def test_the_round_robin_draws_a_picture(tmp_path, monkeypatch):
     assert table[0, 4] > table[4, 0] > 0  # rival-ts against random.
     with Image.open(file) as picture:
         assert np.ptp(picture) > 0
+
+
+def test_the_spaces_stay_the_same_objects_and_follow_the_instance():
+    game = parallel_env(graph="kronecker", k=3, constraint={"costs": "degree", "budget": 9})
+    spaces = game.action_space("player_1"), game.observation_space("player_1")
+    game.reset(seed=0, options={"instance_seed": 4})
+    assert game.action_space("player_1") is spaces[0]
+    assert game.observation_space("player_1") is spaces[1]
+    assert all(game.problem.constraint([*{*spaces[0].sample()}]) for _ in range(50))
+
+
+@pytest.mark.filterwarnings("ignore:PettingZoo in TorchRL")
+def test_torchrl_rolls_out_a_whole_game():
+    from torchrl.envs import PettingZooWrapper
+
+    game = parallel_env(graph="karate", weights=0.2, k=2, rounds=4)
+    after = PettingZooWrapper(game, categorical_actions=True).rollout(20)["next", "player"]
+    assert after["reward"].shape == (4, 2, 1)
+    assert after["reward"][..., 0].tolist() == after["info", "influenced"].sum(-1).tolist()

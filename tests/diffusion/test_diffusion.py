@@ -168,9 +168,11 @@ def test_under_threshold_a_set_reaches_more_than_its_members():
 @pytest.mark.usefixtures("data_folder")
 @both_models
 @pytest.mark.parametrize("name", ["facebook-listed", "facebook", "email-eu-core"])
+@pytest.mark.integration
 def test_mean_spreads_match_cynetdiff(name, model):
     from array import array
 
+    pytest.importorskip("cynetdiff", reason="CyNetDiff has no wheel for Windows")
     from cynetdiff.models import IndependentCascadeModel, LinearThresholdModel
 
     env = make(name, model=model)

@@ -6,6 +6,7 @@ import nbformat
 import pytest
 from nbclient import NotebookClient
 
+pytestmark = pytest.mark.integration
 EXAMPLES = Path(__file__).parents[2] / "examples"
 LESSONS = {
     "1_diffusion": """

@@ -11,6 +11,8 @@ import im_gym
 from im_gym import wrappers
 from im_gym.bench import compare
 
+pytestmark = pytest.mark.integration
+
 EXAMPLES = Path(__file__).parents[2] / "examples"
 # It follows the example in the same process, as Tianshou is slow to import.
 RANDOM_PICKS = """

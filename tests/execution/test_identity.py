@@ -118,6 +118,7 @@ def test_a_users_cached_kernel_follows_its_callee_from_a_folder_on_the_path(fold
         assert seeds_played([AgentSpec("fast.py:Mine")]) == [node]
 
 
+@pytest.mark.integration
 def test_a_retrained_policy_is_another_run():
     from stable_baselines3 import PPO
 

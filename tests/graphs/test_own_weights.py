@@ -1,13 +1,13 @@
 """A file's probabilities are played, or the user is told that they are not."""
 
-import warnings
-
 import gymnasium as gym
+import networkx as nx
+import pandas as pd
 import pytest
 from click.testing import CliRunner
 
 import im_gym
-from im_gym.bench import load_experiment, load_results, named_tasks, run_experiment
+from im_gym.bench import compare, load_experiment, load_results, named_tasks, run_experiment
 from im_gym.cli import main
 
 
@@ -65,16 +65,25 @@ def test_toml_follows_the_same_rule(chain, tmp_path, header, value, settings, no
     assert note in task.note if note else not task.note
 
 
-def test_python_keeps_its_default_and_warns_once(chain):
-    chain("from,to,probability\n", 0.9)
-    with pytest.warns(UserWarning, match='weights="graph"') as caught:
-        env = gym.make("im_gym/InfluenceMax-v0", graph="edges.csv", k=1)
-    assert len(caught) == 1
-    assert env.unwrapped.truth.weights.max() < 0.1
-    with warnings.catch_warnings(action="error"):
+@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.parametrize("header", ["from,to,probability\n", "from,to,chance\n", ""])
+def test_python_plays_the_probabilities_of_a_file_and_of_any_object(chain, header):
+    chain(header, 0.9)
+    objects = [pd.read_csv("edges.csv"), im_gym.load_graph("edges.csv")] * bool(header)
+    for graph in "edges.csv", nx.DiGraph([(0, 1, {"p": 0.9, "weight": 4})]), *objects:
+        env = gym.make("im_gym/InfluenceMax-v0", graph=graph, k=1).unwrapped
         env.reset(options={"instance_seed": 1})
-        im_gym.InfluenceMaxEnv("edges.csv", weights="uniform", k=1)
-        im_gym.InfluenceMaxEnv("karate")
+        assert {*env.truth.weights} == {0.9}
+        results = compare("degree", {"graph": graph, "k": 1, "rounds": 30}, repetitions=1)
+        assert results.runs["reward"][0] > 1.6
+    assert im_gym.InfluenceMaxEnv("edges.csv", weights="uniform", k=1).truth.weights.max() < 0.1
+
+
+def test_counts_are_not_played_and_a_bad_probability_is_refused():
+    with pytest.warns(UserWarning, match="do not look like probabilities"):
+        assert im_gym.InfluenceMaxEnv(nx.karate_club_graph()).truth.weights.max() < 0.1
+    with pytest.raises(ValueError, match="'p' must be a number from 0 to 1 for every arc"):
+        im_gym.InfluenceMaxEnv(nx.DiGraph([(0, 1, {"p": 0.5}), (1, 2, {})]), k=1)
 
 
 def test_names_match_in_any_case(tmp_path, monkeypatch):
@@ -91,8 +100,3 @@ def test_names_match_in_any_case(tmp_path, monkeypatch):
     assert im_gym.load_graph("Karate").n == 2
     with pytest.raises(ValueError, match="Did you mean 'cascade-ts'"):
         im_gym.make_agent("CascadeTS", env.problem)
-
-
-def test_an_unknown_option_of_reset_is_warned_of():
-    with pytest.warns(UserWarning, match="'seed'.*instance_seed"):
-        im_gym.InfluenceMaxEnv("karate").reset(options={"seed": 3})

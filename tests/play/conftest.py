@@ -2,7 +2,6 @@ import functools
 
 import pytest
 from play.pages import KARATE, ROUNDS, SEED
-from playwright.sync_api import expect
 
 from im_gym.play import game_page, record_game
 
@@ -42,6 +41,8 @@ def visit(fresh_window, tmp_path):
 
     Nothing is saved yet, unless the visit is made `beside` an open page. `script` runs first.
     """
+    from playwright.sync_api import expect
+
     expect.set_options(timeout=30_000)  # For a busy machine.
     problems, pages, files = [], [], {}
 

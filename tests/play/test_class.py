@@ -5,11 +5,14 @@ import textwrap
 
 import networkx as nx
 import numpy as np
+import pytest
 from play.pages import PHONE, ROUNDS, SEED, finish, hand_in, picked, play, press, rewards_of, total
 from playwright.sync_api import expect
 
 import im_gym
 from im_gym.play import record_game
+
+pytestmark = pytest.mark.integration
 
 CLASS = {
     "Zoë O'Brien": [[0, 32, 33], [33, 0, 32], [4, 5, 6], [0, 1, 2], [31, 32, 33]],

@@ -26,6 +26,8 @@ import im_gym
 from im_gym.play import record_game
 from im_gym.play.game import persuaders
 
+pytestmark = pytest.mark.integration
+
 
 @pytest.mark.parametrize("model", ["ic", "lt"])
 def test_clicked_seeds_get_the_environments_reward_and_feedback(visit, games, model):

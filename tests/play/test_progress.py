@@ -20,6 +20,8 @@ from playwright.sync_api import expect
 
 from im_gym.play import game_page
 
+pytestmark = pytest.mark.integration
+
 TEAMS = [[0, 32, 33], [1, 2, 3]]
 
 

@@ -22,6 +22,8 @@ from playwright.sync_api import expect
 import im_gym
 from im_gym.play import record_game
 
+pytestmark = pytest.mark.integration
+
 TITLE = "Who starts the rumour in class 9b of the Alexander von Humboldt school? " * 2
 
 

@@ -40,7 +40,13 @@ NEW_METHOD_SINCE = {
 
 def each(kind):
     cases = [
-        pytest.param(folder, name, value, id=f"{folder.name}-{name}")
+        pytest.param(
+            folder,
+            name,
+            value,
+            id=f"{folder.name}-{name}",
+            marks=[pytest.mark.integration] * name.startswith("sb3"),
+        )
         for folder, expected in RELEASES.items()
         for name, value in expected.get(kind, {}).items()
     ]
@@ -105,7 +111,6 @@ def test_a_pickled_agent_has_what_it_had_learned(folder, name, expected):
 
 
 @each("campaigns")
-@pytest.mark.filterwarnings("ignore:tied scores")
 def test_a_pickled_campaign_goes_on(folder, name, expected, ties):
     env, agent = unpickle(folder, name)
     plans = isinstance(agent, ArcAgent | CascadeTS)
@@ -154,6 +159,7 @@ def test_a_pickled_observer_goes_on(folder, name, expected):
 
 
 @each("competitions")
+@pytest.mark.integration
 def test_a_pickled_competition_goes_on(folder, name, expected):
     assert recordings.go_on_competing(unpickle(folder, name)) == expected
 
@@ -177,7 +183,7 @@ def test_results_open_whole(release, tmp_path):
 
 
 @each("models")
-@pytest.mark.filterwarnings("ignore:tied scores")
+@pytest.mark.integration
 def test_a_saved_model_plays_as_it_did(folder, name, expected):
     from sb3_contrib import MaskablePPO
     from stable_baselines3 import DQN, PPO

@@ -5,12 +5,9 @@ import sys
 
 import gymnasium as gym
 import matplotlib
-import nbclient
-import nbformat
 import networkx as nx
 import numpy as np
 import pytest
-from moviepy import VideoFileClip
 
 import im_gym
 from im_gym.rendering.layout import closest_pair, layout
@@ -147,7 +144,10 @@ print([name for name in ("matplotlib", "PIL", "im_gym.rendering.layout") if name
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
 
 
+@pytest.mark.integration
 def test_record_video(tmp_path):
+    from moviepy import VideoFileClip
+
     env = gym.make("im_gym/InfluenceMax-v0", graph=FORK, k=1, rounds=4, render_mode="rgb_array")
     with gym.wrappers.RecordVideo(env, str(tmp_path / "videos")) as env:
         env.reset(seed=0)
@@ -182,7 +182,11 @@ def test_human_mode_keeps_one_window_until_it_is_closed(monkeypatch):
     assert not pyplot.get_fignums()
 
 
+@pytest.mark.integration
 def test_human_mode_updates_one_image_in_each_notebook_cell():
+    import nbclient
+    import nbformat
+
     sources = [
         "import im_gym\ngraph = im_gym.Graph(3, [(0, 1)])\n"
         "env = im_gym.InfluenceMaxEnv(graph, k=1, render_mode='human')\n"

@@ -2,6 +2,10 @@ import runpy
 import sys
 from pathlib import Path
 
+import pytest
+
+pytestmark = pytest.mark.integration
+
 SCRIPT = Path(__file__).parents[2] / "examples" / "train_sb3.py"
 
 

@@ -13,10 +13,7 @@ import im_gym
 from im_gym.sb3 import NodeDQNPolicy, SB3Agent
 from im_gym.wrappers import FeedbackObservation, ScoreAction, SequentialAction
 
-pytestmark = [
-    pytest.mark.usefixtures("_one_thread"),
-    pytest.mark.filterwarnings("ignore:tied scores"),
-]
+pytestmark = [pytest.mark.integration, pytest.mark.usefixtures("_one_thread")]
 
 SMALL = {"buffer_size": 1}
 
@@ -83,7 +80,16 @@ def test_normalised_observations(tmp_path):
     expected = played_through_wrappers(model, env, normalizer.normalize_obs)
     assert played_as_agent(env, model=model) == expected
     assert played_as_agent(env, model=file, normalizer=tmp_path / "normalizer.pkl") == expected
-    assert played_as_agent(env, model=file) != expected
+    with pytest.raises(ValueError, match="normalizer="):
+        played_as_agent(env, model=file)
+
+
+def test_a_model_whose_rewards_alone_were_normalised_needs_no_normalizer(tmp_path):
+    env = ScoreAction(FeedbackObservation(karate()))
+    scaled = VecNormalize(DummyVecEnv([lambda: env]), norm_obs=False)
+    model = PPO("MlpPolicy", scaled, n_steps=64, seed=0).learn(64)
+    model.save(file := tmp_path / "model.zip")
+    assert played_as_agent(env, model=file) == played_as_agent(env, model=model)
 
 
 def test_a_model_without_an_action_wrapper_still_obeys_a_constraint():

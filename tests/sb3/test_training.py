@@ -29,7 +29,7 @@ from im_gym.wrappers import (
     SequentialAction,
 )
 
-pytestmark = pytest.mark.usefixtures("_one_thread")
+pytestmark = [pytest.mark.integration, pytest.mark.usefixtures("_one_thread")]
 
 PPO_SETTINGS = {"n_steps": 24, "batch_size": 96, "n_epochs": 4, "learning_rate": 3e-3}
 DQN_SETTINGS = {"learning_rate": 2e-3, "target_update_interval": 100, "train_freq": 1}

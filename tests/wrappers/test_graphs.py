@@ -96,10 +96,10 @@ def test_a_padded_family_stacks_in_a_vector_whatever_the_first_graph():
 def test_what_does_not_suit_a_drawn_graph_is_said():
     weighted = nx.path_graph(6)
     nx.set_edge_attributes(weighted, 0.9, "weight")
-    with pytest.warns(UserWarning, match="own weights are not used"):
-        ResampleInstance(gym.make("im_gym/InfluenceMax-v0", k=2), graphs=[weighted])
+    drawn = ResampleInstance(gym.make("im_gym/InfluenceMax-v0", k=2), graphs=[weighted])
+    assert {*drawn.unwrapped.truth.weights} == {0.9}
     env = ResampleInstance(make(), graphs=lambda rng: nx.gnp_random_graph(40, 0.2, seed=rng))
-    with pytest.warns(UserWarning, match="built for another graph"):
+    with pytest.raises(ValueError, match="built for another graph"):
         im_gym.run(env, im_gym.make_agent("degree", env.unwrapped.problem), seed=0)
     with pytest.raises(ValueError, match="eigenvectors, on a graph of 6 nodes"):
         FeedbackObservation(make(), 8).reset(options={"instance_seed": 1, "graph": weighted})

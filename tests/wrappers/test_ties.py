@@ -1,13 +1,10 @@
-import warnings
-
+import gymnasium as gym
 import numpy as np
 import pytest
 from scipy import stats
-from stable_baselines3 import PPO
 
 import im_gym
-from im_gym.sb3 import NodePolicy, SB3Agent
-from im_gym.wrappers import FeedbackObservation, ScoreAction
+from im_gym.wrappers import BatchScoreAction, FeedbackObservation, ScoreAction
 
 LEVEL = np.ones(34)
 
@@ -25,16 +22,15 @@ def seeds_of(infos):
     return [info["seeds"].tolist() for info in infos]
 
 
-def test_by_default_the_lowest_win_with_one_warning():
-    with pytest.warns(UserWarning, match='ties="random"') as caught:
-        assert seeds_of(steps(ScoreAction(karate()), 0)) == [[0, 1, 2]] * 20
-    assert len(caught) == 1
+def test_ties_are_random_by_default_in_an_environment_and_in_a_batch():
+    drawn = seeds_of(steps(ScoreAction(karate(), "random"), 0))
+    assert seeds_of(steps(ScoreAction(karate()), 0)) == drawn
+    batch = BatchScoreAction(gym.make_vec("im_gym/InfluenceMaxBatch-v0", 1, graph="karate", k=3))
+    assert [seeds[0] for seeds in seeds_of(steps(batch, 0, scores=LEVEL[None]))] == drawn
 
 
-def test_there_is_no_warning_if_the_rule_is_chosen_or_the_tie_decides_nothing():
-    with warnings.catch_warnings(action="error"):
-        assert seeds_of(steps(ScoreAction(karate(), "lowest"), 0, 1)) == [[0, 1, 2]]
-        assert seeds_of(steps(ScoreAction(karate()), 0, 1, np.arange(34) > 30)) == [[31, 32, 33]]
+def test_the_lowest_win_on_request():
+    assert seeds_of(steps(ScoreAction(karate(), "lowest"), 0)) == [[0, 1, 2]] * 20
 
 
 def test_random_ties_are_fair_and_never_beat_a_higher_score():
@@ -55,15 +51,20 @@ def test_the_seed_fixes_random_ties_and_the_worlds_stay():
         np.testing.assert_array_equal(plain.step(info["seeds"])[4]["pairwise"], info["pairwise"])
 
 
-@pytest.mark.parametrize("policy", ["MlpPolicy", NodePolicy])
+@pytest.mark.parametrize("policy", ["MlpPolicy", "NodePolicy"])
+@pytest.mark.integration
 def test_a_saved_policy_keeps_the_rule_that_it_was_trained_with(tmp_path, policy):
+    from stable_baselines3 import PPO
+
+    from im_gym import sb3
+
     env = karate()
-    model = PPO(policy, ScoreAction(FeedbackObservation(env), "random"), seed=0)
+    model = PPO(getattr(sb3, policy, policy), ScoreAction(FeedbackObservation(env)), seed=0)
     model.policy.load_from_vector(0 * model.policy.parameters_to_vector())
     model.save(tmp_path / "level.zip")
 
     def played(**params):
-        agent = SB3Agent(env.problem, model=tmp_path / "level.zip", **params)
+        agent = sb3.SB3Agent(env.problem, model=tmp_path / "level.zip", **params)
         return [agent.act().tolist() for _ in range(3)]
 
     assert played(seed=1) == played(seed=1) != played(seed=2)

@@ -1,4 +1,5 @@
 import pickle
+import sys
 
 import gymnasium as gym
 import numpy as np
@@ -6,8 +7,6 @@ import pytest
 from gymnasium.utils.env_checker import data_equivalence
 from gymnasium.vector import AutoresetMode
 from gymnasium.vector.utils import batch_differing_spaces
-from stable_baselines3.common.env_util import make_vec_env
-from stable_baselines3.common.vec_env import DummyVecEnv, SubprocVecEnv
 
 from im_gym.wrappers import (
     FeedbackObservation,
@@ -28,6 +27,7 @@ SETTINGS = {
     "constraint": {"blocks": 3, "caps": 1},
 }
 WRAPPERS = [ResampleInstance, FeedbackObservation, SequentialAction, RecordRegret]
+forks = pytest.mark.skipif(sys.platform != "linux", reason="a fork is safe only on Linux")
 
 
 def singles(wrappers=()):
@@ -47,8 +47,8 @@ def singles(wrappers=()):
     [
         ("sync", {}, []),
         ("sync", {}, WRAPPERS),
-        ("async", {"context": "fork"}, []),
-        ("async", {"context": "fork"}, WRAPPERS),
+        pytest.param("async", {"context": "fork"}, [], marks=forks),
+        pytest.param("async", {"context": "fork"}, WRAPPERS, marks=forks),
         ("async", {"context": "spawn"}, []),
     ],
 )
@@ -85,10 +85,18 @@ def test_same_step_autoreset_keeps_the_last_feedback():
 
 @pytest.mark.parametrize(
     ("kind", "options"),
-    [(DummyVecEnv, {}), (SubprocVecEnv, {"start_method": "fork"}), (SubprocVecEnv, {})],
+    [
+        ("DummyVecEnv", {}),
+        pytest.param("SubprocVecEnv", {"start_method": "fork"}, marks=forks),
+        ("SubprocVecEnv", {}),
+    ],
 )
+@pytest.mark.integration
 def test_sb3_vectors_match_single_environments(kind, options):
-    envs = singles()
+    from stable_baselines3.common import vec_env
+    from stable_baselines3.common.env_util import make_vec_env
+
+    envs, kind = singles(), getattr(vec_env, kind)
     vector = make_vec_env(ID, 2, 7, env_kwargs=SETTINGS, vec_env_cls=kind, vec_env_kwargs=options)
     try:
         vector.reset()
@@ -127,3 +135,8 @@ def test_a_sealed_stack_is_its_own_unwrapped_and_can_be_rebuilt():
     for twin in pickle.loads(pickle.dumps(env)), gym.make(env.spec):
         assert twin.unwrapped.action_space == gym.spaces.Discrete(34)
         np.testing.assert_equal((twin.reset(seed=0)[0], twin.step(33)[1]), first)
+
+
+@pytest.mark.filterwarnings("ignore:.*(unwrapped version|render_mode)")
+def test_a_sealed_stack_passes_the_checkers(check_env):
+    check_env(Sealed(SequentialAction(gym.make(ID, graph="karate", k=2))))

@@ -4,8 +4,7 @@ import warnings
 import gymnasium as gym
 import numpy as np
 import pytest
-from gymnasium.utils.env_checker import check_env, data_equivalence
-from stable_baselines3.common.env_checker import check_env as sb3_check_env
+from gymnasium.utils.env_checker import data_equivalence
 
 import im_gym
 from im_gym.wrappers import (
@@ -67,14 +66,13 @@ each_stack = pytest.mark.parametrize(
 
 @each_stack
 @pytest.mark.parametrize("settings", [{}, {"constraint": BLOCKS, "feedback": "node"}], ids=str)
-def test_both_checkers_pass_without_a_warning(stack, settings):
+def test_both_checkers_pass_without_a_warning(stack, settings, check_env):
     env = wrap(karate(**settings), stack)
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         # Gymnasium says this of any wrapper at all.
         warnings.filterwarnings("ignore", ".*different from the unwrapped version")
-        check_env(env, skip_render_check=True)
-        sb3_check_env(env)
+        check_env(env)
 
 
 @each_stack

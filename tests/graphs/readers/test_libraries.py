@@ -4,9 +4,7 @@ import gzip
 import io
 import json
 import pickle
-import types
 import zipfile
-from types import SimpleNamespace
 
 import igraph
 import networkx as nx
@@ -69,17 +67,6 @@ def written(write, *arguments, **options):
 )
 def test_objects(source, expected):
     assert load_graph(source) == expected
-
-
-def test_a_pytorch_geometric_graph_is_known_by_its_attributes():
-    import torch
-
-    values = torch.tensor(VALUES, requires_grad=True)
-    data = SimpleNamespace(edge_index=torch.tensor(PAIRS.T), num_nodes=6, edge_attr=values[:, None])
-    with pytest.warns(UserWarning, match="edge_attr is not used"):
-        assert load_graph(data) == Graph(6, PAIRS)
-    assert load_graph(data, weight="edge_attr") == Graph(6, PAIRS, VALUES)
-    assert load_graph(data.edge_index) == PLAIN
 
 
 def test_options_apply_to_tables_in_memory():
@@ -251,8 +238,6 @@ def test_numbers_beside_the_edges_are_not_dropped_in_silence(tmp_path):
     np.savez(tmp_path / "graph.npz", edges, values)
     with pytest.warns(UserWarning, match="'arr_1' is not used"):
         im_gym.load_graph(tmp_path / "graph.npz")
-    with pytest.warns(UserWarning, match="edge_attr is not used"):
-        im_gym.load_graph(types.SimpleNamespace(edge_index=edges.T, edge_attr=values[:, None]))
 
 
 def test_igraph_attributes_follow_their_nodes_and_arcs():
