@@ -1,9 +1,11 @@
 """What an agent is, and how one is found by name."""
 
 import inspect
+import os
+import sys
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from functools import wraps
+from functools import lru_cache, wraps
 from importlib.metadata import EntryPoint, entry_points
 from typing import Any, ClassVar
 
@@ -99,6 +101,13 @@ def _on_rounds_only(observe: Callable[..., Any]) -> Callable[..., Any]:
 
 def registered_agents() -> dict[str, EntryPoint]:
     """The entry points of the group `im_gym.agents`, by name."""
+    folders = [folder for folder in sys.path if os.path.isdir(folder or ".")]
+    return dict(_registered(*((folder, os.stat(folder or ".").st_mtime_ns) for folder in folders)))
+
+
+@lru_cache(maxsize=1)
+def _registered(*folders: tuple[str, int]) -> dict[str, EntryPoint]:
+    """Reading every package's metadata is slow. An install changes the time of its folder."""
     return {point.name: point for point in sorted(entry_points(group="im_gym.agents"))}
 
 

@@ -86,19 +86,25 @@ def _forget_other_helpers(files: Files) -> None:
     """Drop earlier files' helper modules that would hide those of `files`, or that have changed."""
     loaded, folder = list(sys.modules.items()), Path(files.folder)
     earlier = [files_of(name) for name, _ in loaded if name.startswith(_PREFIX)]
+    tops: dict[str, set[str]] = {}  # By earlier folder: the names that are out of date there.
+    beside = {entry.name.removesuffix(".py") for entry in folder.iterdir() if _is_module(entry)}
     for other in filter(None, earlier):
-        if other.folder == files.folder and other.lie_in(folder):
-            continue
-        for name, module in loaded:
-            top, file = name.partition(".")[0], getattr(module, "__dict__", {}).get("__file__")
-            start = os.path.join(other.folder, top)
-            theirs = str(file).startswith((f"{start}.py", start + os.sep))
-            if other.folder == files.folder:
-                hidden = any(Path(each).parts[0] in (top, f"{top}.py") for each in other.contents)
-            else:
-                hidden = (folder / f"{top}.py").exists() or (folder / top).is_dir()
-            if theirs and hidden:
+        if other.folder != files.folder:
+            tops[other.folder] = beside
+        elif not other.lie_in(folder):
+            own = (Path(each).parts[0].removesuffix(".py") for each in other.contents)
+            tops.setdefault(other.folder, set()).update(own)
+    suspects = set().union(*tops.values())
+    for name, module in loaded:
+        if (top := name.partition(".")[0]) in suspects:
+            file = str(getattr(module, "__dict__", {}).get("__file__"))
+            starts = (os.path.join(place, top) for place, names in tops.items() if top in names)
+            if any(file.startswith((f"{start}.py", start + os.sep)) for start in starts):
                 sys.modules.pop(name, None)
+
+
+def _is_module(entry: Path) -> bool:
+    return entry.suffix == ".py" or entry.is_dir()
 
 
 class _Finder(Loader):

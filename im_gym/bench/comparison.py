@@ -52,7 +52,7 @@ def compare(
             a list, or a mapping from label to one.
         tasks: The name of a suite or task, a dict of the environment's arguments, or a list of
             those. A dict may also have a `name`. Its `feedback` is the most that agents may see.
-            With no `weights`, it plays a file's own probabilities, as a TOML file does. Its
+            With no `weights`, it plays the graph's own probabilities, if there are any. Its
             `graph` may be a function of a NumPy generator, which draws one for each repetition.
         repetitions: Instances of each task. By default 5, or the leaderboard's 10 if it joins.
         seed: Of the first repetition.

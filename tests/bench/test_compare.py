@@ -84,6 +84,7 @@ def test_global_generators_are_seeded_alike_and_put_back():
     pd.testing.assert_frame_equal(numbers(here), numbers(compare(Lucky, TASK)))
 
 
+@pytest.mark.usefixtures("unpainted")
 def test_tasks_take_all_of_the_environments_arguments():
     graph = nx.relabel_nodes(nx.path_graph(6), dict(enumerate("abcdef")))
     log = pd.DataFrame({"cascade": [1, 1, 2, 2], "node": [*"abcd"], "time": [0, 1, 0, 1]})

@@ -16,6 +16,7 @@ def played(folder, tasks, agents, repetitions=2):
     return bench.run_experiment(experiment, folder / "out")
 
 
+@pytest.mark.usefixtures("unpainted")
 def test_a_limited_task_is_left_out_of_a_rank_that_not_all_could_contest(folder):
     tasks = {"open": SMALL, "blind": SMALL | {"feedback": "node", "k": 1}}
     results = played(folder, tasks, ["tabular", "degree"])

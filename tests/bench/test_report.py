@@ -65,6 +65,7 @@ def test_the_leaderboards_intervals_cover_95_percent(correlation, repetitions):
     assert 0.93 <= np.mean(abs(centres - means.mean()) <= widths) <= 0.97
 
 
+@pytest.mark.usefixtures("unpainted")
 def test_a_task_without_a_score_is_named(tmp_path):
     settings = {"graph": "karate", "k": 2, "rounds": 5}
     tasks = [TaskSpec("dead", settings | {"weights": 0}), TaskSpec("live", settings)]

@@ -16,8 +16,7 @@ from pyarrow import parquet
 import im_gym
 from im_gym.bench import AgentSpec, Experiment, TaskSpec, Tuning, load_results, run_experiment
 
-pytestmark = pytest.mark.usefixtures("workers")
-pytestmark = pytest.mark.usefixtures("folder")
+pytestmark = pytest.mark.usefixtures("folder", "workers")
 
 KARATE = TaskSpec("karate", {"graph": "karate", "k": 2, "rounds": 30})
 SLOW = "run --graph karate -k 2 --rounds 30 --repetitions 8 --agent mine.py:Mine:pause=0.005"

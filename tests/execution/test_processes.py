@@ -21,8 +21,7 @@ from im_gym.bench.running.prepare import Plan
 from im_gym.execution import isolation
 from im_gym.execution.local import LocalExecutor
 
-pytestmark = pytest.mark.usefixtures("workers")
-pytestmark = pytest.mark.usefixtures("folder")
+pytestmark = pytest.mark.usefixtures("folder", "workers")
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 
 KARATE = TaskSpec("karate", {"graph": "karate", "k": 2, "rounds": 3})

@@ -5,14 +5,14 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
+pytestmark = pytest.mark.integration
 EXAMPLE = Path(__file__).parents[2] / "examples" / "record_minari.py"
 REPLAY = """
 import gymnasium as gym, minari, numpy as np, im_gym
 from im_gym.offline import collector
 from im_gym.wrappers import RecordRegret, ScoreAction
-import pytest
-
-pytestmark = pytest.mark.integration
 
 BASE = {"graph": "karate", "weights": "strong-ties", "k": 4, "rounds": 12, "feedback": "edge"}
 BUDGET = {"constraint": {"costs": "degree", "budget": 12}}
@@ -45,6 +45,13 @@ for _ in range(2):
     for _ in range(12):
         env.step(env.action_space.sample())
 assert check("scores-v0", env).shape == (12, 34)
+
+plain = gym.make("im_gym/InfluenceMax-v0", **BASE)
+counted = collector(gym.wrappers.RecordEpisodeStatistics(plain))
+counted.reset(seed=0, options={"minari_autoseed": False})
+rewards = [counted.step([0, 33])[1] for _ in range(12)]
+(episode,) = counted.create_dataset("statistics-v0")
+assert episode.rewards.tolist() == rewards == episode.infos["influenced"][1:].sum(1).tolist()
 """
 
 
@@ -57,14 +64,3 @@ def test_recorded_campaigns_replay_in_the_recovered_environment_and_teach_an_age
     assert "not in" not in done.stderr  # Minari's warning of a step outside its space.
     before, after = map(float, done.stdout.split("before and after:")[1].split())
     assert after > 1.3 * before
-
-
-@pytest.mark.filterwarnings("ignore:.*is set to None", "error:.*option")
-def test_episode_statistics_and_minaris_own_option_do_no_harm(tmp_path, monkeypatch):
-    monkeypatch.setenv("MINARI_DATASETS_PATH", str(tmp_path))
-    env = gym.make("im_gym/InfluenceMax-v0", graph="karate", k=2, rounds=4)
-    recorder = collector(gym.wrappers.RecordEpisodeStatistics(env))
-    recorder.reset(seed=0, options={"minari_autoseed": False})
-    rewards = [recorder.step([0, 33])[1] for _ in range(4)]
-    (episode,) = recorder.create_dataset("statistics-v0")
-    assert episode.rewards.tolist() == rewards == episode.infos["influenced"][1:].sum(1).tolist()

@@ -170,7 +170,7 @@ def test_a_pickled_value_has_its_content(folder, name, expected):
 
 
 @pytest.mark.parametrize("release", ["c35f2db", "b2d110d"])
-def test_results_open_whole(release, tmp_path):
+def test_results_open_whole(release, tmp_path, unpainted):
     folder = Path(__file__).parent / release
     for results in bench.load_results(folder / "results"), unpickle(folder, "results"):
         assert results.rounds.to_numpy().tolist() == RELEASES[folder]["rounds"]
