@@ -16,7 +16,7 @@ from ._ties import Ties, best_scored, checked_scores, checked_ties, score_space,
 class BatchScoreAction(BatchWrapper):
     """Row i is played as `ScoreAction` would play it in copy i. The arguments are the same."""
 
-    def __init__(self, env: Batch, ties: Ties = None) -> None:
+    def __init__(self, env: Batch, ties: Ties = "random") -> None:
         super().__init__(env)
         self._require_seed_actions()
         self._ties = checked_ties(ties) or "random"

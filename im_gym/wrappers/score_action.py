@@ -22,7 +22,7 @@ class ScoreAction(Wrapper):
             lower index.
     """
 
-    def __init__(self, env: Env, ties: Ties = None) -> None:
+    def __init__(self, env: Env, ties: Ties = "random") -> None:
         super().__init__(env, ties=ties)
         self._require_seed_actions()
         self._ties, self._rng = checked_ties(ties) or "random", np.random.default_rng()

@@ -143,7 +143,7 @@ def test_without_pettingzoo_the_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "pettingzoo", None)
     for name in "im_gym.competition", "im_gym.competition.env":
         monkeypatch.delitem(sys.modules, name)
-    with pytest.raises(ModuleNotFoundError, match=r"im-gym\[pettingzoo\]"):
+    with pytest.raises(ModuleNotFoundError, match=r'pip install "\.\[pettingzoo\]"'):
         __import__("im_gym.competition")
 
 

@@ -45,7 +45,12 @@ def played_as_agent(env, seed=0, **params):
     ("algorithm", "policy", "settings", "wrappers"),
     [
         (PPO, "MlpPolicy", {}, [FeedbackObservation]),
-        (PPO, "MlpPolicy", {"use_sde": True}, [ScoreAction]),
+        (
+            PPO,
+            "MlpPolicy",
+            {"use_sde": True},
+            [lambda env: ScoreAction(env, "lowest")],
+        ),  # All tie at first.
         (SAC, "MlpPolicy", SMALL, [ScoreAction, lambda env: FeedbackObservation(env, 3)]),
         (TD3, "MlpPolicy", SMALL, [FeedbackObservation, ScoreAction]),
         (ARS, "MlpPolicy", {"zero_policy": False}, [ScoreAction]),
