@@ -26,7 +26,7 @@ from .diffusion.protocol import ModelFactory
 from .diffusion.registry import own_graph, takes_weights
 from .graphs import Graph, load_graph
 from .graphs.load import GENERATED, graph_name
-from .graphs.own_weights import with_own_probabilities
+from .graphs.own_weights import has_other_numbers, with_own_probabilities
 from .oracles.constraints import Budget, as_constraint, own_copy
 from .problem import FEEDBACK_LEVELS, TRAITS, Problem
 from .rendering import RENDER_FPS, RENDER_MODES, Renderer
@@ -326,10 +326,10 @@ def _require_feedback(campaign: Campaign, problem: Problem) -> None:
 
 def _with_default_weights(source: Any, seed: int) -> tuple[Graph, str]:
     graph, has_own = with_own_probabilities(source, seed)
-    if not has_own and graph.weights is not None and (graph.weights != 1).any():  # Ones mark arcs.
+    if not has_own and has_other_numbers(graph):
         warnings.warn(
-            "the graph's own weights are not used, as they do not look like probabilities: each "
-            'arc gets U(0, 0.1). Pass weights="uniform" to confirm that.',
+            "the graph has no probabilities as its weights, so each arc gets U(0, 0.1). Pass "
+            'weights="uniform" to confirm that, or name their column in load_graph(weight=).',
             stacklevel=3,
         )
     return graph, "graph" if has_own else "uniform"

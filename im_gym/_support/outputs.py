@@ -9,9 +9,10 @@ import json
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextvars import ContextVar
+from functools import partial
 from pathlib import Path
 
-from .storage import write_bytes, write_error
+from .storage import cache_folder, write_bytes, write_error
 
 LEDGER = ".im-gym-files.json"
 
@@ -19,10 +20,11 @@ _inputs: ContextVar[set[Path] | None] = ContextVar("inputs", default=None)
 
 
 @contextlib.contextmanager
-def guarding_inputs() -> Iterator[None]:
-    """Within the block, no file that was given to `note_input` is replaced or deleted."""
+def guarding_inputs(known: Iterable[Path] = ()) -> Iterator[None]:
+    """Within the block, no file is replaced or deleted that is `known` or given to `note_input`."""
     outer = _inputs.get()
-    token = _inputs.set(set() if outer is None else outer)
+    token = _inputs.set(inputs := set() if outer is None else outer)
+    inputs.update(known)
     try:
         yield
     finally:
@@ -35,21 +37,50 @@ def note_input(path: Path) -> None:
         inputs.add(path.absolute())
 
 
+def noted_inputs() -> tuple[Path, ...]:
+    """Those of the block so far."""
+    return tuple(_inputs.get() or ())
+
+
 def _is_input(path: Path) -> bool:
-    return any(each.exists() and path.samefile(each) for each in _inputs.get() or ())
+    return any(each.exists() and path.samefile(each) for each in noted_inputs())
 
 
 def require_replaceable(path: Path, is_ours: Callable[[bytes], object]) -> None:
     """Raise unless `path` is free, is empty, or holds content that `is_ours` and is no input."""
+    _refuse([path] * _in_the_way(path, is_ours))
+
+
+def _in_the_way(path: Path, is_ours: Callable[[bytes], object]) -> bool:
     if not path.exists():
-        return
+        return False
     if _is_input(path):
         raise ValueError(f"writing {path} would overwrite an input. Name another place (--out).")
-    if not path.is_file() or (path.stat().st_size and not is_ours(path.read_bytes())):
+    return not path.is_file() or bool(path.stat().st_size and not is_ours(path.read_bytes()))
+
+
+def _refuse(paths: list[Path]) -> None:
+    if paths:
+        more = f" The same goes for {', '.join(map(str, paths[1:]))}." * bool(paths[1:])
         raise ValueError(
-            f"{path} is in the way: im-gym did not write it, or it has been changed since. Move "
-            "or delete it, or name another place (--out)."
+            f"{paths[0]} is in the way: im-gym did not write it, or it has been changed since. "
+            f"Move or delete it, or name another place (--out).{more}"
         )
+
+
+def write_single(path: Path, content: bytes, is_its_like: Callable[[bytes], object]) -> None:
+    """Write a file that stands alone. It may replace only its like, such as an earlier brief.
+
+    The user's cache remembers what was written. A file that it does not know may have been edited,
+    so a copy stays beside it.
+    """
+    require_replaceable(path, is_its_like)
+    marks, old = cache_folder() / "written", path.read_bytes() if path.exists() else b""
+    if old not in (b"", content) and not (marks / _digest(old)).exists():
+        write_bytes(path.with_stem(f"{path.stem}-earlier-{_digest(old)[:8]}"), old)
+    write_bytes(path, content)
+    with contextlib.suppress(OSError):
+        write_bytes(marks / _digest(content), b"")
 
 
 class OutputFolder:
@@ -60,7 +91,7 @@ class OutputFolder:
     Args:
         folder: It need not exist.
         unlisted: Finds im-gym's files in a folder that has no ledger, as those of version 0.2.0
-            have not. Nothing shows whether they were edited, so they move to `earlier/`.
+            have not. Nothing shows whether they were edited, so `earlier/` gets copies.
     """
 
     def __init__(self, folder: Path, unlisted: Callable[[Path], Iterable[str]]) -> None:
@@ -69,11 +100,8 @@ class OutputFolder:
 
     def require_free(self, names: Iterable[str]) -> None:
         """Raise if any of these files may not be written."""
-        for name in names:
-            self._require_free(name)
-
-    def _require_free(self, name: str) -> None:
-        require_replaceable(self._folder / name, lambda content: self._is_ours(name, content))
+        paths = {self._folder / name: partial(self._is_ours, name) for name in names}
+        _refuse([path for path, is_ours in paths.items() if _in_the_way(path, is_ours)])
 
     def _is_ours(self, name: str, content: bytes) -> bool:
         return name in self._unlisted or _digest(content) in self._digests.get(name, ())
@@ -90,14 +118,14 @@ class OutputFolder:
         for name in own.keys() & {*changed, *outdated}:
             with _naming(folder / name):
                 (folder / name).open("r+b").close()
-        # Until all are written, the ledger vouches for the old content and for the new.
         new = {name: _digest(content) for name, content in files.items()}
-        self._record(own, new)
+        for name in self._unlisted & own.keys():
+            if own[name] != new.get(name):
+                self._keep_copy(name)
+        self._record(own, new)  # Until all are written, it vouches for the old and for the new.
         for name, content in changed.items():
-            self._keep_if_unlisted(name)
             write_bytes(folder / name, content)
         for name in sorted(outdated, reverse=True):
-            self._keep_if_unlisted(name)
             with _naming(folder / name):
                 (folder / name).unlink()
         self._record({name: digest for name, digest in own.items() if name not in outdated} | new)
@@ -109,12 +137,10 @@ class OutputFolder:
         contents = ((name, path.read_bytes()) for name, path in present if not _is_input(path))
         return {name: _digest(each) for name, each in contents if self._is_ours(name, each)}
 
-    def _keep_if_unlisted(self, name: str) -> None:
-        if name in self._unlisted:
-            path = self._folder / name
-            stem = Path(name).with_suffix("").as_posix()
-            copy = f"earlier/{stem}-{path.stat().st_mtime_ns}{path.suffix}"
-            write_bytes(self._folder / copy, path.read_bytes())
+    def _keep_copy(self, name: str) -> None:
+        path, stem = self._folder / name, Path(name).with_suffix("").as_posix()
+        copy = f"earlier/{stem}-{path.stat().st_mtime_ns}{path.suffix}"
+        write_bytes(self._folder / copy, path.read_bytes())
 
     def _record(self, *tables: dict[str, str]) -> None:
         names = sorted({name for table in tables for name in table})

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._support import checks, progress
+from .._support.outputs import guarding_inputs
 from .._support.reading import Reading
 from .._support.types import Array, Reward
 from ..diffusion.protocol import ModelFactory
@@ -31,6 +32,7 @@ INPUTS = (
 
 
 @progress.shown()
+@guarding_inputs()
 def suggest(
     graph: Any = None,
     k: int | None = None,

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .._support.outputs import noted_inputs
 from .answers import Answer
 from .columns import AboutPeople
 from .goal import Goal
@@ -37,6 +38,7 @@ def suggestion_of(answer: Answer, goal: Goal, limits: Limits, *, counts_nodes: b
         _counts_nodes=counts_nodes,
         _backtest=answer.backtest.rows() if answer.backtest else (),
         _audience=audience_of(graph, answer.seeds, answer.chances),
+        _inputs=tuple(map(str, noted_inputs())),
         _page_notes={str(n): n.nameless for n in answer.notes if isinstance(n, AboutPeople)},
     )
 

@@ -178,7 +178,6 @@ def _indices(graph: Graph, labels: Any, role: str) -> Array:
     if isinstance(labels, str) or not (items := [*labels]):
         return graph.to_indices(labels)
     from ..graphs.node_tables import listed_nodes
-    from ..tables import Labels
 
     # Bools mark nodes, and are not the labels 0 and 1.
     if all(isinstance(item, bool | np.bool_) for item in items):
@@ -186,8 +185,7 @@ def _indices(graph: Graph, labels: Any, role: str) -> Array:
         if len(owners) != len(items) or {*graph.labels}.isdisjoint(owners):
             raise ValueError("give a bool for each node, in order or indexed by label, or labels")
         items = [label for label, item in zip(owners, items, strict=True) if item]
-    # To bar one too many is safe, and to allow one too many is not.
-    return listed_nodes(items, Labels(graph.labels, loose=role != "eligible"), graph, role)
+    return listed_nodes(items, graph, role)
 
 
 def _every_cap(caps: Any, groups: list[Any]) -> Any:

@@ -12,9 +12,8 @@ from typing import Any
 import numpy as np
 
 from .._support.markup import notebook_html
-from .._support.outputs import require_replaceable
+from .._support.outputs import guarding_inputs, require_replaceable, write_single
 from .._support.spreadsheets import as_csv, csv_file, unedited_sheets, workbook_file
-from .._support.storage import write_bytes
 from .._support.text import printable
 from .brief import brief
 from .picture import Audience
@@ -72,6 +71,7 @@ class Suggestion:
     _counts_nodes: bool = True
     _backtest: tuple[tuple[str, float, float, float], ...] = ()
     _audience: Audience | None = field(default=None, compare=False)
+    _inputs: tuple[str, ...] = field(default=(), compare=False)
     _page_notes: dict[str, str] | None = field(default=None, compare=False)
 
     @property
@@ -120,7 +120,8 @@ class Suggestion:
             ".html": lambda: self.to_html().encode(),
             ".xlsx": self._workbook,
         }
-        write_bytes(path, writers[path.suffix.lower()]())
+        with guarding_inputs(map(Path, self._inputs)):
+            write_single(path, writers[path.suffix.lower()](), _SIGNS[path.suffix.lower()])
 
     def _workbook(self) -> bytes:
         import pandas as pd

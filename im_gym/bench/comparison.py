@@ -14,6 +14,7 @@ from ..agent import find_agent
 from ..execution.identity import graph_digest
 from ..execution.snapshots import Snapshot
 from ..graphs import load_graph
+from ..graphs.own_weights import with_own_probabilities
 from .config import parse_agent, task_title, task_with_own_weights
 from .experiment import AgentSpec, Experiment, TaskSpec, as_plain, lasting, named_tasks
 from .results import Results, play_and_load
@@ -178,7 +179,11 @@ def _task(
     arguments, params = settings | changes, base.params | as_plain(params, travels)
     # A job sends its graph by itself, so neither a graph nor a family need travel.
     if _is_a_graph(graph := arguments.get("graph", "")):
-        loaded = load_graph(graph, **arguments.pop("graph_options", {}))
+        if (options := arguments.pop("graph_options", {})) or "weights" in arguments:
+            loaded = load_graph(graph, **options)
+        else:
+            loaded, own_probabilities = with_own_probabilities(graph, 0)
+            arguments |= {"weights": "graph"} if own_probabilities else {}
         arguments["graph"] = Snapshot(loaded, travels=False, digest=graph_digest(loaded))
     elif callable(graph):
         arguments["graph"] = Snapshot(graph, travels=False)

@@ -6,8 +6,7 @@ from typing import Any
 
 import click
 
-from .._support.outputs import require_replaceable
-from .._support.storage import write_bytes
+from .._support.outputs import require_replaceable, write_single
 from .._support.text import printable
 from ..graphs import load_graph
 from ..graphs.own_weights import own_weights
@@ -66,7 +65,7 @@ def command(
     click.echo("Playing the agents. The first run also compiles them.", err=True)
     scheme = weights and parse_value(weights)
     game = record_game(network, model, scheme, k, rounds, seed, rescale=rescale, games=games)
-    write_bytes(out, game_page(game, title).encode())
+    write_single(out, game_page(game, title).encode(), is_game_page)
     click.echo(f"Wrote {out}. This one file is the whole game, and it works offline.")
     click.echo("To compare the class's results, open it and choose Teacher's view.")
     if k * rounds <= network.n:

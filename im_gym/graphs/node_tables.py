@@ -1,6 +1,5 @@
 """Tables about a graph's nodes: their costs, their groups, any attributes, or a list of some."""
 
-import itertools
 import os
 import re
 import warnings
@@ -21,6 +20,7 @@ from ..tables.numbers import whole
 from ..tables.spelling import refuse_near_misses
 from .attributes import taken
 from .graph import Graph
+from .lists import people_in
 
 _KEY = "|".join(["id|label|name|seeds?|influencer|creator", *NODE])
 _NODE = Role("node", "node", ("node", _KEY))
@@ -38,10 +38,11 @@ def _whole_lines(
     if rows and options.header is None and not options.is_label(lines[rows[0]]):
         rows = rows[is_called(lines[rows[0]], _KEY) :]
     strangers = [lines[at] for at in rows if labels is None or lines[at] not in labels]
-    if labels is None or (strangers and len(strangers) == len(rows)):
+    pasted = any(re.search(r"<\S+@\S+>[,;]", line) for line in strangers)  # From a mail program.
+    if labels is None or (strangers and len(strangers) == len(rows) and not pasted):
         return None
     # A line that is no label is someone outside the graph, unless it is a row of a table.
-    for line in strangers:
+    for line in () if pasted else strangers:
         cells = *re.split(r"[,;|\t]", line), *line.split()
         if line[0] in "#%" or is_called(cells[0], _KEY) or any(c.strip() in labels for c in cells):
             return None
@@ -64,17 +65,10 @@ def _groups(table: Records, graph: Graph) -> list[str]:
 
 def _listed(table: Records, graph: Graph) -> Array:
     column = table.columns[0]
-    found = [_meant(name, table.labels or Labels(())) for name in column.names]
-    _tell_of_strangers(table, graph, np.array([*map(bool, found)], bool))
-    nodes = np.array([*dict.fromkeys(itertools.chain(*found))], np.int64)
+    nodes, strangers = people_in(column.names, table.labels or Labels(()))
+    _tell_of_strangers(table, graph, strangers, bool(nodes))
     table.counts = {"node": len(nodes)}
-    return nodes
-
-
-def _meant(name: str, labels: Labels) -> list[int]:
-    """All the nodes that an entry of a list may mean. It may name several."""
-    parts = re.split(r"[,;|\n]", name)
-    return labels.find_all(name) or [at for part in parts for at in labels.find_all(part.strip())]
+    return np.array(nodes, np.int64)
 
 
 def _joined(table: Records, graph: Graph) -> Graph:
@@ -149,53 +143,54 @@ def named_nodes(word: Any, graph: Graph, kind: Kind, given: Mapping[str, Any] | 
     """The indices for a word of a command line: a file, a label, or labels between commas."""
     if isinstance(word, os.PathLike) or os.path.isfile(word):
         return np.asarray(read_table(word, kind, graph, given))
-    if not (labels := Labels(graph.labels, loose=True)).find_all(word):
-        return listed_nodes([name.strip() for name in word.split(",")], labels, graph, kind.name)
-    return np.array(labels.find_all(word), np.int64)
+    return listed_nodes([word], graph, kind.name)
 
 
-def listed_nodes(names: Sequence[Any], labels: Labels, graph: Graph, role: str) -> Array:
+def listed_nodes(names: Sequence[Any], graph: Graph, role: str) -> Array:
     """The indices of all whom `names` may mean. Some may be outside the graph, but not all."""
     own = {*graph.labels}
-    found = [
-        graph.to_indices([name]).tolist()
-        if name in own and not isinstance(name, str)
-        else _meant(str(name), labels)
-        for name in names
-    ]
-    strangers = [name for name, nodes in zip(names, found, strict=True) if not nodes]
-    refuse_near_misses(strangers, own - {*names})
-    if strangers and len(strangers) == len(names):
+    exact, nodes = [name for name in names if name in own], list[int]()
+    if role == "eligible":  # To bar one too many is safe, and to allow one too many is not.
+        strangers = [str(name) for name in names if name not in own]
+        refuse_near_misses(strangers, own - {*exact})
+    else:
+        texts = (str(name) for name in names if isinstance(name, str) or name not in own)
+        nodes, strangers = people_in(texts, Labels(graph.labels, loose=True))
+    if strangers and not (nodes or exact):
         raise ValueError(
             f"{strangers[0]!r} is neither a file nor a node of the graph, whose labels are like "
             f"{', '.join(map(repr, graph.labels[:3]))}"
         )
     if strangers:
-        left_out = f"Left out of {role}: {listed([*map(str, strangers)])}."
+        left_out = f"Left out of {role}: {listed(strangers)}."
         warnings.warn(f"{strangers[0]!r} is not in the graph. {left_out}", stacklevel=5)
-    return np.array([*itertools.chain(*found)], np.int64)
+    return np.array([*graph.to_indices(exact), *nodes], np.int64)
 
 
 def _known(table: Records, graph: Graph, *, warn: bool = True) -> Array:
     """Each name's node, or -1."""
-    known = (table.labels or Labels(())).find_surely(table.columns[0].names)
-    _tell_of_strangers(table, graph, known >= 0, warn=warn)
+    names = table.columns[0].names
+    known = (table.labels or Labels(())).find_surely(names)
+    strangers = [names[code] for code in np.flatnonzero(known < 0).tolist() if names[code]]
+    _tell_of_strangers(table, graph, strangers, bool((known >= 0).any()), warn=warn)
     return known
 
 
-def _tell_of_strangers(table: Records, graph: Graph, known: Array, *, warn: bool = True) -> None:
+def _tell_of_strangers(
+    table: Records, graph: Graph, strangers: list[str], some_known: bool, *, warn: bool = True
+) -> None:
     """Some names may be outside the graph, but not all."""
     column = table.columns[0]
-    codes = [code for code in np.flatnonzero(~known).tolist() if column.names[code]]
-    if codes and not known.any():
+    if strangers and not some_known:
         raise ValueError(
-            f"none of its nodes is in the graph: {column.where(codes[0])}, and the labels are "
-            f"like {', '.join(map(repr, graph.labels[:3]))}. Check its column of nodes."
+            f"none of its nodes is in the graph: {column.where(column.names.index(strangers[0]))}, "
+            f"and the labels are like {', '.join(map(repr, graph.labels[:3]))}. Check its column "
+            "of nodes."
         )
-    if codes and warn:
+    if strangers and warn:
         table.notes.warn(
-            f"{len(codes):,} of its nodes are not in the graph and are left out, such as "
-            f"{listed([column.names[code] for code in codes[:3]])}."
+            f"{len(strangers):,} of its nodes are not in the graph and are left out, such as "
+            f"{listed(strangers[:3])}."
         )
 
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from .graph import Graph
 from .load import announced, graph_name, is_file_source, load_graph, read_source
 
-_PROBABILITY = re.compile(r"(?i)prob(?!lem)|chance|likelihood|^p$|^p_")
+_PROBABILITY = re.compile(r"(?i)prob(abilit|[as]?(?![a-z]))|chance|likelihood|^p$|^p_(?!val|id)")
 _COUNTS = "it looks like counts and not probabilities"
 
 
@@ -24,22 +24,19 @@ class OwnWeights(NamedTuple):
 
 def with_own_probabilities(source: Any, seed: int) -> tuple[Graph, bool]:
     """The graph of any `source`, and whether its weights are now probabilities that it brought."""
-    if (reading := read_source(source)) is None:
-        graph = load_graph(source, seed=seed)
-    else:
+    if (reading := read_source(source)) is not None:
         own = _choose("", reading, {}, lambda options: read_source(source, **options))
         graph = load_graph(source, **own.options) if own.options else announced(reading, source)
-        if own.used:
-            return graph, True
-    for name, values in graph.arc_data.items():
-        if _PROBABILITY.search(str(name)) and values.ndim == 1 and values.dtype.kind in "iuf":
-            if not ((values >= 0) & (values <= 1)).all():
-                raise ValueError(
-                    f"the arcs' {name!r} must be a number from 0 to 1 for every arc. Mend it, or "
-                    'pass weights="uniform" to leave it out.'
-                )
-            return graph.with_weights(values), True
-    return graph, are_probabilities(graph, None)
+        return graph, own.used
+    key = probability_attribute(source)  # A `Graph` has had its weights chosen already.
+    graph = load_graph(source, seed=seed, weight=key)
+    return graph, key is not None or are_probabilities(graph, None)
+
+
+def has_other_numbers(graph: Graph) -> bool:
+    """Whether it has what a user may take for probabilities. Weights of 1 only mark the arcs."""
+    named = any(_PROBABILITY.search(str(name)) for name in graph.arc_data)
+    return named or (graph.weights is not None and bool((graph.weights != 1).any()))
 
 
 def own_weights(source: str, options: dict[str, Any]) -> OwnWeights:

@@ -4,10 +4,17 @@ import re
 import unicodedata
 from collections.abc import Hashable, Iterable
 
+from anyascii import anyascii
+
 from .numbers import whole
 
-_WRAPPING = re.compile(r"(?s).*<(\S+@\S+)>|mailto:(.+)|['\"@]*(.*?)['\",;]*")
-_PHONE = re.compile(r"\+?\(?\d[\d ()/.-]{6,}\d")
+_WRAPPING = re.compile(
+    r"""(?s)(?:"[^"]*" *|[^<>,;]*)<([^<>]+@[^<>]+)>|mailto:(.+)|['"@]*(.*?)['",;]*"""
+)
+_PHONE = re.compile(r"\(?\+?\(?\d[\d()/.-]{6,}\d")
+_FRACTION_OR_IP = re.compile(r"\d+\.\d+((\.\d{1,3}){2})?")
+# Latin letters, combining accents, and the kinds of dash, quote and invisible character.
+_HAS_A_PLAIN_FORM = re.compile(r"[\x80-\u036f\u1e00-\u1eff\u2000-\u206f\ufeff]")
 
 
 def loosely(label: object) -> str:
@@ -16,20 +23,14 @@ def loosely(label: object) -> str:
     That is its case, accents, blanks and invisible characters; quotes, an @ or a display name
     around it; a number's leading zeros and its .0; and the marks in a telephone number.
     """
-    text = str(label).casefold().strip()
-    if not text.isascii():
-        letters = unicodedata.normalize("NFKD", text.replace("\u2019", "'"))
-        text = "".join(c for c in letters if not _is_ornament(c))
+    text = unicodedata.normalize("NFKC", str(label))
+    text = _HAS_A_PLAIN_FORM.sub(lambda match: anyascii(match[0]), text).casefold().strip()
     text = "".join("".join(_WRAPPING.fullmatch(text).groups("")).split())  # type: ignore[union-attr]
     if (number := whole(re.sub(r"^\+?0*(?=\d)", "", text))) is not None:
         return str(number)
-    if _PHONE.fullmatch(text) and text.count(".") not in (1, 3):  # Not a fraction or an IP address.
-        return re.sub(r"\D", "", text).lstrip("0")
+    if _PHONE.fullmatch(text) and not _FRACTION_OR_IP.fullmatch(text):
+        text = re.sub(r"\(0\)|\D", "", text)
     return text.lstrip("0")
-
-
-def _is_ornament(char: str) -> bool:
-    return "\u0300" <= char <= "\u036f" or unicodedata.category(char) == "Cf"
 
 
 def refuse_near_misses(strangers: Iterable[object], unnamed: Iterable[Hashable]) -> None:

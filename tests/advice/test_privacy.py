@@ -15,6 +15,14 @@ SPELLINGS = [
     ("ann@x.example", "mailto:ann@x.example"),
     ("Ann Lee", "ann  lee"),
     ("Ann Lee", "Ann Lee\u200b"),
+    ("Ann Lee", "Ann Lee <ann@x.example>"),
+    ("Ann Lee", "Ann Lee (asked 3 May)"),
+    ("Ann Lee", "Ann Lee - asked"),
+    ("Ann Lee", '"Lee, Ann"'),
+    ("Søren Łuk", "Soren Luk"),
+    ("+44 7700 900123", "+44 (0)7700 900123"),
+    ("+44 7700 900123", "(+44) 7700\u2011900123"),
+    ("+14155550123", "+1.415.555.0123"),
     ("José", "Jose"),
     ("José", "JOSE\u0301"),
     ("ann_lee", "@Ann_Lee"),
@@ -60,6 +68,19 @@ def test_whom_one_entry_bars():
     assert seeds(["Ann@x.example", "ann@x.example"], "Ann@x.example") == [101]
     assert seeds(["Ann", "Bo"], "Ann; Bo") == [101]
     assert seeds([15, "1.5"], "1.5") == [15]
+    assert seeds(["Lee, Ann", "Cy"], "Lee, Ann,Cy") == [101]
+    with pytest.raises(ValueError, match="has been rounded"):
+        seeds([14155550123], "1.41556E+10")
+
+
+@pytest.mark.parametrize("mark", ";,")
+def test_recipients_that_were_pasted_from_a_mail_program(tmp_path, mark):
+    line = f"Ann Lee <ann@x.example>{mark} Zed <zed@x.example>{mark} Bo Ray <bo@x.example>"
+    (file := tmp_path / "no.txt").write_text(line)
+    for given in [line], file:
+        with pytest.warns(UserWarning, match="zed@"):
+            answer = im_gym.suggest(network("ann@x.example", "bo@x.example"), 1, exclude=given)
+        assert answer.seeds == [101]
 
 
 def test_a_near_miss_allows_nobody_and_loses_no_row():

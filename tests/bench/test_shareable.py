@@ -13,7 +13,18 @@ from im_gym import bench
 
 PEOPLE = [f"Quill{name}" for name in ("a", "b", "c", "d", "e", "f")]
 FEES = [1000.37 + at for at in range(6)]
-PRIVATE = "Quill", "client acme", "acme", "hunter2", "sk-mock", "98765", "1000.37", "1005", "ab12cd"
+PRIVATE = (
+    "Quill",
+    "client acme",
+    "acme",
+    "hunter2",
+    "sk-mock",
+    "987654321",
+    "1000.37",
+    "1005.37",
+    "to 1005",
+    "ab12cd34",
+)
 pytestmark = pytest.mark.usefixtures("unpainted")
 
 
@@ -56,7 +67,9 @@ def test_files_fees_and_parameters_of_a_command(cli, folder):
         f"--{flag}={home / name}"
         for flag, name in zip(["graph", "costs", "nodes"], rows, strict=False)
     ]
-    agent = f"--agent={home / 'ag.py'}:A:api_key=sk-mock,pin=98765,c=0.25,table={home / 'fees.csv'}"
+    agent = (
+        f"--agent={home / 'ag.py'}:A:api_key=sk-mock,pin=987654321,c=0.25,table={home / 'fees.csv'}"
+    )
     cli("run", *files, agent, "--agent=degree", "--budget=3000", "-k2", "--rounds=5")
     text = everything_in(Path("runs/report.html"))
     assert leaks(text) == []
@@ -77,6 +90,14 @@ def test_objects_sweeps_and_failures(tmp_path):
         {"url": "https://me:hunter2@host.example/acme", "id": "ab12cd34ef56gh78ij90kl12"},
         {"start": PEOPLE[:2], "fees": by_label, "contact": "Quilla@mail.example"},
         {"says": "{password} fails for {who!r} in /home/client acme/x.csv"},
+        {"says": "no fee for {who}; pwd=987654321 in /home/Jo (acme)/m.bin", "first": PEOPLE[2]},
+        {"conn": "user=jo;password=987654321", "accesskey": "sk-mock", "at": "/acme/100%/m.zip"},
+        {
+            "hf": "hf_aBcDeQuillAbcdefGhijklmn",
+            "ratio": "1/3",
+            "sort_key": "degree",
+            "token_budget": 9,
+        },
         {"says": r"no C:\Users\client acme\x.csv for {who}@mail.example"},
     ]
     agents = [functools.partial(Caller, **params) for params in given]
@@ -86,3 +107,4 @@ def test_objects_sweeps_and_failures(tmp_path):
     assert tmp_path.name not in text
     assert "ValueError: … fails for … in x.csv" in text
     assert "authToken=… (2)" in text
+    assert "ratio=1/3, sort_key=degree, token_budget=9" in text

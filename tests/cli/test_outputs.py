@@ -9,6 +9,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
+import im_gym
 from im_gym._support.outputs import LEDGER
 
 RUN = ["run", "--graph=karate", "-k1", "--rounds=5", "--agent=degree", "--out=out"]
@@ -82,6 +83,7 @@ def test_our_own_file_is_kept_while_it_is_an_input(cli):
 def test_a_single_file_replaces_only_its_like(cli, command):
     cli(*command)
     cli(*command, "--seed=1")
+    assert [*Path().glob("a*")] == [Path(command[-1])]
     put(command[-1])
     assert "is in the way" in cli(*command, status=1)
     assert Path(command[-1]).read_text() == "mine"
@@ -99,6 +101,19 @@ def test_seeds_that_the_user_has_worked_on_stay(cli):
         assert "is in the way" in cli(*SUGGEST, name, status=1)
 
 
+def test_an_edited_suggestion_is_kept_beside_the_new_one(cli):
+    cli(*SUGGEST, "a.csv")
+    put("a.csv", edited := Path("a.csv").read_text() + "Zed,called on Monday\n")
+    cli(*SUGGEST, "a.csv")
+    assert [each.read_text() for each in Path().glob("a-earlier-*.csv")] == [edited]
+
+
+def test_python_does_not_save_over_what_it_has_read(cli):
+    im_gym.suggest("karate", 1).save("last.csv")
+    with pytest.raises(ValueError, match="would overwrite an input"):
+        im_gym.suggest("karate", 1, exclude=Path("last.csv")).save("last.csv")
+
+
 def test_reproduce_asks_before_it_plays(cli):
     put("reproduction/tables/claims.md")
     assert "claims.md is in the way" in cli("reproduce", "--quick", status=1)
@@ -110,10 +125,12 @@ def test_what_a_release_without_a_ledger_wrote_is_renewed_and_nothing_is_lost(cl
         archive.extractall()
     put("study/tables/scores.tex", "edited")
     put("study/tables/profile.md")
+    put("study/rounds.csv", noted := Path("study/rounds.csv").read_text() + "a note\n")
     cli("report", "study")
     cli(*RUN, "--out=study")
     assert "toprule" in Path("study/tables/scores.tex").read_text()
     assert {b"edited", b"mine"} <= {*contents("study").values()}
+    assert [each.read_text() for each in Path("study/earlier").glob("rounds*")] == [noted]
     assert not [*Path("study/figures").glob("sweep*")]
     for kind in "csv", "json", "xlsx", "html":
         cli(*SUGGEST, f"seeds.{kind}")

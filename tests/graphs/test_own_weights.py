@@ -69,7 +69,7 @@ def test_toml_follows_the_same_rule(chain, tmp_path, header, value, settings, no
 @pytest.mark.parametrize("header", ["from,to,probability\n", "from,to,chance\n", ""])
 def test_python_plays_the_probabilities_of_a_file_and_of_any_object(chain, header):
     chain(header, 0.9)
-    objects = [pd.read_csv("edges.csv"), im_gym.load_graph("edges.csv")] * bool(header)
+    objects = [pd.read_csv("edges.csv")] * bool(header) + [im_gym.Graph(2, [(0, 1)], [0.9])]
     for graph in "edges.csv", nx.DiGraph([(0, 1, {"p": 0.9, "weight": 4})]), *objects:
         env = gym.make("im_gym/InfluenceMax-v0", graph=graph, k=1).unwrapped
         env.reset(options={"instance_seed": 1})
@@ -79,10 +79,21 @@ def test_python_plays_the_probabilities_of_a_file_and_of_any_object(chain, heade
     assert im_gym.InfluenceMaxEnv("edges.csv", weights="uniform", k=1).truth.weights.max() < 0.1
 
 
+def test_the_weights_that_a_user_chose_win():
+    frame = pd.DataFrame({"from": [0], "to": [1], "probability": [0.5], "boosted": [0.9]})
+    boosted = im_gym.load_graph(frame, weight="boosted")
+    assert im_gym.InfluenceMaxEnv(boosted, k=1).truth.weights.tolist() == [0.9]
+    with pytest.warns(UserWarning, match="no probabilities as its weights"):
+        env = im_gym.InfluenceMaxEnv(im_gym.load_graph(frame, weight=False), k=1)
+    assert env.truth.weights[0] < 0.1
+    others = nx.DiGraph([(0, 1, {"probation": 0.9, "p_value": 0.9, "p_id": 7, "probe_count": 3})])
+    assert im_gym.InfluenceMaxEnv(others, k=1).truth.weights[0] < 0.1
+
+
 def test_counts_are_not_played_and_a_bad_probability_is_refused():
-    with pytest.warns(UserWarning, match="do not look like probabilities"):
+    with pytest.warns(UserWarning, match="no probabilities as its weights"):
         assert im_gym.InfluenceMaxEnv(nx.karate_club_graph()).truth.weights.max() < 0.1
-    with pytest.raises(ValueError, match="'p' must be a number from 0 to 1 for every arc"):
+    with pytest.raises(ValueError, match="has no attribute 'p'"):
         im_gym.InfluenceMaxEnv(nx.DiGraph([(0, 1, {"p": 0.5}), (1, 2, {})]), k=1)
 
 

@@ -29,14 +29,18 @@ _OPTIONS = {
     "reading",
     "nodes",
 }
+_NAMES = {"agent", "model", "reward", "feedback", "weights"}  # These are never people.
 _SECRET = re.compile(
-    r"\b(\w*(apikey|token|secret|password|passwd)|key|pass(phrase|code)?|pwd|pin|credentials?"
-    r"|auth|authorization|bearer|cookie|dsn|signature)\b"
+    r"secret|passw|passphrase|credential|authoriz|bearer|cookie"
+    r"|(token|(?<!sort )(?<!cache )key|\b(pass|passcode|pwd|pin|auth|dsn|signature))( id)?$"
 )
 _QUOTED = r"""(?<!\w)('[^']*'|"[^"]*")"""
-_ADDRESS = r"\w+://\S+|[^\s(=]*@[^\s),]+"
-_TOKEN = r"(?=[\w-]*\d[a-zA-Z][\w-]*\d[a-zA-Z])[\w-]{20,}"
-_FOLDERS = r"""(?<![^\s(=])(([A-Za-z]:|~|\.*)[\\/][^:;,()]*|\S+(?=[\\/]\S+\.[a-z]))[\\/]"""
+_ADDRESS = r"\w+://\S+|[^\s(=]*@([^\s),]+\.[a-zA-Z]+|[a-zA-Z]\w*)"
+# A long word with three capitals, or with digits in three places. A part of a path is none.
+_TOKEN = r"(?<![\w/.:\\-])(?=([\w/+-]*?[A-Z]){3}|(\w*?\d+[a-z]){3})[\w/+-]{20,}=*(?![\w/.\\-])"
+_FOLDERS = r"(?<![^\s(=])(([A-Za-z]:|~|\.*)[\\/][^:;]*|\S+(?=[\\/]\S+\.[a-z]))[\\/]"
+_NO_PATH = re.compile(r"[\d.]+/[\d.]+|%[a-zA-Z].*")  # A fraction, or a format of dates.
+_ABOUT_CODE = "AttributeError", "ImportError", "ModuleNotFoundError", "NameError"
 _MOST_NUMBERS = 4  # As the widths of a network's layers are.
 
 
@@ -90,19 +94,19 @@ def _distinct(values: Iterable[Any]) -> list[Any]:
 
 def _is_secret(key: str) -> bool:
     words = re.sub(r"[\W\d_]+|(?<=[a-z])(?=[A-Z])", " ", key)
-    return bool(_SECRET.search(words.lower()))
+    return bool(_SECRET.search(words.lower().strip()))
 
 
 class _Censor:
     """It remembers the texts that it has hidden, as an error may repeat them."""
 
     def __init__(self, results: Stored) -> None:
-        self._objects, self._hidden = results.objects, dict[str, str]()
-        if len(results.failures):
-            seeds = results.runs.reindex(columns=["last_seeds", "reference_seeds"])
-            lists = map(json.loads, {each for each in seeds.to_numpy().flat if each == each})
-            labels = (label for each in lists for label in each if isinstance(label, str))
-            self._hidden = dict.fromkeys(labels, HIDDEN)
+        self._objects, runs = results.objects, results.runs
+        # Earlier results do not list the people that a run mentions, but their seeds are some.
+        columns = ["people", *["last_seeds", "reference_seeds"] * bool(len(results.failures))]
+        cells = {each for name in columns if name in runs for each in runs[name].dropna()}
+        labels = (label for cell in cells for label in json.loads(cell))
+        self._hidden = {label: HIDDEN for label in labels if isinstance(label, str)}
 
     def agent(self, spec: dict[str, Any]) -> dict[str, Any]:
         """A label that was made from the parameters is made again from what is shown of them."""
@@ -146,6 +150,7 @@ class _Censor:
             return HIDDEN
         if isinstance(value, str):
             shown = self._object(key, value) if value in self._objects else _text(value)
+            shown = self._hidden.get(value, shown) if key not in _NAMES else shown
             self._hidden |= {value: shown} if shown != value else {}
             return shown
         return self._several(key, value) if isinstance(value, list | dict) else value
@@ -168,26 +173,33 @@ class _Censor:
             key in _DATA or words.count(",") >= _MOST_NUMBERS
         ):
             words = "<values>"
-        words = re.sub(
-            r"(\w+)=[^,)]+", lambda m: f"{m[1]}={HIDDEN}" if _is_secret(m[1]) else m[0], words
-        )
         return self._prose(words) + mark
 
     def error(self, text: str) -> str:
         """A failure's message, with its log's place within the folder."""
         pointer = LOG_POINTER.search(text)
         log = f"; see logs/{PureWindowsPath(pointer[0]).name}" if pointer else ""
-        return self._prose(LOG_POINTER.sub("", text)) + log
+        return self._prose(LOG_POINTER.sub("", text), quotes=text.startswith(_ABOUT_CODE)) + log
 
-    def _prose(self, text: str) -> str:
+    def _prose(self, text: str, *, quotes: bool = False) -> str:
         for private in sorted(self._hidden, key=len, reverse=True):
             if private in text:
                 shown = self._hidden[private].replace("\\", "\\\\")
                 text = re.sub(rf"(?<!\w){re.escape(private)}(?!\w)", shown, text)
-        return re.sub(_FOLDERS, "", re.sub(f"{_QUOTED}|{_ADDRESS}|{_TOKEN}", HIDDEN, text))
+        text = text if quotes else re.sub(_QUOTED, HIDDEN, text)
+        text = re.sub(f"{_ADDRESS}|{_TOKEN}", HIDDEN, _without_secrets(text))
+        return re.sub(_FOLDERS, "", text)
+
+
+def _without_secrets(text: str) -> str:
+    def hide(match: re.Match[str]) -> str:
+        return f"{match[1]}={HIDDEN}" if _is_secret(match[1]) else match[0]
+
+    return re.sub(r"(\w+) ?= ?[^\s,;)]+", hide, text)
 
 
 def _text(text: str) -> str:
     """Of a path, only the file's name. An address or a key is hidden, whatever it is called."""
-    name = text if "://" in text or "%" in text else PureWindowsPath(text).name
-    return HIDDEN if re.search(f"{_ADDRESS}|^{_TOKEN}$", name) else name or text
+    name = text if _NO_PATH.fullmatch(text) else PureWindowsPath(text).name or text
+    private = "://" in text or re.search(_TOKEN, text) or _without_secrets(text) != text
+    return HIDDEN if private or re.search(_ADDRESS, name) else name

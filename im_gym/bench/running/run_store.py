@@ -61,6 +61,8 @@ class RunStore:
             return record, None
         if facts := self._shipped.find(run):
             return record | {"status": "done", "stored": True} | facts, None
+        if people := _people_in(job, f"{job.params.values} {self._errors.get(job.key, '')}"):
+            record["people"] = json.dumps(people, ensure_ascii=False)
         record["log"] = _log_name(job) if (self._out / _log_name(job)).exists() else None
         if stored := self._checkpoints.find(job):
             # The worker's word on the defaults counts, as it imported the class afresh.
@@ -96,6 +98,12 @@ class RunStore:
             "runs": [*(record for record, _ in runs), *map(self.record, validation)],
         }
         write_results(self._out, header, [run for run in runs if run[1] is not None])
+
+
+def _people_in(job: Job, text: str) -> list[str]:
+    """The labels that stand in what a user's code was given or has said, for a report to hide."""
+    labels = () if job.is_built_in else getattr(job.setting.graph, "labels", ())
+    return [label for label in labels if isinstance(label, str) and label[1:] and label in text]
 
 
 def _log_name(job: Job) -> str:

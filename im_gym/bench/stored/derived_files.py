@@ -30,15 +30,16 @@ def table_names(table: str) -> list[str]:
 
 
 def _unlisted(folder: Path) -> Iterator[str]:
-    """Without a ledger, the page vouches for the figures that it embeds, and for whole tables."""
+    """Without a ledger, ours are the page, the figures that it embeds, and whole tables."""
     if (folder / ROUNDS).is_file():
         with (folder / ROUNDS).open("rb") as file:
             if file.readline().rstrip().removesuffix(b",expected_regret") == _ROUNDS_HEADING:
                 yield ROUNDS
     page = (folder / PAGE).read_bytes() if (folder / PAGE).is_file() else b""
-    if b": im-gym report</title>" not in page:
+    if b": im-gym report</title>" in page:
+        yield PAGE
+    elif page or not (folder / "results.parquet").is_file():
         return
-    yield PAGE
     for picture in (folder / "figures").glob("*.png"):
         if b"," + base64.b64encode(picture.read_bytes()) + b'"' in page:
             yield from (f"figures/{picture.stem}.{suffix}" for suffix in ("png", "pdf"))
