@@ -41,18 +41,18 @@ class FailsOnce(RandomAgent):
 """
 
 
-def world_digest(task):
+def world_digest(task, precision="<f8"):
     """Of the instance, and of all that `step` gives for fixed seeds and actions."""
     digest = hashlib.sha256()
     for instance_seed, seed in (0, 0), (3, 11):
         env = gym.make(f"im_gym/{task}", instance_seed=instance_seed, feedback="edge").unwrapped
         graph, k = env.problem.graph, env.problem.k
         digest.update(repr((graph.checksum, k, env.problem.rounds)).encode())
-        digest.update(env.truth.weights.astype("<f8").tobytes())
+        digest.update(env.truth.weights.astype(precision).tobytes())
         if points := getattr(env.truth, "change_points", None):
             digest.update(repr(points).encode())
             for phase in env.truth.campaign.timeline.phases:
-                digest.update(phase.weights.astype("<f8").tobytes())
+                digest.update(phase.weights.astype(precision).tobytes())
         env.reset(seed=seed)
         for t in range(25):
             # The hubs, and then nodes from all over the graph.
@@ -355,6 +355,7 @@ def record():
     from im_gym.tasks import TASKS
 
     expected = {"worlds": {task: world_digest(task) for task in TASKS}}
+    expected["rounded worlds"] = {task: world_digest(task, "<f4") for task in TASKS}
     kinds = "campaigns", "estimates", "wrapped", "batches", "observers", "models", "values"
     expected |= {kind: {} for kind in kinds}
     campaigns = dict(_campaigns())

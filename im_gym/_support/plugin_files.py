@@ -59,7 +59,7 @@ def _restore(name: str, carried: tuple[str, dict[str, bytes]] | None) -> Carried
             scratch = tempfile.mkdtemp(prefix="im-gym-")
             atexit.register(shutil.rmtree, scratch, ignore_errors=True)
             path = Files(*carried).place(Path(scratch))
-        _carried[Path(carried[0], path.name)] = _execute(name, Files.read(path))
+        _carried[Path(carried[0], path.name).resolve()] = _execute(name, Files.read(path))
     return CarriedSource(name)
 
 

@@ -104,8 +104,10 @@ def test_prints_are_shown_and_kept_and_an_error_points_to_them(folder):
 @pytest.mark.parametrize("fork", [False, True] if isolation._FORK else [False])
 def test_no_state_passes_between_runs_of_a_copy_behind_a_symlink(folder, monkeypatch, fork):
     (folder / "real").mkdir()
-    (folder / "link").symlink_to(folder / "real")
-    monkeypatch.setattr(tempfile, "tempdir", str(folder / "link"))
+    temporary = folder / "real"
+    if os.name == "posix":  # Windows lets only some users make a link.
+        (temporary := folder / "link").symlink_to(folder / "real")
+    monkeypatch.setattr(tempfile, "tempdir", str(temporary))
     monkeypatch.setattr(isolation, "_FORK", fork)
     plan = Plan(Experiment([KARATE], [AgentSpec("mine.py:Mine")]))
     task, agent = plan.pairs[0]

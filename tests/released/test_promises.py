@@ -4,6 +4,7 @@ import gzip
 import json
 import pickle
 import shutil
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -57,7 +58,15 @@ def unpickle(folder, name):
     return pickle.loads(gzip.decompress((folder / "pickles" / f"{name}.pickle.gz").read_bytes()))
 
 
+@each("rounded worlds")
+def test_a_published_task_has_the_same_rounds_on_any_system(request, folder, name, expected):
+    if downloads(TASKS[name].settings):
+        request.getfixturevalue("data_folder")
+    assert recordings.world_digest(name, "<f4") == expected
+
+
 @each("worlds")
+@pytest.mark.skipif(sys.platform != "linux", reason="a weight's last digit follows the C library")
 def test_a_published_task_keeps_its_worlds(request, folder, name, expected):
     if downloads(TASKS[name].settings):
         request.getfixturevalue("data_folder")

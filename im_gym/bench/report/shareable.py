@@ -63,7 +63,10 @@ def shareable(results: Stored) -> Stored:
         return table.assign(**{kind: table[kind].map(new) for kind, new in names.items()})
 
     runs = renamed(results.runs)
-    params = {text: json.dumps(censor.table(json.loads(text))) for text in runs["params"].unique()}
+    params = {
+        text: json.dumps(censor.table(json.loads(text)), ensure_ascii=False)
+        for text in runs["params"].unique()
+    }
     errors = runs["error"].map(censor.error, na_action="ignore")
     return replace(
         results,
