@@ -159,7 +159,8 @@ class _Fingerprinter(cloudpickle.Pickler):  # type: ignore[misc]
             return value.encode("utf-8", "surrogatepass") + b"."
         if type(value) in (set, frozenset) and all(type(item) is str for item in value):
             return [type(value), sorted(value)]
-        if type(value) is dict and "__package__" in value and any(key in value for key in _PLACES):
+        namespace = type(value) is dict and ("__package__" in value or "__module__" in value)
+        if namespace and any(key in value for key in _PLACES):  # A module's, or a class's.
             return [[key, item] for key, item in value.items() if key not in _PLACES]
         return self._code(value) if isinstance(value, CodeType) else None
 

@@ -7,7 +7,7 @@ import pytest
 
 import im_gym
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*not in the graph")
+pytestmark = pytest.mark.filterwarnings("ignore:.*(not in the graph|is no number)")
 SPELLINGS = [
     ("ann@x.example", "Ann@X.example"),
     ("ann@x.example", " ann@x.example\u00a0"),
