@@ -8,6 +8,7 @@ from anyascii import anyascii
 
 from .numbers import whole
 
+_PLAIN = re.compile(r"[1-9][0-9]*|[a-zA-Z][a-zA-Z0-9_.@-]*")
 _WRAPPING = re.compile(
     r"""(?s)(?:"[^"]*" *|[^<>,;]*)<([^<>]+@[^<>]+)>|mailto:(.+)|['"@]*(.*?)['",;]*"""
 )
@@ -23,7 +24,9 @@ def loosely(label: object) -> str:
     That is its case, accents, blanks and invisible characters; quotes, an @ or a display name
     around it; a number's leading zeros and its .0; and the marks in a telephone number.
     """
-    text = unicodedata.normalize("NFKC", str(label))
+    if _PLAIN.fullmatch(text := str(label)):  # As most are, which saves seconds on a million.
+        return text.lower()
+    text = unicodedata.normalize("NFKC", text)
     text = _HAS_A_PLAIN_FORM.sub(lambda match: anyascii(match[0]), text).casefold().strip()
     text = "".join("".join(_WRAPPING.fullmatch(text).groups("")).split())  # type: ignore[union-attr]
     if (number := whole(re.sub(r"^\+?0*(?=\d)", "", text))) is not None:
