@@ -100,13 +100,14 @@ def suggest(
     logs = {"cascades": cascades, "contacts": contacts}
     logs = {name: source for name, source in logs.items() if source is not None}
     if option := log_option(model):  # The backtest replays the log, and the fit is IC's.
-        if not logs and option not in options:
-            raise ValueError(f"this model needs a log: give {option}= (--{option})")
-        logs, model = logs or {option: options.pop(option)}, "ic"
-        weights = None if option == "cascades" else weights  # A replay takes none.
-        reading = (
-            {option: options.pop("reading"), **(reading or {})} if "reading" in options else reading
-        )
+        model = "ic"
+        if not logs:
+            if option not in options:
+                raise ValueError(f"this model needs a log: give {option}= (--{option})")
+            logs = {option: options.pop(option)}
+            weights = None if option == "cascades" else weights  # A replay takes none.
+        if "reading" in options:
+            reading = {option: options.pop("reading"), **(reading or {})}
     _check_sources([*logs], weights, history, method, rounds)
     told, table = Reading(reading, INPUTS), NodeTable(nodes, [values, *_costs(constraint)])
     given = {**(graph_options or {}), **told.use("graph")}

@@ -74,8 +74,9 @@ class Competition(ParallelEnv):  # type: ignore[misc]
             # Libraries keep the spaces, so each stays the same object for as long as it fits.
             observations = observation_space(problem)
             if self.observation_spaces.get(seat) != observations:
+                rng = getattr(self.action_spaces.get(seat), "np_random", None)
                 self.observation_spaces[seat] = observations
-                self.action_spaces[seat] = seed_space(problem)
+                self.action_spaces[seat] = seed_space(problem, rng)
             elif isinstance(actions := self.action_spaces[seat], ConstrainedSeeds):
                 actions.constraint = own_copy(problem.constraint) or actions.constraint
 

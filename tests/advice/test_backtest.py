@@ -145,6 +145,8 @@ def test_a_replay_needs_no_weights(command):
     words = "--graph", "edges.csv", "-k", "1", "--model", "replay"
     assert "log-greedy" in command(*words, "--cascades", "log.csv").stdout
     assert "needs a log" in command(*words, status=1).stderr
+    with pytest.raises(ValueError, match="or weights, but not both"):
+        im_gym.suggest(GRAPH, 1, model="replay", cascades=log, weights=0.1)
     for weights in None, "uniform":
         options = {"model": "replay", "model_options": {"cascades": log}, "weights": weights}
         answer = im_gym.suggest(GRAPH, 1, **options)

@@ -167,6 +167,16 @@ def test_the_spaces_stay_the_same_objects_and_follow_the_instance():
     assert all(game.problem.constraint([*{*spaces[0].sample()}]) for _ in range(50))
 
 
+def test_a_seeded_action_space_stays_seeded_on_a_graph_of_another_size():
+    def samples():
+        game = parallel_env(graph="karate", k=3)
+        game.action_space("player_0").seed(0)
+        game.reset(options={"instance_seed": 1, "graph": "kronecker"})
+        return [game.action_space("player_0").sample().tolist() for _ in range(5)]
+
+    assert samples() == samples()
+
+
 @pytest.mark.filterwarnings("ignore:PettingZoo in TorchRL")
 def test_torchrl_rolls_out_a_whole_game():
     from torchrl.envs import PettingZooWrapper
