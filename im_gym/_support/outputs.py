@@ -83,6 +83,13 @@ def write_single(path: Path, content: bytes, is_its_like: Callable[[bytes], obje
         write_bytes(marks / _digest(content), b"")
 
 
+def keep_earlier(folder: Path, name: str) -> None:
+    """Put a copy of the file `name` into the folder's `earlier/`."""
+    path, stem = folder / name, Path(name).with_suffix("").as_posix()
+    copy = f"earlier/{stem}-{path.stat().st_mtime_ns}{path.suffix}"
+    write_bytes(folder / copy, path.read_bytes())
+
+
 class OutputFolder:
     """A folder with a ledger of the content of each file that im-gym wrote there.
 
@@ -113,15 +120,15 @@ class OutputFolder:
         """
         self.require_free(files)
         own, folder = self._own_files(), self._folder
-        changed = {name: new for name, new in files.items() if own.get(name) != _digest(new)}
+        new = {name: _digest(content) for name, content in files.items()}
+        changed = {name: files[name] for name in files if own.get(name) != new[name]}
         outdated = [name for name in own if name.startswith(replacing) and name not in files]
         for name in own.keys() & {*changed, *outdated}:
             with _naming(folder / name):
                 (folder / name).open("r+b").close()
-        new = {name: _digest(content) for name, content in files.items()}
         for name in self._unlisted & own.keys():
             if own[name] != new.get(name):
-                self._keep_copy(name)
+                keep_earlier(folder, name)
         self._record(own, new)  # Until all are written, it vouches for the old and for the new.
         for name, content in changed.items():
             write_bytes(folder / name, content)
@@ -136,11 +143,6 @@ class OutputFolder:
         present = ((name, path) for name, path in paths.items() if path.is_file())
         contents = ((name, path.read_bytes()) for name, path in present if not _is_input(path))
         return {name: _digest(each) for name, each in contents if self._is_ours(name, each)}
-
-    def _keep_copy(self, name: str) -> None:
-        path, stem = self._folder / name, Path(name).with_suffix("").as_posix()
-        copy = f"earlier/{stem}-{path.stat().st_mtime_ns}{path.suffix}"
-        write_bytes(self._folder / copy, path.read_bytes())
 
     def _record(self, *tables: dict[str, str]) -> None:
         names = sorted({name for table in tables for name in table})

@@ -86,6 +86,8 @@ def _forget_other_helpers(files: Files) -> None:
     """Drop earlier files' helper modules that would hide those of `files`, or that have changed."""
     loaded, folder = list(sys.modules.items()), Path(files.folder)
     earlier = [files_of(name) for name, _ in loaded if name.startswith(_PREFIX)]
+    if not any(earlier):
+        return
     tops: dict[str, set[str]] = {}  # By earlier folder: the names that are out of date there.
     beside = {entry.name.removesuffix(".py") for entry in folder.iterdir() if _is_module(entry)}
     for other in filter(None, earlier):

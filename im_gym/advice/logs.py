@@ -15,7 +15,7 @@ from .._support.types import Array
 from ..cascades import Cascades, Contacts
 from ..cascades.contacts import arcs_followed
 from ..cascades.fitting import Fit
-from ..cascades.precedence import Precedences, check_influence, precedences
+from ..cascades.precedence import check_influence, precedences
 from ..cascades.ties import MOST_TIED, tied_share, untied
 from ..diffusion.contacts import ContactLog
 from ..diffusion.hashing import draw_keys
@@ -118,7 +118,7 @@ class CascadeLog(Log):
 
     def check_influence(self) -> None:
         """Raise if the word cannot have passed anywhere, as when the arcs are reversed."""
-        check_influence(self._replayed, self._found)
+        check_influence(self._replayed, self._events.graph.m)
 
     def split(self) -> tuple[Log, Log]:
         log = self._log
@@ -140,13 +140,9 @@ class CascadeLog(Log):
         return untied(counted) if self._coarse else counted
 
     @cached_property
-    def _found(self) -> Precedences:
-        return precedences(self._replayed)
-
-    @cached_property
     def _events(self) -> IndependentCascade:
         """A node for each event, and a sure arc wherever the word may have passed."""
-        found = self._found
+        found = precedences(self._replayed)
         graph = Graph(self._replayed.events, np.column_stack([found.sources, found.events]))
         return IndependentCascade(graph, np.ones(graph.m))
 

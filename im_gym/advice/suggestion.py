@@ -112,8 +112,7 @@ class Suggestion:
 
         It replaces an earlier suggestion's file, and no other.
         """
-        path = Path(path)
-        require_room(path)
+        suffix = _suffix(path := Path(path))
         writers = {
             ".csv": lambda: csv_file(self._standalone_table()),
             ".json": lambda: self.to_json().encode(),
@@ -121,7 +120,7 @@ class Suggestion:
             ".xlsx": self._workbook,
         }
         with guarding_inputs(map(Path, self._inputs)):
-            write_single(path, writers[path.suffix.lower()](), _SIGNS[path.suffix.lower()])
+            write_single(path, writers[suffix](), _SIGNS[suffix])
 
     def _workbook(self) -> bytes:
         import pandas as pd
@@ -177,9 +176,13 @@ class Suggestion:
 
 def require_room(path: Path) -> None:
     """Raise unless a suggestion can be saved as `path`."""
-    if path.suffix.lower() not in _SIGNS:
+    require_replaceable(path, _SIGNS[_suffix(path)])
+
+
+def _suffix(path: Path) -> str:
+    if (suffix := path.suffix.lower()) not in _SIGNS:
         raise ValueError(f"the file (--out) must end in one of {', '.join(_SIGNS)}, but is {path}")
-    require_replaceable(path, _SIGNS[path.suffix.lower()])
+    return suffix
 
 
 def _cells(table: Any) -> Any:

@@ -17,6 +17,7 @@ from ..graphs import load_graph
 from ..graphs.own_weights import with_own_probabilities
 from .config import parse_agent, task_title, task_with_own_weights
 from .experiment import AgentSpec, Experiment, TaskSpec, as_plain, lasting, named_tasks
+from .report.names import unused
 from .results import Results, play_and_load
 from .running.families import is_family
 from .running.rivals import among_rivals
@@ -136,7 +137,7 @@ def _tasks(tasks: Any, sweep: Sweep, agents: list[AgentSpec], travels: bool) -> 
         elif isinstance(task, Mapping):
             settings = dict(task)
             name, own = settings.pop("name", None), sweep | parse_sweep(settings.pop("sweep", {}))
-            name = _free(_title(settings, own), taken) if name is None else str(name)
+            name = unused(_title(settings, own), taken) if name is None else str(name)
             starts = [(name, settings, TaskSpec(name, {}))]
         else:
             raise ValueError(
@@ -157,11 +158,6 @@ def _title(settings: dict[str, Any], sweep: Sweep) -> str:
         size = load_graph(graph, **settings.get("graph_options", {})).n
         parts["graph"] = own if isinstance(own, str) and own else f"{size:,} nodes"
     return task_title(as_plain(parts, False), sweep)
-
-
-def _free(stem: str, taken: set[str]) -> str:
-    names = stem, *(f"{stem} ({number})" for number in range(2, len(taken) + 2))
-    return next(name for name in names if name not in taken)
 
 
 def _is_a_graph(source: Any) -> bool:

@@ -33,7 +33,7 @@ def fit_weights(cascades: Cascades) -> Graph:
     if not isinstance(cascades, Cascades):
         raise ValueError(f"give what load_cascades returns, not a {type(cascades).__name__}")
     fit = Fit(cascades)
-    check_influence(cascades, fit.found)
+    check_influence(cascades, fit.cases)
     return cascades.graph.with_weights(fit.weights)
 
 
@@ -42,7 +42,7 @@ class Fit:
 
     Attributes:
         weights: `(m,)`.
-        found: What they were fitted to.
+        cases: How many precedences they were fitted to.
     """
 
     @progress.step("Fitting the probabilities")
@@ -58,7 +58,8 @@ class Fit:
                 stacklevel=4,
             )
             self._log, self._timed = untied(log), False
-        self.found = found = self._precedences(self._log)
+        found = self._precedences(self._log)
+        self.cases = len(found.arcs)
         self.weights = _maximize(log.graph, found, None, _MOST_SWEEPS)
 
     def halves(self, pairs: int, rng: np.random.Generator) -> Iterator[Array]:

@@ -44,12 +44,13 @@ def precedences(log: Cascades, *, ties: bool = False) -> Precedences:
     return Precedences(starts, arcs, sources, events, delays, acted - both)
 
 
-def check_influence(log: Cascades, found: Precedences) -> None:
-    """Refuse a log without precedences in which neighbours act together, as it is misread."""
-    if len(found.arcs) or not log.graph.m:
+def check_influence(log: Cascades, count: int) -> None:
+    """Refuse a log whose `count` of precedences is 0 though neighbours act together in it."""
+    if count or not log.graph.m:
         return
     cause = "in no cascade does an arc's source act strictly before its target"
-    if (found.failures < np.bincount(log.nodes, minlength=log.graph.n)[log.graph.sources]).any():
+    acted = np.bincount(log.nodes, minlength=log.graph.n)[log.graph.sources]
+    if (precedences(log).failures < acted).any():
         raise ValueError(
             f"the log shows no influence, though neighbours act in the same cascades: {cause}. "
             "Check that its times are not all tied, and the arcs' direction."

@@ -129,7 +129,8 @@ class ReplayedLog(SearchModel, search=_follow):
         most = min(len(pool), held or len(pool))
         what = f"bundle, with {most:,} cascades to draw from,"
         bundle = checks.integer(what, min(log.bundle, most) if bundle is None else bundle, 1, most)
-        check_influence(log, found := precedences(log))
+        found = precedences(log)
+        check_influence(log, len(found.arcs))
         table = graph.offsets.copy(), graph.targets.copy(), found.starts, found.arcs, pool, bundle
         super().__init__(graph, table)
         drawn = np.repeat(np.isin(np.arange(len(log)), pool), np.diff(found.starts))

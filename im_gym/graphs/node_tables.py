@@ -33,13 +33,15 @@ def _whole_lines(
     text: bytes, labels: Labels | None, options: Options, notes: Notes
 ) -> list[Column] | None:
     """Whole lines are tried first, as a label may hold a blank or a comma."""
+    if labels is None:
+        return None
     lines = [line.strip(" \t,;") for line in text.decode().split("\n")]
     rows = [at for at in range(options.skip or 0, len(lines)) if lines[at]]
     if rows and options.header is None and not options.is_label(lines[rows[0]]):
         rows = rows[is_called(lines[rows[0]], _KEY) :]
-    strangers = [lines[at] for at in rows if labels is None or lines[at] not in labels]
+    strangers = [lines[at] for at in rows if lines[at] not in labels]
     pasted = any(re.search(r"<\S+@\S+>[,;]", line) for line in strangers)  # From a mail program.
-    if labels is None or (strangers and len(strangers) == len(rows) and not pasted):
+    if strangers and len(strangers) == len(rows) and not pasted:
         return None
     # A line that is no label is someone outside the graph, unless it is a row of a table.
     for line in () if pasted else strangers:

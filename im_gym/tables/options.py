@@ -69,9 +69,8 @@ class Options:
         """An option as a remedy for this input, in Python and on the command line."""
         text = ",".join(map(str, value)) if isinstance(value, tuple) else str(value)
         flag = f"{self.subject}:{name}={text}"
-        flag = (
-            flag if re.fullmatch(r"[\w:=.,/-]+", flag) else f'"{flag}"'
-        )  # For any system's shell.
+        if not re.fullmatch(r"[\w:=.,/-]+", flag):
+            flag = f'"{flag}"'  # Double quotes work in any system's shell.
         if self.loader:
             return f"{self.loader}(..., {name}={value!r}) (--reading {flag})"
         return f"reading={ {self.subject: {name: value}}!r} (--reading {flag})"

@@ -3,7 +3,9 @@
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
+from itertools import chain
+from typing import Any
 
 from anyascii import anyascii
 
@@ -26,6 +28,12 @@ def distinct(
         for alike in clashes:
             short |= {name: f"{short[name]} ({at})" for at, name in enumerate(alike, 1)}
     return short
+
+
+def unused(name: Any, taken: Collection[Any]) -> Any:
+    """`name` or, if that is taken, the first of `name (2)`, `name (3)` and so on that is not."""
+    numbered = (f"{name} ({number})" for number in range(2, len(taken) + 2))
+    return next(each for each in chain([name], numbered) if each not in taken)
 
 
 def spelled_with(text: str, has: Callable[[str], bool]) -> str:

@@ -14,6 +14,7 @@ import pandas as pd
 
 from ..stored.results_file import Stored
 from .failures import LOG_POINTER
+from .names import unused
 
 HIDDEN = "…"
 
@@ -90,8 +91,7 @@ def _renamed(old: list[Any], new: list[Any], key: str) -> dict[str, str]:
 def _distinct(values: Iterable[Any]) -> list[Any]:
     kept: list[Any] = []
     for value in values:
-        numbered = (f"{value} ({number})" for number in range(2, len(kept) + 2))
-        kept.append(next(each for each in (value, *numbered) if each not in kept))
+        kept.append(unused(value, kept))
     return kept
 
 

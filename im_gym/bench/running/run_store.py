@@ -29,6 +29,7 @@ class RunStore:
         self._experiment, self._out, self._logs = experiment, out, logs
         self._checkpoints, self._shipped = Checkpoints(checkpoints), ShippedRuns(experiment)
         self._errors: dict[tuple[str, ...], str] = {}
+        self._people: dict[tuple[str, str], list[str]] = {}
 
     def awaits(self, run: Run) -> bool:
         """Whether it is still to be played."""
@@ -61,7 +62,7 @@ class RunStore:
             return record, None
         if facts := self._shipped.find(run):
             return record | {"status": "done", "stored": True} | facts, None
-        if people := _people_in(job, f"{job.params.values} {self._errors.get(job.key, '')}"):
+        if people := self._people_in(job):
             record["people"] = json.dumps(people, ensure_ascii=False)
         record["log"] = _log_name(job) if (self._out / _log_name(job)).exists() else None
         if stored := self._checkpoints.find(job):
@@ -73,6 +74,17 @@ class RunStore:
         return record | {"id": job.id} | (
             {"status": "failed", "error": error} if error else {}
         ), None
+
+    def _people_in(self, job: Job) -> list[str]:
+        """The labels in what a user's code was given or has said, for a report to hide."""
+        if job.is_built_in:
+            return []
+        text = f"{job.params.values} {self._errors.get(job.key, '')}"
+        if (key := (job.setting.graph_digest, text)) not in self._people:  # It reads every label.
+            labels = getattr(job.setting.graph, "labels", ())
+            names = (label for label in labels if isinstance(label, str) and label[1:])
+            self._people[key] = [name for name in names if name in text]
+        return self._people[key]
 
     def mismatched_instances(self, reported: list[Run]) -> set[tuple[str, int]]:
         """The tasks and seeds on which runs played here contradict the shipped ones."""
@@ -98,12 +110,6 @@ class RunStore:
             "runs": [*(record for record, _ in runs), *map(self.record, validation)],
         }
         write_results(self._out, header, [run for run in runs if run[1] is not None])
-
-
-def _people_in(job: Job, text: str) -> list[str]:
-    """The labels that stand in what a user's code was given or has said, for a report to hide."""
-    labels = () if job.is_built_in else getattr(job.setting.graph, "labels", ())
-    return [label for label in labels if isinstance(label, str) and label[1:] and label in text]
 
 
 def _log_name(job: Job) -> str:

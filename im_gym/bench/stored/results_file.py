@@ -10,8 +10,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from ..._support.outputs import require_replaceable
-from ..._support.storage import write_bytes
+from ..._support.outputs import keep_earlier, require_replaceable
 from .derived_files import REPORT, ROUNDS, derived_files
 from .migrations import migrated
 from .sealed_files import DamagedError, is_ours, read_file, write_file
@@ -178,5 +177,4 @@ def _make_way(file: Path, header: dict[str, Any]) -> None:
     if not superseded or before["experiment"] != header["experiment"]:
         derived_files(file.parent).write({}, replacing=(*REPORT, ROUNDS))
     if not superseded:
-        copy = file.parent / "earlier" / f"results-{file.stat().st_mtime_ns}.parquet"
-        write_bytes(copy, file.read_bytes())
+        keep_earlier(file.parent, file.name)
