@@ -78,3 +78,10 @@ def browser():
         chromium = playwright.chromium.launch(executable_path=path, args=offline)
         yield chromium
         chromium.close()
+
+
+@pytest.fixture
+def said(caplog):
+    """Gives the lines in which the readers have said what they understood."""
+    caplog.set_level("INFO", "im_gym.reading")
+    return lambda: "\n".join(caplog.messages)

@@ -33,7 +33,9 @@ class Reading:
             raise ValueError(f"there are reading options for {name}, but no such file is given")
 
 
-def say_read(path: str, title: str, columns: str, counts: Mapping[str, int]) -> None:
+def say_read(
+    path: str, title: str, columns: str, counts: Mapping[str, int], notes: Iterable[str]
+) -> None:
     """Commands print this, and Python only logs it. The keys of `counts` are in the singular."""
     sizes = ", ".join(f"{count:,} {word}{'s' * (count != 1)}" for word, count in counts.items())
-    LOGGER.info("%s", f"Read {printable(path)} as {title}: {columns}. {sizes}.")
+    LOGGER.info("%s", " ".join([f"Read {printable(path)} as {title}: {columns}. {sizes}.", *notes]))

@@ -32,7 +32,7 @@ def csv_file(table: Any) -> bytes:
 
 def workbook_file(sheets: Mapping[str, Any], text_columns: list[str]) -> bytes:
     """Tables as an .xlsx file, in which `text_columns` are neither formulas nor numbers."""
-    from xlsxwriter import Workbook  # Unlike openpyxl, it needs no room for temporary files.
+    from xlsxwriter import Workbook
 
     file = io.BytesIO()
     with Workbook(file, {"in_memory": True, "nan_inf_to_errors": True}) as book:
@@ -51,10 +51,11 @@ def workbook_file(sheets: Mapping[str, Any], text_columns: list[str]) -> bytes:
 
 def unedited_sheets(content: bytes) -> list[str]:
     """The names of a workbook's sheets, unless a spreadsheet program has saved it since."""
-    from openpyxl import load_workbook
+    from python_calamine import CalamineWorkbook
 
     try:
-        book = load_workbook(io.BytesIO(content), read_only=True)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        editor = book.workbook_properties.last_modified_by
     except Exception:  # Whatever else the file is, it is not ours.
         return []
-    return list(book.sheetnames) if book.properties.lastModifiedBy in (None, "im-gym") else []
+    return book.sheet_names if editor in (None, "im-gym") else []

@@ -10,6 +10,7 @@ from scipy.sparse import csgraph
 from .._support import plugins
 from .._support.reading import Reading
 from ..cascades import load_cascades, load_contacts
+from ..cascades.contacts import usual_window
 from ..diffusion.weights import draw_weights
 from ..graphs import Graph, load_graph
 from ..graphs.load import is_file_source
@@ -62,11 +63,11 @@ class NodeTable(NamedTuple):
         """`graph` with the table's columns and other nodes."""
         if self.source is None:
             return graph
+        from ..files import read
         from ..graphs.node_tables import customers
-        from ..tables import read_table
 
         kind = customers([name for name in self.amounts if isinstance(name, str)])
-        joined: Graph = read_table(self.source, kind, graph, reading.use("nodes"))
+        joined: Graph = read(self.source, kind, graph, reading.use("nodes"))
         return joined
 
 
@@ -114,8 +115,11 @@ def network_with_log(
     network = network_of(log.graph if source is None else source, options, table, None, False, told)
     if not (graph := network.graph).m:
         raise ValueError("cascades pass along a graph's arcs, and there are none. Give a graph.")
-    log = load(log, graph=graph, **given) if name == "cascades" else load(log, **given).on(graph)
-    return replace(network, log=log, note="The probabilities are fitted to the log.")
+    return replace(
+        network,
+        log=load(log, graph=graph, **given),
+        note="The probabilities are fitted to the log.",
+    )
 
 
 def as_episodes(log: Any, weights: Any, options: dict[str, Any], rng: np.random.Generator) -> Log:
@@ -124,7 +128,7 @@ def as_episodes(log: Any, weights: Any, options: dict[str, Any], rng: np.random.
         cascades = CascadeLog(log, options.pop("min_size", None))
         cascades.check_influence()
         return cascades
-    window = options.pop("window", log.window)
+    window = options.pop("window") if "window" in options else usual_window(log)
     given = weights is not None
     weights = weights if given else usual_chance(log, window)
     chance = f"{weights:g}" if isinstance(weights, int | float) else "that is given for its arc"

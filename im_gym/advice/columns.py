@@ -12,7 +12,7 @@ from .._support.types import Array
 from ..graphs import Graph
 
 if TYPE_CHECKING:
-    from ..tables import Kind
+    from ..files import Kind
 
 _YES, _NO = {"yes", "y", "true", "t", "1", "x"}, {"no", "n", "false", "f", "0", ""}
 
@@ -24,17 +24,17 @@ def named(graph: Graph, source: Any) -> str | None:
 
 def from_table(source: Any, kind: "Kind", graph: Graph, reading: Reading) -> Any:
     """A value for each node. A word that is no file was probably meant for a column."""
-    from ..tables import read_table
+    from ..files import read
 
     if isinstance(source, str) and not os.path.exists(source) and not Path(source).suffix:
         hint = f"{kind.name} is a file, or a column of the table of nodes (--nodes)."
         raise checks.unknown("column", source, graph.node_data, hint)
-    return read_table(source, kind, graph, reading.use(kind.name))
+    return read(source, kind, graph, reading.use(kind.name))
 
 
 def amounts(graph: Graph, name: str) -> tuple[Array, Array]:
     """The column as numbers, with 0 where it is blank, and marks for those blanks."""
-    from ..tables.numbers import to_float
+    from ..files.numbers import to_float
 
     column = graph.node_data[name]
     if column.dtype.kind in "biuf" and column.ndim == 1:

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from .._support import checks, plugins, streams
+from .._support.columns import as_column
 from .._support.types import Array
 from ..diffusion.weights import drawn_features
 from ..graphs import Graph
-from ..graphs.attributes import as_column
 from ..problem import TRAITS
 
 _MOST_CATEGORIES = 1000
@@ -105,7 +105,7 @@ def _numbers(column: Array) -> Array:
     """With NaN for what is no number."""
     if column.dtype.kind in "biuf":
         return column.astype(np.float64)
-    from ..tables.numbers import to_float
+    from ..files.numbers import to_float
 
     return np.array([to_float(str(item)) for item in column])
 

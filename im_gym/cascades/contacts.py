@@ -1,8 +1,7 @@
 """The immutable log of who met or messaged whom, and when."""
 
-import warnings
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -77,30 +76,19 @@ class Contacts:
             raise ValueError(f"a window of {window!r} seconds is too short for this log's times")
         return np.concatenate([[0], np.flatnonzero(np.diff(numbers)) + 1, [len(self)]])
 
-    def on(self, graph: Graph) -> "Contacts":
-        """The contacts that follow an arc of `graph`, whose labels name the same people."""
-        if graph.labels == self.graph.labels and graph.checksum == self.graph.checksum:
-            return replace(self, graph=graph)
-        from ..tables import Labels
 
-        nodes = Labels(graph.labels).find_surely([*map(str, self.graph.labels)]).astype(np.int32)
-        sources, targets = nodes[self.sources], nodes[self.targets]
-        kept = graph.find_arcs(sources, targets) >= 0
-        kept |= False if self.directed else graph.find_arcs(targets, sources) >= 0
-        kept &= (sources >= 0) & (targets >= 0)
-        if not kept.any():
-            ours, theirs = (", ".join(map(repr, each.labels[:3])) for each in (self.graph, graph))
+def usual_window(log: Contacts) -> float:
+    """The log's own window, unless its times are too coarse for the word to go a second hop."""
+    starts, n = log.window_starts(log.window), log.graph.n
+    if (log.times[starts[:-1]] == log.times[starts[1:] - 1]).all():
+        windows = np.repeat(np.arange(len(starts) - 1), np.diff(starts)) * n
+        if np.isin(windows + log.targets, windows + log.sources).any():
             raise ValueError(
-                f"no contact follows an arc of the graph: the log's people are like {ours}, and "
-                f"the graph's like {theirs}. Leave out the graph, to play on the log's own."
+                "all the contacts of each window have one time, as when a log has dates alone, so "
+                "the word could never go a second hop. Give times of day, or a window in seconds, "
+                "such as a week: model_options={'window': 604800} (--model-options window=604800)."
             )
-        if not kept.all():
-            warnings.warn(
-                f"{np.count_nonzero(~kept):,} of the log's {len(self):,} contacts follow no arc of "
-                "the graph, and are left out.",
-                stacklevel=3,
-            )
-        return replace(self, graph=graph, sources=sources, targets=targets)._part(kept)
+    return log.window
 
 
 def arcs_followed(log: Contacts) -> Array:

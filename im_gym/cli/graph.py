@@ -7,7 +7,7 @@ import click
 from scipy.sparse.csgraph import connected_components
 
 from ..graphs.load import is_file_source, load_graph
-from ..graphs.readers import Reading, read_graph
+from ..graphs.reading import Reading, read_graph
 from ._graph_options import graph_options
 
 
@@ -23,7 +23,7 @@ def command(source: str, as_json: bool, graph_options: dict[str, Any]) -> None:
 
 def _read(source: str, options: dict[str, Any]) -> Reading:
     if is_file_source(source):
-        return read_graph(source, **options)
+        return read_graph(source, quietly=True, **options)
     graph = load_graph(source, **options)
     adjacency = graph.adjacency()
     if (adjacency != adjacency.T).nnz:
@@ -50,7 +50,6 @@ def _facts(reading: Reading) -> dict[str, Any]:
         else None,
         "first_labels": graph.labels[:5],
         "notes": reading.notes,
-        "warnings": reading.warnings,
     }
 
 
@@ -67,6 +66,5 @@ def _describe(facts: dict[str, Any]) -> str:
         # As repr, so that control characters in a label cannot drive the terminal.
         ("labels", ", ".join(map(repr, facts["first_labels"])) + more),
         *(("note", note) for note in facts["notes"]),
-        *(("warning", warning) for warning in facts["warnings"]),
     ]
     return "\n".join(f"{name:<16}{value}" for name, value in lines)

@@ -12,16 +12,15 @@ from .._support import plugins
 from .._support.reading import Reading
 from .._support.text import printable
 from ..advice.history import HISTORY
-from ..cascades.reading import LOG
-from ..cascades.reading.contacts import CONTACTS
+from ..cascades.reading import CASCADES, CONTACTS
+from ..files import Kind, Records, Request, read
+from ..files.reading import names_the_roles
 from ..graphs import load_graph
-from ..graphs.node_tables import COSTS, EXCLUDED, GROUPS, NODES, REACHED, VALUES
-from ..tables import Kind, Records, read_table
-from ..tables.reading import names_the_roles
+from ..graphs.node_tables import COSTS, EXCLUDED, GROUPS, NODES, REACHED, VALUES, attributes_of
 from ._graph_options import graph_options
 from ._reading import reading_option
 
-_LOGS, _BY_NODE = (HISTORY, LOG, CONTACTS), (COSTS, GROUPS, VALUES)
+_LOGS, _BY_NODE = (HISTORY, CASCADES, CONTACTS), (COSTS, GROUPS, VALUES)
 _KINDS = {kind.name: kind for kind in (*_LOGS, *_BY_NODE, EXCLUDED, REACHED, NODES)}
 
 
@@ -55,12 +54,12 @@ def command(
     plugins.check_keywords("graph_options", load_graph, network)
     if kind := _KINDS.get(name) if name else _kind_by_header(path, graph_options):
         about = None if graph is None else load_graph(graph, **network)
-        read = partial(_table_rows, path, kind, graph_options | told.use(kind.name), about)
+        first = partial(_table_rows, path, kind, graph_options | told.use(kind.name), about)
     else:
-        read = partial(_graph_rows, path, graph_options | network)
+        first = partial(_graph_rows, path, graph_options | network)
     told.require_used()
     try:
-        head = read(rows)
+        head = first(rows)
     except ValueError as error:
         doubt = f" If it is not {kind.title if kind else 'a graph'}, say what it is with --as."
         raise ValueError(f"{error}{'' if name else doubt}") from None
@@ -77,19 +76,19 @@ def _kind_by_header(path: str, given: dict[str, Any]) -> Kind | None:
 
 
 def _table_rows(path: str, kind: Kind, given: dict[str, Any], graph: Any, rows: int) -> Any:
-    def head(table: Records, graph: Any) -> Any:
-        if graph is None and kind.needs_graph:
-            table.notes.warn("Its rows are not checked against a graph. Pass --graph for that.")
+    def head(table: Records, request: Request) -> Any:
+        if graph is None and kind.loader is None:
+            request.notes.append("Its rows are not checked against a graph. Pass --graph for that.")
         else:
-            kind.finish(table, graph)
+            kind.finish(table, request)
         found = {"line": table.columns[0].lines[:rows].tolist()}
         for role, column in zip(kind.roles, table.columns, strict=True):
-            cells = [column.names[code] for code in column.codes[:rows]]
-            typed = table.values.get(role.name)
-            found[role.name] = cells if typed is None else typed[:rows].tolist()
-        return found | {f"{name} ": each[:rows].tolist() for name, each in table.others.items()}
+            cells, typed = column.names.take(column.codes[:rows]), table.values.get(role.name)
+            found[role.name] = cells.to_pylist() if typed is None else typed[:rows].tolist()
+        others = attributes_of(table, replace(request, account=[])) if kind is NODES else {}
+        return found | {f"{name} ": each[:rows].tolist() for name, each in others.items()}
 
-    return read_table(path, replace(kind, finish=head), graph, given)
+    return read(path, replace(kind, finish=head), graph, given)
 
 
 def _graph_rows(path: str, given: dict[str, Any], rows: int) -> Any:

@@ -151,14 +151,14 @@ def _task(
     if budget is not None:
         listed: Any = "degree"
         if costs not in (None, "degree"):
+            from ..files import read
             from ..graphs.node_tables import COSTS
-            from ..tables import read_table
 
             brought = None if "graph" in settings else own_graph(settings["model"], options)
             graph = (
                 brought[0] if brought else load_graph(settings["graph"], **flags["graph_options"])
             )
-            listed = read_table(costs, COSTS, graph, told.use("costs")).tolist()
+            listed = read(costs, COSTS, graph, told.use("costs")).tolist()
         settings["constraint"] = {"costs": listed, "budget": budget}
     elif costs is not None:
         raise ValueError("--costs needs a --budget")

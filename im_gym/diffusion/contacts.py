@@ -13,7 +13,7 @@ from .._support.fingerprint import fingerprint
 from .._support.jit import kernel
 from .._support.types import Array
 from ..cascades import Contacts, load_contacts
-from ..cascades.contacts import arcs_followed
+from ..cascades.contacts import arcs_followed, usual_window
 from ..graphs import Graph
 from .hashing import HASH_RANGE, draw_keys, hash31
 from .keyed import draw_roots
@@ -168,8 +168,7 @@ class ContactLog(SearchModel, search=_earliest):
                 'with "workplace", "conference", "college-messages", a file or a DataFrame'
             )
         plugins.check_keywords("reading", load_contacts, reading or {})
-        log = load_contacts(contacts, **reading or {})
-        return log if graph is None else log.on(graph)
+        return load_contacts(contacts, **{"graph": graph, **(reading or {})})
 
     def __init__(
         self,
@@ -182,10 +181,8 @@ class ContactLog(SearchModel, search=_earliest):
     ) -> None:
         self.order = checks.name("order", order, ["random", "calendar"])
         log = self.read_log(contacts, graph, reading)
-        self.graph, self._windows = (
-            graph,
-            log.window_starts(log.window if window is None else window),
-        )
+        self.graph = graph
+        self._windows = log.window_starts(usual_window(log) if window is None else window)
         self._index = _Index(log, probabilities(graph, weights))
 
     def __getstate__(self) -> dict[str, Any]:

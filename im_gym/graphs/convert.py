@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from .._support.columns import by_name
 from .._support.types import Array
-from .attributes import by_name
 from .graph import Graph
 
 

@@ -4,8 +4,7 @@ import re
 from collections.abc import Iterable
 from itertools import chain, pairwise
 
-from ..tables import Labels
-from ..tables.numbers import has_lost_digits
+from ..files.labels import Labels, has_lost_digits
 
 _BETWEEN_PEOPLE = re.compile(r"[,;|\n]")
 _AROUND_A_NAME = re.compile(r"[()<>#\t]| [-\u2013\u2014] ")

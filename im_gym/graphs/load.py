@@ -1,13 +1,12 @@
 """`load_graph`: makes a `Graph` from a name, a file, or another library's object."""
 
 import os
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from .._support import checks, progress
-from .._support.reading import Reading, say_read
+from .._support.reading import Reading
 from . import convert, generators
 from .datasets import DATASETS, load_dataset
 from .graph import Graph
@@ -56,7 +55,8 @@ def load_graph(
         weight: The column (a name, or a number from 1) or edge attribute that holds the weights.
             `False` ignores all weights.
         seed: Which instance of a generated graph.
-        columns: The source and target columns, by name or by number from 1.
+        columns: The source and target columns, by name or by number from 1. For an adjacency
+            list, that of the node and the first of its neighbours'.
         header: Whether the table's first row is a header (or a line of sizes) and not an edge.
         skip: How many lines stand above the table.
         delimiter: The character between cells, `"tab"`, or `"space"` for any run of blanks.
@@ -87,38 +87,28 @@ def load_graph(
     }
     graph, told = _load(source, directed, weight, seed, options), Reading(reading, ["nodes"])
     if nodes is not None:
-        from ..tables import read_table
+        from ..files import read
         from .node_tables import NODES
 
-        graph = read_table(nodes, NODES, graph, told.use("nodes"))
+        graph = read(nodes, NODES, graph, told.use("nodes"))
     told.require_used()
     return graph
 
 
-@progress.step("Reading the graph")
 def read_source(source: Any, **options: Any) -> Any:
-    """The readers' account of a file, a frame or an array, and `None` for any other source."""
+    """The reader's account of a file, a frame or an array, and `None` for any other source."""
     is_file, table = is_file_source(source), convert.as_table(source)
     if not is_file and table is None:
         return None
-    from .readers import read
+    from .reading import read_graph
 
-    return read.read_graph(source, **options) if is_file else read.read_table(table, **options)
-
-
-def announced(reading: Any, source: Any) -> Graph:
-    """The graph of what `read_source` gave, once the user has been told how it was read."""
-    if is_file := isinstance(source, str | os.PathLike):
-        say_read(str(source), "a graph", *reading.account())
-    for warning in reading.warnings:
-        warnings.warn(f"{source}: {warning}" if is_file else warning, stacklevel=5)
-    graph: Graph = reading.graph
-    return graph
+    return read_graph(source if is_file else table, **options)
 
 
 def _load(source: Any, directed: bool | None, weight: Any, seed: int, options: Any) -> Graph:
     if reading := read_source(source, directed=directed, weight=weight, **options):
-        return announced(reading, source)
+        graph: Graph = reading.graph
+        return graph
     source = graph_name(source) or source
     for name, value in options.items():
         if value is not None:

@@ -13,89 +13,108 @@ import pyarrow as pa
 
 from .._support import checks
 from .._support.types import Array
-from ..tables import Column, Kind, Labels, Notes, Options, Records, Role, read_table
-from ..tables.messages import listed, shown
-from ..tables.names import NODE, is_called
-from ..tables.numbers import whole
-from ..tables.spelling import refuse_near_misses
+from ..files import Column, Kind, Labels, Records, Request, Role, called, read
+from ..files.labels import refuse_near_misses, whole
+from ..files.names import KEY, is_called, listed, shown
+from ..files.numbers import read_amounts, read_attribute
+from ..files.opening import Content
+from ..files.reading import JSON, gather
+from ..files.stored import StoredTable
 from .attributes import taken
 from .graph import Graph
 from .lists import people_in
 
-_KEY = "|".join(["id|label|name|seeds?|influencer|creator", *NODE])
-_NODE = Role("node", "node", ("node", _KEY))
-_COST = Role("cost", "amount", ("costs?", "price", "fee", "(cost|price|fee)(in)?(usd|eur|gbp)"))
-_VALUE = Role("value", "amount", ("values?", "worth|revenue|c?ltv|clv|(lifetime|customer)value"))
-_GROUP = Role("group", "text", ("groups?", "segment", "community", "modularityclass|cluster"))
+_NODE = Role("node", "node", called("node", KEY))
+_PRICE = "costs?", "price", "fee", "(cost|price|fee)(in)?(usd|eur|gbp)"
+_WORTH = "values?", "worth|revenue|c?ltv|clv|(lifetime|customer)value"
+_GROUP = "groups?", "segment", "community", "modularityclass|cluster"
 
 
-def _whole_lines(
-    text: bytes, labels: Labels | None, options: Options, notes: Notes
-) -> list[Column] | None:
+def _amounts(table: Records, request: Request) -> Array:
+    return _by_node(table, request, table.values.get(request.kind.roles[1].name, np.empty(0)))
+
+
+def _groups(table: Records, request: Request) -> list[str]:
+    column, seen = table.columns[1], dict[str, str]()
+    column.require(~column.among([""]), "a group", "Name one.")
+    for code, name in enumerate(column.texts):
+        if (other := seen.setdefault(name.casefold(), name)) != name:
+            raise ValueError(f"{column.where(code)}, and others {shown(other)}. Use one.")
+    request.counts["group"] = len(column.names)
+    return [column.texts[code] for code in _by_node(table, request, column.codes)]
+
+
+def _gather_list(source: Any, request: Request) -> Records:
     """Whole lines are tried first, as a label may hold a blank or a comma."""
-    if labels is None:
-        return None
-    lines = [line.strip(" \t,;") for line in text.decode().split("\n")]
-    rows = [at for at in range(options.skip or 0, len(lines)) if lines[at]]
-    if rows and options.header is None and not options.is_label(lines[rows[0]]):
-        rows = rows[is_called(lines[rows[0]], _KEY) :]
-    strangers = [lines[at] for at in rows if lines[at] not in labels]
-    pasted = any(re.search(r"<\S+@\S+>[,;]", line) for line in strangers)  # From a mail program.
-    if strangers and len(strangers) == len(rows) and not pasted:
-        return None
-    # A line that is no label is someone outside the graph, unless it is a row of a table.
-    for line in () if pasted else strangers:
-        cells = *re.split(r"[,;|\t]", line), *line.split()
-        if line[0] in "#%" or is_called(cells[0], _KEY) or any(c.strip() in labels for c in cells):
-            return None
-    notes.columns, rows = "a node a line", rows[bool(options.header) :]
-    return [Column.of(pa.array([lines[at] for at in rows], pa.string()), np.array(rows) + 1)]
+    is_text = isinstance(source, Content) and source.binary is None and not JSON.match(source.data)
+    if not is_text or request.known is None or request.columns is not None:
+        return gather(source, request)
+    lines = [line.strip(" \t,;") for line in source.data.decode().split("\n")]
+    rows = [at for at in range(request.skip or 0, len(lines)) if lines[at]]
+    if rows and request.header is None and not request.is_label(lines[rows[0]]):
+        rows = rows[is_called(lines[rows[0]], KEY) :]
+    strangers = [lines[at] for at in rows if not request.is_label(lines[at])]
+    if not any(re.search(r"<\S+@\S+>[,;]", line) for line in strangers):  # As mail programs copy.
+        if strangers and len(strangers) == len(rows):
+            return gather(source, request)
+        # A line that is no label is someone outside the graph, unless it is a row of a table.
+        for line in strangers:
+            cells = [cell.strip() for cell in (*re.split(r"[,;|\t]", line), *line.split())]
+            if line[0] in "#%" or is_called(cells[0], KEY) or any(map(request.is_label, cells)):
+                return gather(source, request)
+    rows = rows[bool(request.header) :]
+    request.account.append("a node a line")
+    names = pa.array([lines[at] for at in rows], pa.string())
+    table = StoredTable("lines", [names], ["node"], np.array(rows, np.int32) + 1)
+    return gather(table, replace(request, header=None, skip=None))
 
 
-def _amounts(table: Records, graph: Graph, what: str) -> Array:
-    return _by_node(table, graph, what, table.values.get(what, np.empty(0)))
-
-
-def _groups(table: Records, graph: Graph) -> list[str]:
-    column = table.columns[1]
-    column.require(np.array([*map(bool, column.names)], bool), "a group", "Name one.")
-    if twice := column.in_two_cases():
-        raise ValueError(f"{twice}. Use one.")
-    table.counts = {"group": len(column.names)}
-    return [column.names[code] for code in _by_node(table, graph, "group", column.codes)]
-
-
-def _listed(table: Records, graph: Graph) -> Array:
-    column = table.columns[0]
-    nodes, strangers = people_in(column.names, table.labels or Labels(()))
-    _tell_of_strangers(table, graph, strangers, bool(nodes))
-    table.counts = {"node": len(nodes)}
+def _listed(table: Records, request: Request) -> Array:
+    nodes, strangers = people_in(table.columns[0].texts, request.known or Labels(()))
+    _tell_of_strangers(table, request, strangers, bool(nodes))
+    request.counts["node"] = len(nodes)
     return np.array(nodes, np.int64)
 
 
-def _joined(table: Records, graph: Graph) -> Graph:
-    """`graph` with the table's other columns as attributes."""
-    column = table.columns[0]
-    if not table.others:
+def attributes_of(
+    table: Records, request: Request, amounts: Sequence[str] = ()
+) -> dict[str, Array]:
+    """The columns beside that of the nodes, by name. Those called `amounts` must hold money."""
+    if not len(table.columns[0].codes):
+        raise ValueError("it has a header and no rows. Export it again.")
+    names = {at: table.name(at) if table.names else f"column {at + 1}" for at in table.others}
+    columns = {name: table.others[at] for at, name in names.items() if name}
+    if len(columns) < sum(map(bool, names.values())):
+        raise ValueError(f"two of its columns have one name: {shown(table.names)}. Rename one.")
+    money = {checks.spelling(name, columns) for name in amounts}
+    request.unused.clear()
+    request.account.append(f"attributes: {listed([*columns]) or 'none'}")
+    return {
+        name: read_amounts(column, shown(name), request, blanks=True)
+        if name in money
+        else read_attribute(column, request, strict=True)
+        for name, column in columns.items()
+    }
+
+
+def _joined(table: Records, request: Request) -> Graph:
+    """The graph with the table's other columns as attributes."""
+    if not (attributes := attributes_of(table, request)):
         raise ValueError("it has no named column beside that of the nodes. Give it a header.")
-    if not column.names:
-        raise ValueError("it has a header and no rows. Export it again.")
-    table.check_ids(column, "node")
-    return _with_columns(table, graph, _known(table, graph))
+    return _with_columns(request.graph, table.columns[0], _known(table, request), attributes)
 
 
-def _with_customers(table: Records, graph: Graph, amounts: Sequence[str]) -> Graph:
-    """The same, and with a node of no arcs for each that `graph` lacks."""
-    column = table.columns[0]
-    if not column.names:
-        raise ValueError("it has a header and no rows. Export it again.")
-    table.check_ids(column, "node")
-    for name in filter(None, (checks.spelling(each, table.others) for each in amounts)):
-        table.others[name] = table.amounts(name)
-    known = _known(table, graph, warn=False)
+def _with_customers(table: Records, request: Request, amounts: Sequence[str]) -> Graph:
+    """The same, and with a node of no arcs for each that the graph lacks."""
+    graph, column, attributes = (
+        request.graph,
+        table.columns[0],
+        attributes_of(table, request, amounts),
+    )
+    known = _known(table, request, kept=True)
     if not len(codes := np.flatnonzero(known < 0)):
-        return _with_columns(table, graph, known)
-    names = [column.names[code] for code in codes]
+        return _with_columns(graph, column, known, attributes)
+    names = [column.texts[code] for code in codes]
     numbered = all(isinstance(label, int) for label in graph.labels)
     labels = [name if not numbered or (n := whole(name)) is None else n for name in names]
     places = {label: graph.n + at for at, label in enumerate(dict.fromkeys(labels))}
@@ -108,32 +127,38 @@ def _with_customers(table: Records, graph: Graph, amounts: Sequence[str]) -> Gra
         node_data={name: taken(each, rows) for name, each in graph.node_data.items()},
         arc_data=graph.arc_data,
     )
-    table.counts = {"isolated node": len(places)}
-    return _with_columns(table, larger, known)
+    request.counts["isolated node"] = len(places)
+    return _with_columns(larger, column, known, attributes)
 
 
-def _with_columns(table: Records, graph: Graph, known: Array) -> Graph:
-    column = table.columns[0]
+def _with_columns(graph: Graph, column: Column, known: Array, data: Mapping[str, Array]) -> Graph:
     nodes, rows = known[column.codes], np.full(graph.n + 1, -1)
     rows[nodes] = np.arange(len(nodes))
-    for name, values in table.others.items():
-        later = values[rows[nodes]]
-        for row in np.flatnonzero((values != later) & (values == values) & (nodes >= 0)):
+    for name, values in data.items():
+        differs = (values != values[rows[nodes]]) & (values == values)
+        for row in np.flatnonzero(differs.reshape(len(nodes), -1).any(axis=1) & (nodes >= 0)):
             where = column.where(column.codes[row])
             raise ValueError(f"{where}, whose {shown(name)} differs later on. List it once.")
-    table.counts |= {"attribute": len(table.others)}
-    return graph.with_data({name: taken(each, rows[:-1]) for name, each in table.others.items()})
+    return graph.with_data({name: taken(each, rows[:-1]) for name, each in data.items()})
 
 
-NODES = Kind("nodes", "a table of nodes", (_NODE,), _joined, keeps_others=True)
+def _by_node_kind(name: str, role: Role, finish: Any) -> Kind:
+    return Kind(name, f"a table of {name}", (_NODE, role), finish, options=("decimal",))
+
+
+NODES = Kind(
+    "nodes", "a table of nodes", (_NODE,), _joined, options=("decimal",), keeps_others=True
+)
 # The next three give a value for each node, and the others node indices.
-COSTS = Kind("costs", "a table of costs", (_NODE, _COST), partial(_amounts, what="cost"))
-VALUES = Kind("values", "a table of values", (_NODE, _VALUE), partial(_amounts, what="value"))
-GROUPS = Kind("groups", "a table of groups", (_NODE, _GROUP), _groups)
-EXCLUDED = Kind("exclude", "a list of nodes", (_NODE,), _listed, from_text=_whole_lines, loose=True)
+COSTS = _by_node_kind("costs", Role("cost", "amount", called(*_PRICE)), _amounts)
+VALUES = _by_node_kind("values", Role("value", "amount", called(*_WORTH)), _amounts)
+GROUPS = _by_node_kind("groups", Role("group", "text", called(*_GROUP)), _groups)
+_ANYONE = _NODE._replace(optional=True)
+EXCLUDED = Kind("exclude", "a list of nodes", (_ANYONE,), _listed, _gather_list, loose=True)
 # In a history, neither its seeds nor its other column is all who were reached.
-_EITHER = _NODE._replace(patterns=("node", f"reached|{_KEY}"))
-REACHED = replace(EXCLUDED, name="reached", roles=(_EITHER,))
+REACHED = replace(
+    EXCLUDED, name="reached", roles=(_ANYONE._replace(find=called("node", f"reached|{KEY}")),)
+)
 
 
 def customers(amounts: Sequence[str]) -> Kind:
@@ -144,7 +169,7 @@ def customers(amounts: Sequence[str]) -> Kind:
 def named_nodes(word: Any, graph: Graph, kind: Kind, given: Mapping[str, Any] | None) -> Array:
     """The indices for a word of a command line: a file, a label, or labels between commas."""
     if isinstance(word, os.PathLike) or os.path.isfile(word):
-        return np.asarray(read_table(word, kind, graph, given))
+        return np.asarray(read(word, kind, graph, given))
     return listed_nodes([word], graph, kind.name)
 
 
@@ -169,38 +194,36 @@ def listed_nodes(names: Sequence[Any], graph: Graph, role: str) -> Array:
     return np.array([*graph.to_indices(exact), *nodes], np.int64)
 
 
-def _known(table: Records, graph: Graph, *, warn: bool = True) -> Array:
-    """Each name's node, or -1."""
-    names = table.columns[0].names
-    known = (table.labels or Labels(())).find_surely(names)
-    strangers = [names[code] for code in np.flatnonzero(known < 0).tolist() if names[code]]
-    _tell_of_strangers(table, graph, strangers, bool((known >= 0).any()), warn=warn)
+def _known(table: Records, request: Request, *, kept: bool = False) -> Array:
+    """Each name's node, or -1. Those outside the graph are left out, unless they are `kept`."""
+    names = table.columns[0].texts
+    known = (request.known or Labels(())).find_surely(names)
+    strangers = [names[code] for code in np.flatnonzero(known < 0).tolist()]
+    if not (kept and (known >= 0).any()):
+        _tell_of_strangers(table, request, strangers, bool((known >= 0).any()))
     return known
 
 
-def _tell_of_strangers(
-    table: Records, graph: Graph, strangers: list[str], some_known: bool, *, warn: bool = True
-) -> None:
-    """Some names may be outside the graph, but not all."""
+def _tell_of_strangers(table: Records, request: Request, strangers: list[str], some: bool) -> None:
+    """Some names may be outside the graph, if `some` are in it."""
     column = table.columns[0]
-    if strangers and not some_known:
+    if strangers and not some:
         raise ValueError(
-            f"none of its nodes is in the graph: {column.where(column.names.index(strangers[0]))}, "
-            f"and the labels are like {', '.join(map(repr, graph.labels[:3]))}. Check its column "
-            "of nodes."
+            f"none of its nodes is in the graph: {column.where(column.texts.index(strangers[0]))}, "
+            f"and the labels are like {', '.join(map(repr, request.graph.labels[:3]))}. Check its "
+            "column of nodes."
         )
-    if strangers and warn:
-        table.notes.warn(
+    if strangers:
+        request.notes.append(
             f"{len(strangers):,} of its nodes are not in the graph and are left out, such as "
             f"{listed(strangers[:3])}."
         )
 
 
-def _by_node(table: Records, graph: Graph, what: str, values: Array) -> Array:
+def _by_node(table: Records, request: Request, values: Array) -> Array:
     """From a value for each row to one for each node."""
-    rows, users = np.full(graph.n + 1, -1), table.columns[0]
-    users.require(np.array([*map(bool, users.names)], bool), "a node of the graph")
-    nodes = _known(table, graph)[users.codes]
+    graph, users, what = request.graph, table.columns[0], request.kind.roles[1].name
+    nodes, rows = _known(table, request)[users.codes], np.full(graph.n + 1, -1)
     rows[nodes] = np.arange(len(nodes))
     if len(absent := np.flatnonzero(rows[:-1] < 0)):
         # A stranger beside a missing node may be its name, misspelled.

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from .graph import Graph
-from .load import announced, graph_name, is_file_source, load_graph, read_source
+from .load import graph_name, load_graph, read_source
 
 _PROBABILITY = re.compile(r"(?i)prob(abilit|[as]?(?![a-z]))|chance|likelihood|^p$|^p_(?!val|id)")
 _COUNTS = "it looks like counts and not probabilities"
@@ -25,9 +25,8 @@ class OwnWeights(NamedTuple):
 def with_own_probabilities(source: Any, seed: int) -> tuple[Graph, bool]:
     """The graph of any `source`, and whether its weights are now probabilities that it brought."""
     if (reading := read_source(source)) is not None:
-        own = _choose("", reading, {}, lambda options: read_source(source, **options))
-        graph = load_graph(source, **own.options) if own.options else announced(reading, source)
-        return graph, own.used
+        own = _choose("", reading, {}, lambda options: read_source(source, quietly=True, **options))
+        return load_graph(source, **own.options) if own.options else reading.graph, own.used
     key = probability_attribute(source)  # A `Graph` has had its weights chosen already.
     graph = load_graph(source, seed=seed, weight=key)
     return graph, key is not None or are_probabilities(graph, None)
@@ -76,11 +75,8 @@ def _choose(
 def _read(source: str, options: dict[str, Any]) -> Any:
     """`None` for a named graph, and for any error, which shows when the graph is loaded."""
     with contextlib.suppress(ValueError, OSError, TypeError):
-        if is_file_source(source):
-            from .readers import read_graph
-
-            others = "seed", "nodes", "reading"
-            return read_graph(source, **{k: v for k, v in options.items() if k not in others})
+        given = {k: v for k, v in options.items() if k not in ("seed", "nodes", "reading")}
+        return read_source(source, quietly=True, **given)
     return None
 
 

@@ -1,6 +1,7 @@
 """Learning from a real campaign's rounds."""
 
 import json
+import re
 from pathlib import Path
 
 import networkx as nx
@@ -50,9 +51,9 @@ def test_files_and_frames_are_read_alike_in_any_order():
         ("1,a,b 1,a,c 1,d,c", "credited to several seeds"),
     ],
 )
-def test_doubts_get_a_stated_treatment(rows, message):
-    with pytest.warns(UserWarning, match=message):
-        assert len(im_gym.suggest(GRAPH, 1, history=written(rows)).seeds) == 1
+def test_doubts_get_a_stated_treatment(said, rows, message):
+    assert len(im_gym.suggest(GRAPH, 1, history=written(rows)).seeds) == 1
+    assert re.search(message, said())
 
 
 @pytest.mark.parametrize(
@@ -63,7 +64,7 @@ def test_doubts_get_a_stated_treatment(rows, message):
         ("x,a,b", "'x' as its round"),
         ("1.5,a,b", "'1.5' as its round"),
         (",a,b", "'' as its round"),
-        ("1,a,b;c", "several nodes"),
+        ("1,a;b,c", "'a;b' as a seed.*Give each seed a row"),
         ("1,a,p 1,a,q 1,a,r 1,a,s", "most of its reached nodes"),
     ],
 )

@@ -66,36 +66,35 @@ def test_durations_become_seconds():
     assert load_contacts(frame).times.tolist() == [0, 7200]
 
 
-def test_an_unclear_time_is_said():
-    with pytest.warns(UserWarning, match="column 3 is read as the time"):
-        assert rows_of(read("2 3 2\n3 1 3\n1 2 1\n")) == [(1, 2, 1), (2, 3, 2), (3, 1, 3)]
+def test_an_unclear_time_is_refused():
+    with pytest.raises(ValueError, match="columns="):
+        read("2 3 2\n3 1 3\n1 2 1\n")
+    assert rows_of(load_contacts("log.txt", columns=(1, 2, 3))) == [(1, 2, 1), (2, 3, 2), (3, 1, 3)]
 
 
-def test_a_spreadsheets_days_are_not_taken_for_seconds_in_silence():
-    with pytest.warns(UserWarning, match="spreadsheet's days"):
+def test_a_spreadsheets_days_are_not_taken_for_seconds():
+    with pytest.raises(ValueError, match=r"spreadsheet's days.*time_format='days'"):
         read("from,to,time\na,b,45352.375\nb,a,45353.5\n")
+    assert np.diff(load_contacts("log.txt", time_format="days").times) == [27 * 3600]
 
 
-def test_a_contact_listed_from_both_sides_is_one():
-    with pytest.warns(UserWarning, match="both sides"):
-        assert rows_of(read("t,i,j\n1,a,b\n1,b,a\n2,c,b\n2,b,c\n")) == [
-            ("a", "b", 1),
-            ("b", "c", 2),
-        ]
+def test_a_contact_listed_from_both_sides_is_one(said):
+    log = read("t,i,j\n1,a,b\n1,b,a\n2,c,b\n2,b,c\n")
+    assert rows_of(log) == [("a", "b", 1), ("b", "c", 2)]
+    assert "both sides" in said()
 
 
-@pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize(
     ("text", "message"),
     [
         ("", "empty"),
         ("source,target,time\n", "no contacts"),
         ("source,target,time\na,a,1\n", "no contact between two people"),
-        ("source,target,time\na,b,1\nb,,2\n", "line 3 has ''"),
+        ("source,target,time\na,b,1\nb,,2\n", "line 3 has no target"),
         ("source,target,time\na,b,1\nb,c,\n", "line 3 has '' as its time"),
-        ("from,to,time\na@x,b@x,1\nb@x,a@x; c@x,2\n", "lists several"),
+        ("from,to,time\na@x,b@x,1\nb@x,a@x; c@x,2\n", "list of several"),
         ("source,target\na,b\n", "which of .* is the time"),
-        ("from,to,time\na,b,1\nb,c,2\na,b; c,3\n", "line 4 has 'b; c', which lists several"),
+        ("from,to,time\na,b,1\nb,c,2\na,b; c,3\n", "line 4 has 'b; c', which is a list of several"),
     ],
 )
 def test_mistakes_are_named(text, message):

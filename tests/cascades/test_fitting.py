@@ -41,8 +41,9 @@ def test_few_cascades_give_shrunken_estimates():
 
 def test_a_log_in_which_nothing_spreads_gives_small_weights():
     frame = pd.DataFrame({"cascade": range(50), "node": 0, "time": 0})
-    with pytest.warns(UserWarning, match="No two events|shows no influence"):
-        fitted = fit_weights(load_cascades(frame, graph=Graph(3, [(0, 1), (1, 2)])))
+    log = load_cascades(frame, graph=Graph(3, [(0, 1), (1, 2)]), columns=[*frame])
+    with pytest.warns(UserWarning, match="shows no influence"):
+        fitted = fit_weights(log)
     assert fitted.weights.max() < 0.06
 
 

@@ -95,9 +95,10 @@ def test_typed_tables(read, form):
     assert (orders(log), log.times.tolist()) == (EXPECTED, [0, 3600, 7200, 0, 3600])
 
 
-def test_without_a_header_a_guess_is_told_unless_the_content_decides(read):
-    with pytest.warns(UserWarning, match="column 1 is read as the cascade"):
-        assert orders(read(table(header=""))) == EXPECTED
+def test_a_table_without_a_header_is_refused_unless_the_content_decides(read):
+    with pytest.raises(ValueError, match=r"columns=\(1, 2, 3\)"):
+        read(table(header=""))
+    assert orders(read(table(header=""), columns=(1, 2, 3))) == EXPECTED
     text = table(("2024-01-01", "2024-01-02", "2024-01-03"), "{t},{u},{c}", "")
     assert orders(read(text, graph=Graph(["cy", "bob", "ann"], []))) == EXPECTED
     assert orders(read(text, columns=(3, 2, 1))) == EXPECTED
@@ -110,14 +111,14 @@ def test_without_a_header_a_guess_is_told_unless_the_content_decides(read):
         ("cascade,node,time\n", "no events"),
         (table(("01/02/2024", "02/02/2024", "03/02/2024")), "day, month or year.*time_format"),
         (table(("1", "2", "soon")), "line 5 has 'soon'"),
-        (table(("0,5", "2", "1.200"), "{c};{u};{t}", "item;user;time\n"), "thousands or"),
+        (table(("5", "2", "1.200"), "{c};{u};{t}", "item;user;time\n"), "thousands or"),
         (table(("1", "2", "")), "line 5 has '' as its time"),
         (table(("1700000000", "1700000001", "1700000002000")), "unit"),
         (table(("1.70001E+12", "1.70002E+12", "1.70003E+12")), "rounded"),
         (table(("2024-01-01 10:00", "2024-01-01 11:00", "2024-01-01 12:00+02:00")), "time zone"),
         (table(("2024-01-01", "2024-01-02", "2024-02-30")), "line 5"),
-        (table() + "p,,3\n", "line 7 has '' as its user"),
-        (table() + "p,Lee, Ann,3\n", "line 7 has more than 3 cells"),
+        (table() + "p,,3\n", "line 7 has no node"),
+        (table() + "p,Lee, Ann,3\n", "line 7 has 4 cells where 3"),
         (table(row="{c},x,{u},{t}", header="post,url,user,time\n"), "which of .* is the cascade"),
         ("1 2 3.0 4 5.0\n1 2 3.0\n" * 5 + "1 2 3.0 4\n", "line 11 has a user without a time"),
         ("5 9 2 7 4 1\n8 6 3 2\n", "layout="),
@@ -128,8 +129,8 @@ def test_a_doubtful_file_is_refused_with_the_remedy(read, text, message):
         read(text)
 
 
-def test_a_damaged_id_among_numbers_gets_a_warning(read):
-    with pytest.warns(UserWarning, match="Line 3 has '#DIV/0!', the only cascade"):
+def test_a_damaged_id_among_numbers_is_refused(read):
+    with pytest.raises(ValueError, match="line 3 has '#DIV/0!' as its cascade"):
         read("item,user,time\n1,a,0\n#DIV/0!,b,1\n2,a,2\n2,b,3\n")
 
 
@@ -145,12 +146,12 @@ def test_options_settle_doubts(read):
 
 
 @pytest.mark.parametrize("labels", [[7, 8], ["7", "8"]])
-def test_users_missing_from_the_graph_are_left_out_with_a_warning(read, labels):
+def test_users_missing_from_the_graph_are_left_out_and_counted(read, said, labels):
     text, graph = "item,user,time\n1,8,1\n1,x,2\n1,7.0,3\n2,x,1\n", Graph(labels, [(0, 1)])
-    with pytest.warns(UserWarning, match="1 of the log's 3 users.*2 events"):
-        log = read(text, graph=graph)
+    log = read(text, graph=graph)
+    assert "2 of the log's 4 events are of users outside the graph, such as 'x'" in said()
     assert (log.graph, orders(log)) == (graph, [labels[::-1]])
-    with pytest.raises(ValueError, match="no user of the log"):
+    with pytest.raises(ValueError, match="2 of the log's 2 events are of users outside"):
         load_cascades(log, graph=Graph(["a"], []))
 
 
@@ -189,23 +190,13 @@ def test_a_published_file_is_found_inside_its_archive(tmp_path, monkeypatch):
         ("0,ann\n1,bob\n2,cy\n\n0,0.5,1,1.5\n2,0.5,1,2.5\n", "skip=3"),
         (table(("24-01-02", "24-02-01", "25-01-01")), "year may come first"),
         (table(("31012024", "1022024", "15022024")), "year last"),
+        ("post,user,rating\np,a,5\np,b,1\n", "'rating' is the time"),
+        ("message,user,time\n1,a,1\n2,b,2\n", "no two events share a cascade"),
+        ("c1 a 0.5\nc2 a 0.5 b 1.5\nc3 b 0.5 a 1.5 c 2.5\nc4 c 0.5 a 2.5\n", "cascades' ids"),
     ],
 )
 def test_a_log_that_could_be_misread_is_refused(read, text, message):
     with pytest.raises(ValueError, match=message):
-        read(text)
-
-
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        ("post,user,rating\np,a,5\np,b,1\n", "'rating' is read as the time"),
-        ("message,user,time\n1,a,1\n2,b,2\n", "No two events share a cascade"),
-        ("c1 a 0.5\nc2 a 0.5 b 1.5\nc3 b 0.5 a 1.5 c 2.5\nc4 c 0.5 a 2.5\n", "cascades' ids"),
-    ],
-)
-def test_a_doubtful_reading_is_told(read, text, message):
-    with pytest.warns(UserWarning, match=message):
         read(text)
 
 

@@ -128,10 +128,10 @@ def test_every_kind_of_campaign_runs_renders_pickles_and_batches(order, settings
     assert [copy.step(seeds)[1] for seeds in trace.seeds] == trace.rewards.tolist()
 
 
-def test_a_given_graph_keeps_only_the_contacts_along_its_arcs():
+def test_a_given_graph_keeps_only_the_contacts_along_its_arcs(said):
     graph = im_gym.Graph([3, "x", 1, 0], [(3, 2), (0, 2)])
-    with pytest.warns(UserWarning, match="4 of the log's 8 contacts follow no arc"):
-        env = make(log_of(TINY, False), "calendar", graph=graph, weights=1.0, k=1, rounds=2)
+    env = make(log_of(TINY, False), "calendar", graph=graph, weights=1.0, k=1, rounds=2)
+    assert "4 of the log's 8 contacts follow no arc" in said()
     assert env.step([3])[4]["influenced"].tolist() == [0, 0, 1, 1]
 
 
@@ -142,7 +142,7 @@ def test_a_given_graph_keeps_only_the_contacts_along_its_arcs():
         ({"window": "a day"}, "window, in seconds, must be"),
         ({"window": 1e-320}, "too short"),
         ({"order": "calender"}, "Did you mean 'calendar'"),
-        ({"graph": im_gym.Graph("ab", [(0, 1)])}, "no contact follows an arc"),
+        ({"graph": im_gym.Graph("ab", [(0, 1)])}, "8 of the log's 8 contacts follow no arc"),
     ],
 )
 def test_mistakes_are_named(settings, message):

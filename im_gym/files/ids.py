@@ -1,0 +1,136 @@
+"""The checks that every column of ids gets. They refuse cells that only pass for ids."""
+
+import ast
+import contextlib
+import re
+from collections.abc import Container
+from typing import Any
+
+import numpy as np
+import pyarrow.compute as pc
+
+from .._support.types import Array
+from .kinds import Request
+from .labels import has_lost_digits, plain_integers, whole
+from .names import MISSING, shown
+from .roles import or_lists
+from .table import Column, Table, flags
+
+_SPREADSHEET_DIGITS = 15
+_FOR_NOTHING = -1, -2, -9, -99, -999, -9999
+# Such as `1:0`, `[1`, `4]`, `a:` and `11 1500000000`: what is left of a wrong split.
+_PIECE = r"""^([\d/]+:[\d.]+|[\[({]+['"]?\w+['"]?,?|['"]?\w+['"]?[\])}]+|\w+:|[-=<>]+"""
+_PIECE += r"|\S+ (\d{9,}|\d\.\d+[eE]\+\d+))$"
+_BRACKETED = re.compile(r"(?s)(?:\[|\{|c?\()(.*)[\]})]")
+_ITEM = re.compile(r"""np\.\w+\(|'([^']*)'|"([^"]*)"|([^\s,'"()]+)""")
+
+
+def check_ids(column: Column, what: str, table: Table, places: list[int], request: Request) -> None:
+    """Raise unless each name is an id. The graph vouches for its labels, and the user for all."""
+    if request.labels is not None or not len(column.codes):
+        return
+
+    def refuse(code: object, problem: str, remedy: str, more: str = "") -> ValueError:
+        unless = f"or pass {request.advise(labels='text')} if the ids are right as they are"
+        return ValueError(
+            f"{column.where(code)} as its {what}, {problem}. {remedy}, {unless}.{more}"
+        )
+
+    def first(suspects: Array) -> int | None:
+        codes = np.flatnonzero(suspects).tolist()
+        return next((c for c in codes if not request.is_label(column.names[c].as_py())), None)
+
+    numbers, is_text = plain_integers(column.names), table.as_text.issuperset(places)
+    rounded = np.ones(1, bool) if table.rounded & {*places} else _rounded(column, numbers)
+    if not is_text and (code := first(rounded)) is not None:
+        problem = "which has been rounded, as a spreadsheet does to long numbers"
+        raise refuse(code, problem, "Export the ids again as text")
+    if numbers is not None:
+        if not (np.isin(numbers, _FOR_NOTHING) == (numbers < 0)).all() or numbers.max() < 0:
+            return
+        missing = numbers < 0
+    else:
+        missing = column.among(MISSING - {"", "NA" * table.quotes("NA")})
+    if (code := first(missing)) is not None:
+        raise refuse(code, "which may be a missing value", "Remove such rows")
+    if numbers is not None:
+        return
+    head = column.take(slice(2000))
+    pieces = head.matching(_PIECE)
+    if 2 * len({*head.lines[pieces[head.codes]]}) > len({*head.lines}):
+        name = head.texts[pieces.argmax()]
+        if not request.is_label(name):
+            problem = "which looks like a piece of another layout"
+            raise refuse(
+                column.among([name]).argmax(), problem, "Check the delimiter", or_lists(request)
+            )
+    if request.known is None and not is_text and (code := _stray_word(column)) is not None:
+        raise refuse(code, "where the other rows have integer ids", "Mend or remove it")
+    for one, other in _twins(column):
+        if not all(request.is_label(column.names[each].as_py()) for each in (one, other)):
+            problem = f"and others have {shown(column.names[one].as_py())}"
+            raise refuse(other, problem, "Spell them alike")
+
+
+def _rounded(column: Column, numbers: Array | None) -> Array:
+    """A spreadsheet shows a long number as 1.16E+17, or keeps only its first 15 digits."""
+    found = np.zeros(len(column.names), bool)
+    if numbers is None or np.abs(numbers).max() >= 10**16:
+        long = np.flatnonzero(column.matching(r"^\d{17,}$"))[:200]
+        digits = [len(name.rstrip("0")) for name in column.names.take(long).to_pylist()]
+        found[long] = len(long) > 2 and max(digits) == _SPREADSHEET_DIGITS
+        floats = np.flatnonzero(column.matching(r"^-?(\d[.,]?\d*[eE]\+\d+|\d{16,}\.0+)$"))
+        found[floats] = [*map(has_lost_digits, column.names.take(floats).to_pylist())]
+    return found
+
+
+def _stray_word(column: Column) -> int | None:
+    """A few words among integer ids are typing errors, totals or missing values."""
+    words = ~flags(pc.ascii_is_decimal(column.names)) & ~column.among([""])
+    if not any(whole(name) is not None for name in column.names[:100].to_pylist()):
+        return None
+    words[words] = [whole(name) is None for name in column.names.filter(words).to_pylist()]
+    lines, all_lines = np.unique(column.lines[words[column.codes]]), np.ptp(column.lines) + 1
+    few = 2 * words.sum() <= len(words) > 2 and 0 < len(lines) <= max(1, all_lines // 20)
+    return int(words.argmax()) if few and all_lines > 1 else None
+
+
+def _twins(column: Column) -> list[tuple[int, int]]:
+    """Some pairs of names that differ only as people's typing does, and never share a row."""
+    names = column.names
+    keys, is_ascii = pc.utf8_lower(names), flags(pc.string_is_ascii(names))
+    if not is_ascii.all():
+        keys = pc.replace_substring_regex(pc.utf8_normalize(keys, "NFD"), "[\u0300-\u036f]", "")
+    for sign, pattern, kept in ("<", r"^.*<([^<>]+@[^<>]+)>$", r"\1"), ("  ", " +", " "):
+        if pc.any(pc.match_substring(keys, sign)).as_py():
+            keys = pc.replace_substring_regex(keys, pattern, kept)
+    if keys.equals(names):
+        return []
+    groups = pc.dictionary_encode(keys).indices.to_numpy()
+    firsts = np.unique(groups, return_index=True)[1][groups]
+    pairs = []
+    for code in np.flatnonzero(firsts != np.arange(len(groups)))[:20].tolist():
+        one, other = (names[at].as_py() for at in (firsts[code], code))
+        meet = np.isin(*(column.lines[column.codes == at] for at in (firsts[code], code))).any()
+        # Lê and Lệ are two names, but Le may be either.
+        typed = one.lower() == other.lower() or one.isascii() or other.isascii()
+        if typed and not meet and len(one) > 1:
+            pairs.append((int(firsts[code]), code))
+    return pairs
+
+
+def items_in(cell: str, nodes: Container[Any], marks: str = ";|,") -> list[str]:
+    """The names that `cell` lists, in brackets or between `marks`. A node's name is never split."""
+    if cell in nodes:
+        return [cell]
+    if inside := _BRACKETED.fullmatch(cell):
+        with contextlib.suppress(ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
+            return [str(item) for item in ast.literal_eval(f"[{inside[1]}]") if item is not None]
+        if "," in cell and not re.search("['\"(]", inside[1]):
+            return [item.strip() for item in inside[1].split(",")]
+        return [item for groups in _ITEM.findall(inside[1]) if (item := "".join(groups))]
+    mark = next((mark for mark in marks if mark in cell), None)
+    words = cell.split()
+    if mark is None and len(words) > 1 and all(word in nodes for word in words):
+        return words
+    return [item.strip() for item in cell.split(mark)] if mark else [cell]

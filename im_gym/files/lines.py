@@ -1,0 +1,226 @@
+"""A log with a cascade on each line, turned into a table with an event in each row."""
+
+import itertools
+import re
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from .header import is_numbering
+from .kinds import WHITESPACE, Request
+from .numbers import is_fraction, is_number, to_float
+from .stored import StoredTable, json_pieces
+from .table import Row, Table
+from .text import split_line
+from .times import LEAST_EPOCH, is_date
+
+_TIME = r"[-+]?\d[\d.]*+(?:[eE][-+]?\d+)?"
+# A whole line of each layout that joins a user to a time, and one event of it. In turn: DeepHawkes'
+# paths, of which the last user acts; InfoPath's id;u,t,u,t; `u:t` or `u,t`; and MS-HGAT's `u t,`.
+_JOINED = (
+    (rf"(?:[^\t]+\t){{3}}\d+\t()((?:[^\s:]+:{_TIME} *)++)", rf"([^\s:/]+):({_TIME})"),
+    (rf"[^;,]+;()((?:[^;,]+,{_TIME}(?:,|$))++)", rf"([^;,]+),({_TIME})"),
+    (
+        rf"(?:([^\s;:,]+)[\s;]+|([^\s;:,]+),(?=[^\s;,]+:))?((?:[^\s;:,]+[:,]{_TIME}(?:[\s;|]+|(?<=\d),(?=\S+?:)|$))++)",
+        rf"([^\s;:,|]+)[:,]({_TIME})",
+    ),
+    (rf"(?:([^\s,]+) )?((?:[^\s,]+ {_TIME} ?(?:, ?|$))++)", rf"([^\s,]+) ({_TIME}) ?(?:,|$)"),
+)
+
+
+def events_table(text: bytes, request: Request) -> Table | None:
+    """The cascade, user and time of each event. `None` if the lines are rows of a table."""
+    sample = _lines(text[: text.find(b"\n", 2**16) + 1 or None], request)
+    if not sample:
+        raise ValueError("it has no events: it is empty, or all comments. Export it again.")
+    is_json = re.match(r'\[\s*[\["\d]|\[$', sample[0].cells[0])
+    if request.layout is None and not is_json and _is_a_table(sample, request):
+        return None
+    lines, layout = _without_nodes(_lines(text, request), request), request.layout
+    if is_json:
+        rows, layout = _from_json(lines)
+    elif layout != "sequence" and request.delimiter is None and (rows := _joined(lines, request)):
+        layout = "pairs"
+    else:
+        mark = request.delimiter or _delimiter(lines)
+        rows = [Row(row.line, [*filter(None, _split(row.cells[0], mark))]) for row in lines]
+        if (layout := layout or _layout(rows, request)) == "pairs":
+            rows = _with_root_times(rows, request)
+    step = 2 if layout == "pairs" else 1
+    sizes = np.array([len(row.cells) // step for row in rows])
+    cells = pa.array([row.cells for row in rows], pa.list_(pa.string())).flatten()
+    owners = np.repeat(np.arange(len(rows)), sizes)
+    order = np.arange(len(owners)) - (np.cumsum(sizes) - sizes)[owners]
+    users, times = (cells[::2], cells[1::2]) if step == 2 else (cells, order)
+    request.account.append(f"a cascade a line, of users {'and times' if step == 2 else 'in order'}")
+    numbers = np.array([row.line for row in rows], np.int32)[owners]
+    return StoredTable("lines", [owners + 1, users, times], ["cascade", "node", "time"], numbers)
+
+
+def _most(facts: Iterable[object]) -> bool:
+    """A damaged line does not change a file's layout."""
+    sample = [*map(bool, itertools.islice(facts, 200))]
+    return 10 * sum(sample) >= 8 * len(sample) > 0
+
+
+def _is_time(cell: str) -> bool:
+    return is_number(cell) or is_date(cell)
+
+
+def _lines(text: bytes, request: Request) -> list[Row]:
+    """Each with its whole text as its one cell."""
+    numbered = itertools.islice(enumerate(text.decode().split("\n"), 1), request.skip, None)
+    comment = re.compile(r"[#%]" if request.comments else r"[#%]+(\s|$)")
+    lines = (Row(at, [line.strip()]) for at, line in numbered if line.strip(" \t,;"))
+    return [row for row in lines if request.comments is False or not comment.match(row.cells[0])]
+
+
+def _delimiter(lines: list[Row]) -> str:
+    sample = "\n".join(row.cells[0][:2000] for row in lines[:200])
+    return next((mark for mark in "\t;|," if mark in sample), WHITESPACE)
+
+
+def _split(line: str, mark: str) -> list[str]:
+    if '"' in line:
+        return split_line(line, mark)
+    return line.split() if mark == WHITESPACE else [cell.strip() for cell in line.split(mark)]
+
+
+def _is_a_table(lines: list[Row], request: Request) -> bool:
+    """It is if it has a header, or three cells in nearly every line."""
+    heads = (
+        re.split(m, row.cells[0], maxsplit=200) for row in lines[:30] for m in (r"[,;|\t]", r"\s+")
+    )
+    if any(not any(map(is_number, cells)) and request.kind.is_header(cells) for cells in heads):
+        return True
+    if any(_most(re.fullmatch(line, row.cells[0]) for row in lines) for line, _ in _JOINED[:3]):
+        return False
+    mark = request.delimiter or _delimiter(lines)
+    rows = [_split(row.cells[0], mark) for row in lines]
+    if mark == "," and _most(re.fullmatch(_JOINED[3][0], row.cells[0]) for row in lines):
+        return False
+    widths = [Row(0, cells).width for cells in rows]
+    wordy = not any(map(_is_time, rows[0])) and any(map(_is_time, rows[-1]))
+    return _most(width == 3 for width in widths[2 * (len(rows) > 3) :]) or (
+        wordy and len({*widths}) == 1 and widths[0] > 3
+    )
+
+
+def _without_nodes(lines: list[Row], request: Request) -> list[Row]:
+    """NetInf's and InfoPath's files begin with a line `id,name` for each node, and a blank line."""
+    size = next((at for at in range(1, len(lines)) if lines[at].line > lines[at - 1].line + 1), 0)
+    nodes = [re.fullmatch(r"(\d+),[^;]*", row.cells[0]) for row in lines[:size]]
+    if size < 2 or not all(nodes) or len({node[1] for node in nodes if node}) < size:
+        return lines
+    if _most(";" in row.cells[0] for row in lines[size:]):
+        return lines[size:]
+    if size > 2 and all(row.cells[0].count(",") < 2 for row in lines[:size]):
+        raise ValueError(
+            f"its first {size} lines look like a list of nodes. Remove the blank line after them "
+            f"if they are cascades, or else pass {request.advise(skip=lines[size - 1].line)}."
+        )
+    return lines
+
+
+def _from_json(lines: list[Row]) -> tuple[list[Row], str]:
+    """Lists of users, or of pairs of user and time. A cascade's number serves as its line."""
+    data: Any = json_pieces("\n".join(row.cells[0] for row in lines).encode())
+    try:
+        lists = [each for each in data if each != []]
+        paired = isinstance(lists[0][0], list)
+        cells = [[c for user, t in each for c in (user, t)] if paired else each for each in lists]
+        if all(type(each) is list and {*map(type, each)} <= {int, float, str} for each in cells):
+            rows = [Row(at, [*map(str, each)]) for at, each in enumerate(cells, 1)]
+            return rows, "pairs" if paired else "sequence"
+    except (ValueError, TypeError, LookupError):
+        pass
+    raise ValueError("it is not JSON with a list of users for each cascade. Save it as CSV.")
+
+
+def _joined(lines: list[Row], request: Request) -> list[Row]:
+    """Users and times, if the lines are in a layout that joins each user to a time."""
+    for at, (line, event) in enumerate(_JOINED):
+        whole, sample = re.compile(line), "\n".join(row.cells[0] for row in lines[:200])
+        # `user 1,user 2` is a sequence of labels, and `7 0.5` a pair that needs no comma.
+        plain = at == 3 and not ("," in sample and len({*re.findall(r"([^\s,]+) ", sample)}) > 1)
+        if plain or not _most(whole.fullmatch(row.cells[0]) for row in lines):
+            continue
+        firsts, rows, find = [], [], re.compile(event).findall
+        for row in lines:
+            if not (match := whole.fullmatch(row.cells[0])):
+                raise row.error("is not laid out as the others are")
+            *before, events = match.groups("")
+            firsts.append("".join(before))
+            rows.append(Row(row.line, [*itertools.chain.from_iterable(find(events))]))
+        if at == 2 and _are_ids(firsts, rows, request):
+            return rows
+        for first, row in zip(firsts, rows, strict=True):
+            if first:  # A root has no time of its own, and acts before the others.
+                row.cells[:0] = first, "0" if at == 2 else repr(to_float(row.cells[1]) - 1)
+        return rows
+    return []
+
+
+def _are_ids(firsts: list[str], rows: list[Row], request: Request) -> bool:
+    """Whether the cell before each line's events is its id, and not its root. Raises if unclear."""
+    if not all(firsts) or len({*firsts}) < len(firsts):
+        return False
+    if all(to_float(row.cells[1]) == 0 for row in rows[:2000]):
+        return True
+    _require_roots(firsts, rows, request)
+    return False
+
+
+def _require_roots(firsts: list[str], rows: list[Row], request: Request) -> None:
+    """Cells that all differ and never act again are more likely the cascades' ids."""
+    if request.layout is not None or len(firsts) < 2 or len({*firsts}) < len(firsts):
+        return
+    users = (cell for row in rows for cell in row.cells[len(row.cells) % 2 :: 2])
+    strangers = {*firsts}.isdisjoint(users) and not request.is_label(firsts[0])
+    if (strangers and len(firsts) > 3) or (is_numbering(firsts) and (strangers or len(firsts) > 2)):
+        raise ValueError(
+            "the first cells of its lines may be users, or the cascades' ids. If they are ids, "
+            f"remove them. If they are users, pass {request.advise(layout='pairs')}."
+        )
+
+
+def _layout(rows: list[Row], request: Request) -> str:
+    """Lines of bare cells are pairs if every other cell can only be a time, and else a sequence."""
+    sample = [row.cells for row in rows if len(row.cells) > 1][:300]
+    times = [cells[1 + len(cells) % 2 :: 2] for cells in sample]
+    timed = [cells for cells in times if all(map(_is_time, cells))]
+    widths = [len(row.cells) for row in rows]
+    regular = _most(width % 2 == widths[0] % 2 for width in widths)
+    even = len({*widths}) == 1 and len(rows) > 1
+    cells = [cell for each in timed for cell in each]
+    marked = any("." in c or is_date(c) or to_float(c) > LEAST_EPOCH for c in cells)
+    marked &= not _most(to_float(each[0]) > LEAST_EPOCH for each in sample) or any(
+        map(is_fraction, cells)
+    )
+    if not marked and not even and (2 * len(timed) <= len(sample) or not regular):
+        return "sequence"
+    steps = [b >= a for each in timed for a, b in itertools.pairwise(map(to_float, each))]
+    named = not all(is_number(each[0]) for each in sample)
+    evident = marked or named or (len(steps) > 1 and 10 * sum(steps) >= 9 * len(steps))
+    if regular and 2 * len(timed) > len(sample) and evident and not (even and len(rows) > 3):
+        return "pairs"
+    cause = f"it has no header, and {widths[0]} cells a line" if even else "its times are unclear"
+    raise ValueError(
+        f"{cause}. If a line has users alone, pass {request.advise(layout='sequence')}, and if it "
+        "has users and times, the layout 'pairs'. If it is one event, name the columns of cascade, "
+        "node and time with columns=."
+    )
+
+
+def _with_root_times(rows: list[Row], request: Request) -> list[Row]:
+    """A root stands first with no time, since the others' times count from it."""
+    rooted = 2 * sum(len(row.cells) % 2 for row in rows) > len(rows)
+    for row in (row for row in rows if len(row.cells) % 2 != rooted):
+        raise row.error("has a user without a time")
+    if rooted:
+        _require_roots([row.cells[0] for row in rows], rows, request)
+        for row in rows:
+            row.cells.insert(1, "0")
+    return rows

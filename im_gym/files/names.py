@@ -1,0 +1,140 @@
+"""What people call columns, the words that they write for nothing, and how we quote them."""
+
+import functools
+import re
+import unicodedata
+from collections.abc import Sequence
+from typing import NamedTuple
+
+MISSING = {"", "NA", "NaN", "nan", "N/A", "n/a", "<NA>", "NaT", "\\N", "NULL", "null", "None"}
+MISSING |= {"(null)", "[NULL]", "undefined", "missing", "?", "-", ".", "\u2013", "\u2014"}
+MISSING |= {"#N/A", "#REF!", "#DIV/0!", "#VALUE!", "#NAME?", "#NUM!"}
+# In a column where a row may name nobody, these say so too.
+NOBODY = "(?i)^([-\u2013\u2014?./]*|-1(\\.0)?|none|nobody|no[ -]?one|nil|no friends?|"
+NOBODY += "|".join(sorted(map(re.escape, MISSING - {"", "\u2013", "\u2014"}))) + ")$"
+
+# Patterns are for names in their `plain` form. Of several, the first is trusted most.
+ID = r"(id|ids|idstr|name|no|number|key)?"
+NODE = (
+    rf"(node|vertex){ID}",
+    rf"user{ID}|uid",
+    rf"(person|account|member|customer|actor|adopter|voter|author|screen){ID}|who|handle",
+    rf"(contact|lead|subscriber|employee|pupil|student|participant|email){ID}",
+)
+KEY = "|".join(["id|label|name|seeds?|influencer|creator", *NODE])
+TIME = (
+    r"(event|activation|adoption|infection|contact|unix|epoch)?(time|timestamp|datetime)"
+    r"(s|ms|us|ns|utc|seconds)?|ts?",
+    r"(event)?date|when|epoch|seconds|(time)?step|day"
+    r"|(created|posted|shared|adopted|sent)(at|on|utc)?",
+    r"(call|contact|message|meeting|sent)?(start(ed)?|begin)?(time(stamp)?|date(time)?|at)|start",
+    r"year|week|hour|minute",
+)
+ZONE_NAME = r"(time)?zone|tz|(utc|gmt|tz)?offset"
+DIRECTION = r"(edge|call|message|sms)?(type|direction)|dir|(is)?directed|typ|tipo|тип|类型"
+WEIGHT = "weight", "weights", "edgeweight", "probability", "prob", "p", "w"
+BOOKKEEPING = r"|.*id|index|idx|row|no|key|unnamed\d*|year|ts?|time.*|date.*"
+OF_AN_EDGE = "|".join(WEIGHT) + (
+    r"||id|edgeid|index|idx|row|no|key|unnamed\d*|label|type|kind|relation(ship)?|interaction"
+    r"|direct(ed|ion)|rating|score|sign|value|count|n|freq(uency)?|strength|amount|year|ts?"
+    r"|time(stamp|set)?|date(time)?"
+)
+OF_A_NODE = (
+    r".*(degree|centrality|pageranks?|betweenness|closeness|modularity.*|clustering)|eccentricity"
+    r"|authority|triangles|class|category|group|club|cluster|community|component.*|faction|role"
+    r"|department|age|gender|sex|grade|country|city|size|colou?r|lat(itude)?|lon(gitude)?|followers"
+)
+FRIEND = (
+    r"(best|close|first|second|third|fourth|fifth|other|\d+(st|nd|rd|th))*"
+    r"(friend|alter|neighbou?r|choice|pick|nomination|nominee)s?(id|name)?s?\d*"
+)
+_BY = r"(referred|invited|recruited|influenced|infected|introduced|recommended|followed|cited)by"
+
+# The source comes first, so influence runs from the one who is followed, cited or trusted.
+_ONE_WAY = """
+    source/target from/to src|source|origin/dst|dest|destination|tgt|trg|target|sink
+    from|sender/to|receiver|recipient followee|followed|following|leader/follower cited/citing
+    trustee/truster influencer/influenced parent/child ego/alter caller|calling/callee|called
+    quelle/ziel von/nach origen|origem/destino source/cible nominator/nominee
+    referrer/referred|referee inviter/invitee
+"""
+_EITHER_WAY = "1/2 0/1 one/two first/second i/j u/v a/b v/w"
+_PAIRS = [(pair, True) for pair in _ONE_WAY.split()]
+_PAIRS += [(pair, False) for pair in _EITHER_WAY.split()] + [("start/end", True)]
+_GENERIC = re.compile(
+    r"node|vertex|user|person|people|participant|member|employee|student|pupil|customer|account"
+    r"|paper|badge|tag|name|address|email|phone|number|ids?$|^id|^p(?=\d)"
+)
+
+
+class Ends(NamedTuple):
+    """Two columns of nodes, and whether their names say which way a tie goes."""
+
+    source: int
+    target: int
+    one_way: bool
+
+
+def plain(name: str) -> str:
+    """`name` without case, spaces or punctuation."""
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name).casefold())
+
+
+def is_called(name: str, *patterns: str) -> bool:
+    """Whether a column's name fits one of `patterns`, with or without a unit in brackets."""
+    spellings = {plain(name), plain(re.sub(r"(?<=.)[(\[].*", "", name))}
+    return any(re.fullmatch(pattern, each) for pattern in patterns for each in spellings)
+
+
+def may_be_empty(name: str) -> bool:
+    """Whether a node may have nobody in a column of this name, as in a class list."""
+    return is_called(name, FRIEND, f"{_BY}.*")
+
+
+@functools.lru_cache(maxsize=64)
+def named_ends(cells: tuple[str, ...]) -> Ends | None:
+    """The source and target columns, if `cells` name them."""
+    return paired_ends(cells) or _ends_by_one_name(cells)
+
+
+def paired_ends(cells: Sequence[str]) -> Ends | None:
+    """Those whose names are a known pair: FromNodeId and ToNodeId, say."""
+    names = [plain(cell) for cell in cells]
+    stems = [_GENERIC.sub("", name) for name in names]
+    for pair, one_way in _PAIRS:
+        for words in names, stems:
+            sources, targets = (_having(each, words) for each in pair.split("/"))
+            if sources and targets and not names[sources[0]].isdecimal():
+                return Ends(sources[0], targets[0], one_way)
+    return None
+
+
+def _ends_by_one_name(cells: Sequence[str]) -> Ends | None:
+    """One name may say it all, as in customer and referred_by, or user and follower."""
+    stems = [_GENERIC.sub("", plain(cell)) for cell in cells]
+    after = _having(f"follower|(followed|cited)by|{FRIEND}", stems)
+    if len(own := {*after, *_having(f"{_BY}|followee|follows|following|cites", stems)}) != 1:
+        return None
+    at = own.pop()
+    generic = [other for other, cell in enumerate(cells) if plain(cell) and not stems[other]]
+    people = [other for other, cell in enumerate(cells) if not is_called(cell, OF_AN_EDGE)]
+    last = at if is_called(cells[at], FRIEND) else len(cells)  # Friends follow who named them.
+    others = [o for o in generic if o in people] or generic or [o for o in people if at != o < last]
+    if len(others) != 1:
+        return None
+    return Ends(others[0], at, True) if at in after else Ends(at, others[0], True)
+
+
+def _having(pattern: str, words: list[str]) -> list[int]:
+    return [at for at, word in enumerate(words) if re.fullmatch(pattern, word)]
+
+
+def shown(value: str | Sequence[str]) -> str:
+    """A piece of the file for a message: short, with control characters escaped."""
+    text = value if isinstance(value, str) else " ".join(value[:20]).strip()
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def listed(names: Sequence[str]) -> str:
+    """Some of `names`, for a message."""
+    return ", ".join(map(shown, names[:12])) + (", ..." if len(names) > 12 else "")

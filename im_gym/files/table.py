@@ -1,0 +1,179 @@
+"""The forms that a file takes on its way: a table of rows, its columns, and those with a role."""
+
+import functools
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from .._support.types import Array
+from .names import shown
+
+HEAD_ROWS = 200
+
+
+def flags(mask: Any) -> Array:
+    """An Arrow array of bools as NumPy's."""
+    return np.asarray(mask, bool)
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+    def cell(self, at: int) -> str:
+        """The cell in column `at`, which is empty if the row is shorter."""
+        return self.cells[at] if at < len(self.cells) else ""
+
+    def error(self, problem: str, remedy: str = "Mend the row.") -> ValueError:
+        return ValueError(f"line {self.line} {problem}: {shown(self.cells)}. {remedy}")
+
+    @property
+    def width(self) -> int:
+        """The number of cells up to the last that is not empty."""
+        return next((at for at in range(len(self.cells), 0, -1) if self.cells[at - 1]), 0)
+
+
+@dataclass(frozen=True)
+class Column:
+    """Cells as their distinct `names`, so that each is judged once, with a code for each row.
+
+    Attributes:
+        names: An Arrow array of trimmed text, in order of appearance.
+        lines: Each row's line in the file.
+    """
+
+    names: Any
+    codes: Array
+    lines: Array
+
+    @classmethod
+    def of(cls, cells: Any, lines: Array) -> "Column":
+        """From an Arrow array of any type. A missing value becomes an empty name."""
+        coded = pc.dictionary_encode(pa.chunked_array([cells]), null_encoding="encode").chunks
+        if not coded:
+            return cls(pa.array([], pa.string()), np.empty(0, np.int32), lines)
+        codes = np.concatenate([chunk.indices.to_numpy() for chunk in coded])
+        names = coded[-1].dictionary.cast(pa.string())
+        column = cls(names.fill_null(""), codes, lines)
+        trimmed = pc.utf8_trim_whitespace(column.names)
+        return column if trimmed.equals(names) else column.renamed(trimmed)
+
+    @classmethod
+    def joined(cls, columns: Sequence["Column"]) -> "Column":
+        """The rows of each column in turn."""
+        starts = np.cumsum([0, *(len(each.names) for each in columns)]).tolist()
+        codes = [each.codes + start for each, start in zip(columns, starts, strict=False)]
+        names = pa.concat_arrays([each.names for each in columns])
+        lines = np.concatenate([each.lines for each in columns])
+        return cls(names, np.concatenate(codes), lines).renamed(names)
+
+    def renamed(self, names: Any) -> "Column":
+        """With other `names`, of which equal ones merge."""
+        coded = pc.dictionary_encode(names)
+        return Column(coded.dictionary, coded.indices.to_numpy()[self.codes], self.lines)
+
+    def take(self, rows: Array | slice) -> "Column":
+        """Some of the rows, with only their names."""
+        coded = pa.array(self.codes[rows]).dictionary_encode()
+        return Column(self.names.take(coded.dictionary), coded.indices.to_numpy(), self.lines[rows])
+
+    @functools.cached_property
+    def texts(self) -> list[str]:
+        """The names as a list."""
+        return list(self.names.to_pylist())
+
+    def among(self, words: Iterable[str]) -> Array:
+        """For each name, whether it is one of `words`."""
+        return flags(pc.is_in(self.names, pa.array([*words], pa.string())))
+
+    def matching(self, pattern: str) -> Array:
+        """For each name, whether `pattern` is found in it."""
+        return flags(pc.match_substring_regex(self.names, pattern))
+
+    def where(self, code: Any) -> str:
+        """Such as `line 7 has 'Ann'`, for the first row with this name."""
+        line = self.lines[self.codes == code].min()
+        return f"line {line} has {shown(self.names[int(code)].as_py())}"
+
+    def require(self, fine: Array, what: str, remedy: str = "Mend the row.") -> None:
+        """Raise for the first name that is not `fine`."""
+        if not fine.all():
+            raise ValueError(f"{self.where(fine.argmin())}, which is not {what}. {remedy}")
+
+    def follows(self, other: "Column") -> bool:
+        """Whether rows that agree in `other` always agree in this column."""
+        some = np.empty(len(other.names), np.int64)
+        some[other.codes] = self.codes
+        return bool((some[other.codes] == self.codes).all())
+
+
+class Table(ABC):
+    """Rows of cells, however they were stored.
+
+    Attributes:
+        head: The first rows that are not blank, from which the shape is judged.
+        header: Whether the first of them is a header, if the format says.
+        delimiter: That of a text file.
+        comments: Those above the first row.
+        as_text: The columns that were stored as text, where a format has types.
+        rounded: Those that were stored as floats too short for their digits.
+    """
+
+    format: str
+    head: list[Row]
+    header: bool | None = None
+    delimiter: str | None = None
+    comments: Sequence[str] = ()
+    as_text: frozenset[int] = frozenset()
+    rounded: frozenset[int] = frozenset()
+
+    @abstractmethod
+    def rows(self) -> Iterator[Row]:
+        """Each row that is not blank, as long as it is."""
+
+    @abstractmethod
+    def cells(
+        self, first: int, width: int, places: list[int]
+    ) -> tuple[Array, list[Any], list[Row]]:
+        """From line `first` on: the lines, the cells at `places`, and the rows not `width` long."""
+
+    @abstractmethod
+    def repeats(self, cell: str, below: int) -> bool:
+        """Whether `cell` comes again after the line `below`."""
+
+    def quotes(self, cell: str) -> bool:
+        """Whether `cell` is marked as text, as R marks a name and never a missing value."""
+        return bool(self.as_text)
+
+
+@dataclass
+class Records:
+    """The columns that a kind of input asks for.
+
+    Attributes:
+        columns: One for each role, in the kind's order.
+        places: Their positions in the table.
+        names: The header, or nothing.
+        others: By position, the columns without a role, if the kind keeps them or they may matter.
+        values: For a time or an amount, by its role's name, what each row's cell means.
+    """
+
+    table: Table
+    columns: list[Column]
+    places: list[int]
+    names: list[str]
+    others: dict[int, Column]
+    values: dict[str, Array] = field(default_factory=dict)
+
+    def name(self, at: int) -> str:
+        """That of column `at`, which is empty if it has none."""
+        return "".join(self.names[at : at + 1])
+
+    def call(self, at: int) -> str:
+        """Column `at` in a message."""
+        return shown(self.name(at)) if self.name(at) else str(at + 1)

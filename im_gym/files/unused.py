@@ -1,0 +1,212 @@
+"""The short list of columns that change what a row means. Any other unused column is harmless.
+
+Each is refused by its name, unless its cells show that it makes no difference. Naming the wanted
+columns confirms that the rest do not matter.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from .kinds import Kind, Request
+from .names import DIRECTION, KEY, MISSING, ZONE_NAME, is_called, plain, shown
+from .numbers import is_number, to_float
+from .roles import advise_columns
+from .table import Column, Records
+from .times import CLOCK, LEAST_EPOCH, has_clock, read_times
+
+_FLAGS = r"(?i)^([-+]?[012](\.0)?|[-+]|true|false|yes|no|[yntfseir]|)$"
+_SAMPLE_ROWS = 20_000
+
+
+class Rule(NamedTuple):
+    """For the kinds that it `concerns`, a column with such a `name` has the `problem`, if any."""
+
+    name: str
+    concerns: Callable[[Kind], object]
+    problem: Callable[[Column, Records, Request], str | None]
+
+
+def _two(other: Column) -> str:
+    return f"has {shown(other.names[0].as_py())} and {shown(other.names[1].as_py())}"
+
+
+def _status(other: Column, records: Records, request: Request) -> str | None:
+    if len(other.names) > 1:
+        return f"{_two(other)}. If it is a status, keep only the rows that count"
+    return None
+
+
+def _flag(other: Column, records: Records, request: Request) -> str | None:
+    is_flag = len(other.names) < 5 and other.matching(_FLAGS).all()
+    return _status(other, records, request) if is_flag else None
+
+
+def _missed(other: Column, records: Records, request: Request) -> str | None:
+    if len(other.names) > 1 and (never := other.matching(r"^(-\d+|[0:]+)(\.0+)?$")).any():
+        return f"marks missed calls, as {other.where(never.argmax())}. Keep the rows that count"
+    return None
+
+
+def _zone(other: Column, records: Records, request: Request) -> str | None:
+    clock = CLOCK.search(records.columns[-1].names[0].as_py())
+    if len(other.names) > 1 and clock and not clock["zone"]:
+        return f"{_two(other)}. If the times are local, add each one's offset, as in +02:00"
+    return None
+
+
+def _end(other: Column, records: Records, request: Request) -> str | None:
+    return "gives each contact an end, but a contact is an instant. Give a row for each instant"
+
+
+def _campaign(other: Column, records: Records, request: Request) -> str | None:
+    if not other.follows(records.columns[0]):
+        return f"{_two(other)} in one {request.kind.roles[0].name}. Give one at a time"
+    return None
+
+
+def _unit(other: Column, records: Records, request: Request) -> str | None:
+    return f"{_two(other)}. Give all amounts in one unit" if len(other.names) > 1 else None
+
+
+def _recipients(other: Column, records: Records, request: Request) -> str | None:
+    return "names further recipients. Give each a row"
+
+
+def _past_the_header(other: Column, records: Records, request: Request) -> str | None:
+    cells = other.names[: 200 * bool(records.names)].to_pylist()
+    share = request.known.share(cells) if request.known else 0
+    for column in records.columns[:2] if "end" in request.kind.types else ():
+        share += column.among({*cells} - MISSING).sum() / len({*cells} - MISSING or [0])
+    return "has cells past the header that name nodes. Give each a row" if share > 0.5 else None
+
+
+def _second_node(other: Column, records: Records, request: Request) -> str | None:
+    """Where each row is about one node, no other column may say that it is about another."""
+    at = next(at for at, role in enumerate(request.kind.roles) if role.type == "node")
+    taken, known = records.columns[at], request.known
+    if request.kind.events and taken.matching(_FLAGS).all() and not other.follows(taken):
+        return "names nodes too, so the others may only flag them"
+    if known is None or request.kind.events or not taken.follows(other):
+        return None
+    if known.share(other.names[:200].to_pylist()) <= 0.5:
+        return None
+    nodes, others = (known.find(each.texts)[each.codes] for each in (taken, other))
+    return "may hold the nodes too" if (nodes != others).any() else None
+
+
+def _second_id(other: Column, records: Records, request: Request) -> str | None:
+    """An account and a contact are both called like a user, but a user acts once in a cascade."""
+    cascades, users, _ = records.columns
+    if request.known is None and users.follows(other) and not other.follows(users):
+        pairs = cascades.codes.astype(np.int64) * len(users.names) + users.codes
+        return "may hold the nodes too" if len(np.unique(pairs)) < len(pairs) else None
+    return None
+
+
+def _second_time(other: Column, records: Records, request: Request) -> str | None:
+    """It matters unless the time is whole, or puts the rows in the same order."""
+    first, time = records.columns[0], records.columns[-1]
+    cell, grouped = time.names[-1].as_py(), "id" in request.kind.types
+    is_whole = to_float(cell) > LEAST_EPOCH if is_number(cell) else has_clock(cell)
+    if len(other.names) == 1 or (is_whole and not (grouped and time.follows(first))):
+        return None
+    other, times = other.take(slice(_SAMPLE_ROWS)), records.values["time"][:_SAMPLE_ROWS]
+    groups = first.codes[:_SAMPLE_ROWS] * grouped
+    try:
+        second = read_times(other, replace(request, time_format=None))
+    except ValueError:
+        return None
+    order = np.lexsort((times, groups))
+    inside = np.diff(groups[order]) == 0
+    later, changes = times[order][1:] > times[order][:-1], np.diff(other.codes[order]) != 0
+    finer, backwards = changes & ~later, second[order][1:] < second[order][:-1]
+    # A day of the month beside a running clock starts again, but each day is one stretch.
+    stretches = changes.sum() < len(other.names) <= len(order) / 10
+    if not stretches and ((finer | backwards) & inside).any():
+        taken = records.call(records.places[-1])
+        return f"may be the time, or the time is split over {taken} and it. Join any parts"
+    return None
+
+
+def _is_log(kind: Kind) -> bool:
+    return "time" in kind.types
+
+
+def _has_ends(kind: Kind) -> bool:
+    return "end" in kind.types
+
+
+def _is_contacts(kind: Kind) -> bool:
+    return _is_log(kind) and _has_ends(kind)
+
+
+_RULES = (
+    Rule(r".*(?<!http)status|outcome", lambda kind: kind.events or _has_ends(kind), _status),
+    Rule(
+        r".*(outcome|result|disposition)|success(ful)?|(event|action|activity|interaction)(type)?",
+        lambda kind: kind.events,
+        _status,
+    ),
+    Rule(
+        r"(?!.*(verifi|protect|direct|marri|edit))"
+        r"(is|has|was|did)?(\w+ed|active|valid|bought|sent|paid|seen|read|won|state|op(eration)?"
+        r"|click|open|purchase|conversion|adoption|response|label|y|sign|)",
+        lambda kind: kind.events,
+        _flag,
+    ),
+    Rule(
+        r"(is|has|are)?(edge|tie|link(ed)?|friend(s|ship)?|connect(ed|ion)|exists|present|knows"
+        r"|accepted|confirmed|active|valid|deleted)",
+        _has_ends,
+        _flag,
+    ),
+    Rule(DIRECTION, _has_ends, lambda *_: None),  # `ends` uses it, or refuses.
+    Rule(r"(call)?duration.*", _is_contacts, _missed),
+    Rule(ZONE_NAME, _is_log, _zone),
+    Rule(
+        r"(time|t|call|contact)?(end(ed)?|stop|until|finish)(time|date|at|ts)?", _is_contacts, _end
+    ),
+    Rule(
+        r"b?cc(addresse?s?|recipients?)?|(to|target|recipient|receiver)\d", _has_ends, _recipients
+    ),
+    Rule(r"(node|user|person)\d", lambda kind: kind.events, _recipients),
+    Rule(r"", lambda kind: kind.events or _has_ends(kind), _past_the_header),
+    Rule(
+        r"(campaign|drive|experiment|run|trial|sim(ulation)?|rep(licate|etition)?)(id|no|name)?",
+        lambda kind: kind.events and not _has_ends(kind),
+        _campaign,
+    ),
+    Rule(r"year|season|quarter|term|wave", lambda k: k.events and not _is_log(k), _campaign),
+    Rule(r"currency(code)?|ccy|units?", lambda kind: "amount" in kind.types, _unit),
+    Rule(rf"(index|idx|{KEY})", lambda kind: "node" in kind.types, _second_node),
+    Rule(KEY, lambda kind: "id" in kind.types, _second_id),
+    Rule(
+        r"hours?|hr|minutes?|min|seconds?|sec|clock|year|month|week|day|step|.*(date|time(stamp)?)"
+        r"|\w+(ed|ent)(at|on)",
+        _is_log,
+        _second_time,
+    ),
+)
+
+
+def rules_for(at: int, names: list[str], kind: Kind) -> list[Rule]:
+    """Those that column `at` falls under. One with no name does only past the last that has one."""
+    name = "".join(names[at : at + 1])
+    if not plain(name) and any(names[at:]):
+        return []
+    return [rule for rule in _RULES if rule.concerns(kind) and is_called(name, rule.name)]
+
+
+def check_unused(records: Records, request: Request) -> None:
+    """Raise for a column that is left over, and matters."""
+    for at, other in records.others.items():
+        if other.among(MISSING).all():
+            continue
+        for rule in rules_for(at, records.names, request.kind):
+            if problem := rule.problem(other, records, request):
+                advice = advise_columns(records.places, records.names, request)
+                cause = f"column {records.call(at)} {problem}"
+                raise ValueError(f"its {cause}. To leave it out, name the others: {advice}.")

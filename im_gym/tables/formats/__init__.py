@@ -1,1 +1,0 @@
-"""Each way to store a table, as rows of text cells."""
