@@ -8,7 +8,7 @@ A caller says what it wants as a `Kind`, and `read` takes the same steps for all
 4. `ids`, `numbers` and `times` read each column in one way.
 5. `unused` refuses a leftover column that would change what the rows mean.
 
-`edges` and `logs` are the kinds for graphs, cascades and contacts. Nothing here knows of `Graph`.
+`formats` has the graph formats that are no tables. Nothing here knows of `Graph`.
 """
 
 from .kinds import Kind, Request, Role, called

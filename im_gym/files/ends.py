@@ -97,7 +97,7 @@ def _refuse_lists(column: Column, other: Column, request: Request) -> None:
         (",", ","),
         (" ", " "),
     ):
-        codes = np.flatnonzero(column.matching(pattern))[:200]
+        codes = np.flatnonzero(column.matching(pattern) & ~column.among(MISSING))[:200]
         texts = column.names.take(codes).to_pylist()
         lists = [items_in(text, (), mark) for text in texts]
         parts = {part for each in lists for part in each}

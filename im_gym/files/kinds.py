@@ -197,9 +197,9 @@ class Request:
             return f"{self.kind.loader}(..., {keywords}) ({flags})"
         return f"reading={ {name: options}!r} ({flags})"
 
-    def two_layouts(self, other: str, layout: str) -> ValueError:
-        """The error for a table that may list edges, or be `other`."""
-        choices = f"{self.advise(layout=layout)} or {self.advise(layout='edges')}"
+    def two_layouts(self, other: str, layout: str, **more: Any) -> ValueError:
+        """The error for a table that may be `other`, or list edges, and then needs `more`."""
+        choices = f"{self.advise(layout=layout)} or {self.advise(layout='edges', **more)}"
         return ValueError(f"it may be {other}, or have an edge in each row. Pass {choices}.")
 
 

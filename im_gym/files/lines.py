@@ -3,7 +3,7 @@
 import itertools
 import re
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -17,17 +17,34 @@ from .text import split_line
 from .times import LEAST_EPOCH, is_date
 
 _TIME = r"[-+]?\d[\d.]*+(?:[eE][-+]?\d+)?"
-# A whole line of each layout that joins a user to a time, and one event of it. In turn: DeepHawkes'
-# paths, of which the last user acts; InfoPath's id;u,t,u,t; `u:t` or `u,t`; and MS-HGAT's `u t,`.
-_JOINED = (
-    (rf"(?:[^\t]+\t){{3}}\d+\t()((?:[^\s:]+:{_TIME} *)++)", rf"([^\s:/]+):({_TIME})"),
-    (rf"[^;,]+;()((?:[^;,]+,{_TIME}(?:,|$))++)", rf"([^;,]+),({_TIME})"),
-    (
-        rf"(?:([^\s;:,]+)[\s;]+|([^\s;:,]+),(?=[^\s;,]+:))?((?:[^\s;:,]+[:,]{_TIME}(?:[\s;|]+|(?<=\d),(?=\S+?:)|$))++)",
-        rf"([^\s;:,|]+)[:,]({_TIME})",
-    ),
-    (rf"(?:([^\s,]+) )?((?:[^\s,]+ {_TIME} ?(?:, ?|$))++)", rf"([^\s,]+) ({_TIME}) ?(?:,|$)"),
+_NAME = r"[^\s;:,|]+"
+_NO_CLOCK = r"(?!.{0,99}?\d[-/.]\d\d?[-/.]\d+[T ]\d\d?:\d\d)"  # In which 09:15 is no user and time.
+
+
+class Joined(NamedTuple):
+    """A layout that joins each user to a time: a whole `line`, with any root, and one `event`."""
+
+    line: re.Pattern[str]
+    event: re.Pattern[str]
+
+    @classmethod
+    def of(cls, start: str, user: str, mark: str, end: str) -> "Joined":
+        line = f"{start}((?:{user}{mark}{_TIME}(?:{end}|$))++)"
+        return cls(re.compile(line), re.compile(f"({user}){mark}({_TIME})"))
+
+    def fits(self, lines: list[Row]) -> bool:
+        return _most(self.line.fullmatch(row.cells[0]) for row in lines)
+
+
+# Of each path such as 7/9:30, the last user acts.
+_DEEPHAWKES = Joined.of(r"(?:[^\t]+\t){3}\d+\t", r"[^\s:]+", ":", " +")._replace(
+    event=re.compile(rf"([^\s:/]+):({_TIME})")
 )
+_INFOPATH = Joined.of("[^;,]+;", "[^;,]+", ",", ",")
+_MARKED = Joined.of(
+    rf"{_NO_CLOCK}(?:({_NAME})(?:[\s;]+|,(?={_NAME}:)))?", _NAME, "[:,]", r"[\s;|]+|,(?=\S+?:)"
+)
+_MS_HGAT = Joined.of(r"(?:([^\s,]+) )?", r"[^\s,]+", " ", " ?, ?")
 
 
 def events_table(text: bytes, request: Request) -> Table | None:
@@ -41,8 +58,8 @@ def events_table(text: bytes, request: Request) -> Table | None:
     lines, layout = _without_nodes(_lines(text, request), request), request.layout
     if is_json:
         rows, layout = _from_json(lines)
-    elif layout != "sequence" and request.delimiter is None and (rows := _joined(lines, request)):
-        layout = "pairs"
+    elif layout != "sequence" and request.delimiter is None and (form := _joined_layout(lines)):
+        rows, layout = _joined(form, lines, request), "pairs"
     else:
         mark = request.delimiter or _delimiter(lines)
         rows = [Row(row.line, [*filter(None, _split(row.cells[0], mark))]) for row in lines]
@@ -73,7 +90,7 @@ def _lines(text: bytes, request: Request) -> list[Row]:
     """Each with its whole text as its one cell."""
     numbered = itertools.islice(enumerate(text.decode().split("\n"), 1), request.skip, None)
     comment = re.compile(r"[#%]" if request.comments else r"[#%]+(\s|$)")
-    lines = (Row(at, [line.strip()]) for at, line in numbered if line.strip(" \t,;"))
+    lines = (Row(at, [line.strip()]) for at, line in numbered if line.strip(' \t,;|"'))
     return [row for row in lines if request.comments is False or not comment.match(row.cells[0])]
 
 
@@ -95,12 +112,10 @@ def _is_a_table(lines: list[Row], request: Request) -> bool:
     )
     if any(not any(map(is_number, cells)) and request.kind.is_header(cells) for cells in heads):
         return True
-    if any(_most(re.fullmatch(line, row.cells[0]) for row in lines) for line, _ in _JOINED[:3]):
+    if _joined_layout(lines):
         return False
     mark = request.delimiter or _delimiter(lines)
     rows = [_split(row.cells[0], mark) for row in lines]
-    if mark == "," and _most(re.fullmatch(_JOINED[3][0], row.cells[0]) for row in lines):
-        return False
     widths = [Row(0, cells).width for cells in rows]
     wordy = not any(map(_is_time, rows[0])) and any(map(_is_time, rows[-1]))
     return _most(width == 3 for width in widths[2 * (len(rows) > 3) :]) or (
@@ -139,28 +154,29 @@ def _from_json(lines: list[Row]) -> tuple[list[Row], str]:
     raise ValueError("it is not JSON with a list of users for each cascade. Save it as CSV.")
 
 
-def _joined(lines: list[Row], request: Request) -> list[Row]:
-    """Users and times, if the lines are in a layout that joins each user to a time."""
-    for at, (line, event) in enumerate(_JOINED):
-        whole, sample = re.compile(line), "\n".join(row.cells[0] for row in lines[:200])
-        # `user 1,user 2` is a sequence of labels, and `7 0.5` a pair that needs no comma.
-        plain = at == 3 and not ("," in sample and len({*re.findall(r"([^\s,]+) ", sample)}) > 1)
-        if plain or not _most(whole.fullmatch(row.cells[0]) for row in lines):
-            continue
-        firsts, rows, find = [], [], re.compile(event).findall
-        for row in lines:
-            if not (match := whole.fullmatch(row.cells[0])):
-                raise row.error("is not laid out as the others are")
-            *before, events = match.groups("")
-            firsts.append("".join(before))
-            rows.append(Row(row.line, [*itertools.chain.from_iterable(find(events))]))
-        if at == 2 and _are_ids(firsts, rows, request):
-            return rows
-        for first, row in zip(firsts, rows, strict=True):
-            if first:  # A root has no time of its own, and acts before the others.
-                row.cells[:0] = first, "0" if at == 2 else repr(to_float(row.cells[1]) - 1)
+def _joined_layout(lines: list[Row]) -> Joined | None:
+    sample = "\n".join(row.cells[0][:2000] for row in lines[:200])
+    # `user 1,user 2` is a sequence of labels, and `7 0.5` a pair that needs no comma.
+    spaced = "," in sample and len({*re.findall(r"([^\s,]+) ", sample)}) > 1
+    forms = _DEEPHAWKES, _INFOPATH, _MARKED, *[_MS_HGAT] * spaced
+    return next((form for form in forms if form.fits(lines)), None)
+
+
+def _joined(form: Joined, lines: list[Row], request: Request) -> list[Row]:
+    """Each line's users and times in turn."""
+    firsts, rows = [], []
+    for row in lines:
+        if not (match := form.line.fullmatch(row.cells[0])):
+            raise row.error("is not laid out as the others are")
+        *before, events = match.groups("")
+        firsts.append("".join(before))
+        rows.append(Row(row.line, [*itertools.chain.from_iterable(form.event.findall(events))]))
+    if form is _MARKED and _are_ids(firsts, rows, request):
         return rows
-    return []
+    for first, row in zip(firsts, rows, strict=True):
+        if first:  # A root has no time of its own, and acts before the others.
+            row.cells[:0] = first, "0" if form is _MARKED else repr(to_float(row.cells[1]) - 1)
+    return rows
 
 
 def _are_ids(firsts: list[str], rows: list[Row], request: Request) -> bool:
@@ -209,8 +225,8 @@ def _layout(rows: list[Row], request: Request) -> str:
     cause = f"it has no header, and {widths[0]} cells a line" if even else "its times are unclear"
     raise ValueError(
         f"{cause}. If a line has users alone, pass {request.advise(layout='sequence')}, and if it "
-        "has users and times, the layout 'pairs'. If it is one event, name the columns of cascade, "
-        "node and time with columns=."
+        f"has users and times, {request.advise(layout='pairs')}. If it is one event, name the "
+        f"columns of cascade, node and time, as in {request.advise(columns=(1, 2, 3))}."
     )
 
 

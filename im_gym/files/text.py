@@ -21,6 +21,7 @@ from .table import HEAD_ROWS, Row, Table
 
 _FORMATS = {WHITESPACE: "edge list", "\t": "TSV"}
 _QUOTED = rb'"(?:[^"]|"")*+"'
+_QUOTED_CELL = re.compile(rf"(?<![^\s,;|]){_QUOTED.decode()}")
 # Rows that are split at blanks although they hold tabs or commas, as in `1 2 0,5`.
 _SPACED = re.compile(
     r"\s*+(?=.* \S)(\d++(\s++\d++)(\s++[-+.,\deE]++)*+"
@@ -192,20 +193,21 @@ def _delimiter(lines: list[str], request: Request) -> str:
     """That which gives a header, or else parts the most lines alike. Blanks come last."""
     if 2 * sum(_SPACED.fullmatch(line) is not None for line in lines) >= len(lines):
         return WHITESPACE
-    fit = {}
+    fit, bare = {}, [_QUOTED_CELL.sub("x", line) for line in lines]
     for mark in "\t;,|":
-        rows = [Row(0, split_line(line, mark)) for line in lines]
-        if any(row.width > 1 and request.kind.is_header(row.cells) for row in rows[:20]):
+        top = (Row(0, split_line(line, mark)) for line in lines[:20])
+        if any(row.width > 1 and request.kind.is_header(row.cells) for row in top):
             return mark
+        rows = [Row(0, [cell.strip() for cell in line.split(mark)]) for line in bare]
         # The last line counts apart, because titles can outnumber the rows of a small table.
         if 2 * sum(len(row.cells) > 1 for row in rows) >= len(rows) or rows[-1].width > 1:
             widths = Counter(len(row.cells) for row in rows if row.width > 1)
             fit[mark] = max(widths.values(), default=0)
-    if not fit or '" "' in lines[0] or 4 * max(fit.values()) < len(lines):
+    if not fit or 4 * max(fit.values()) < len(lines):
         return WHITESPACE
     best, *rivals = [mark for mark in fit if fit[mark] == max(fit.values())]
     # Beside semicolons, commas are expected in decimals and in "Lee, Ann".
-    if best != "\t" and rivals and (rivals != [","] or re.search(r",[^\d ]", lines[-1])):
+    if best != "\t" and rivals and (rivals != [","] or re.search(r",[^\d ]", bare[-1])):
         raise ValueError(
             f"its columns may be separated by {best!r} or by {rivals[0]!r}. Pass "
             f"{request.advise(delimiter=best)} or {request.advise(delimiter=rivals[0])}."

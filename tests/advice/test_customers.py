@@ -73,15 +73,14 @@ def test_mistakes_get_one_message(command, words, message):
     assert message in command(*given, status=1).stderr
 
 
-def test_other_tables_may_name_customers_outside_the_graph():
+def test_other_tables_may_name_customers_outside_the_graph(said):
     Path("no.csv").write_text("customer,reason\n1,asked\n99,moved\n")
     costs = pd.DataFrame({"node": [99, 1, 2, 3, 4, 5], "cost": [1, 9, 9, 9, 2, 9], "city": "Oslo"})
-    with pytest.warns(UserWarning, match="not in the graph.*99"):
-        assert im_gym.suggest("edges.csv", 1, exclude=Path("no.csv")).seeds == [2]
+    assert im_gym.suggest("edges.csv", 1, exclude=Path("no.csv")).seeds == [2]
     with pytest.warns(UserWarning, match="not in the graph.*99"):
         assert im_gym.suggest("edges.csv", 1, exclude=[1, 99]).seeds == [2]
-    with pytest.warns(UserWarning, match="not in the graph.*99"):
-        assert im_gym.suggest("edges.csv", 1, constraint={"costs": costs, "budget": 2}).seeds == [4]
+    assert im_gym.suggest("edges.csv", 1, constraint={"costs": costs, "budget": 2}).seeds == [4]
+    assert said().count("not in the graph and are left out, such as '99'") == 2
 
 
 def stars(sizes):

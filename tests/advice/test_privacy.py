@@ -74,13 +74,14 @@ def test_whom_one_entry_bars():
 
 
 @pytest.mark.parametrize("mark", ";,")
-def test_recipients_that_were_pasted_from_a_mail_program(tmp_path, mark):
+def test_recipients_that_were_pasted_from_a_mail_program(tmp_path, said, mark):
     line = f"Ann Lee <ann@x.example>{mark} Zed <zed@x.example>{mark} Bo Ray <bo@x.example>"
     (file := tmp_path / "no.txt").write_text(line)
-    for given in [line], file:
-        with pytest.warns(UserWarning, match="zed@"):
-            answer = im_gym.suggest(network("ann@x.example", "bo@x.example"), 1, exclude=given)
-        assert answer.seeds == [101]
+    graph = network("ann@x.example", "bo@x.example")
+    with pytest.warns(UserWarning, match="zed@"):
+        assert im_gym.suggest(graph, 1, exclude=[line]).seeds == [101]
+    assert im_gym.suggest(graph, 1, exclude=file).seeds == [101]
+    assert "zed@" in said()
 
 
 def test_a_near_miss_allows_nobody_and_loses_no_row():
@@ -93,7 +94,7 @@ def test_a_near_miss_allows_nobody_and_loses_no_row():
         lambda: im_gym.suggest(graph, 1, eligible=["ann", 101]),
         lambda: im_gym.load_graph(graph, nodes=table),
         lambda: im_gym.load_cascades(log, graph=graph),
-        lambda: calls.on(graph),
+        lambda: im_gym.load_contacts(calls, graph=graph),
     ):
         with pytest.raises(ValueError, match="'ann' is no node, and the graph has 'Ann'"):
             attempt()

@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 import openpyxl
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from scipy import sparse
 from scipy.io import mmwrite
@@ -179,6 +179,7 @@ def test_no_line_goes_unmentioned(read, rows, delimiter):
         reading = read("\n".join(delimiter.join(row) for row in rows))
     except ValueError:
         return
+    assume(reading.format != "edge_index")  # Its edges are not lines.
     told = reading.notes
     named = sum(note.startswith("Line ") for note in told)
     skipped = sum(int(note[:-1].split()[-1]) for note in told if " skipped: " in note)

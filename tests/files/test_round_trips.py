@@ -83,17 +83,8 @@ WRITERS = {
     **of_frame(nx.to_pandas_edgelist),
     **of_frame(nx.to_pandas_adjacency),
 }
-NEVER_READ = (
-    "html",
-    "latex",
-    "adjacency, json",
-    "adjacency, json, records",
-    "pickle",
-    "feather",
-    "cytoscape",
-    "6",
-    "text",
-)
+NEVER_READ = "html", "latex", "pickle", "feather", "cytoscape", "6", "text"
+NEVER_READ += "adjacency, json", "adjacency, json, records"
 NEVER_READ += ("edgelist, csv, no header",)  # Its index may be the sources.
 # These write a name with a space as two cells.
 SPLIT_NAMES = "adjlist", "edgelist", "edgelist, bare", "weighted edgelist"

@@ -75,7 +75,7 @@ def test_each_direction_keeps_its_own_row_and_a_repeat_the_first():
 def test_what_a_table_lacks_is_missing_and_codes_stay_text(said):
     Path("people.csv").write_text("node,age,zip\n0,5,01234\n1,,20000\n99,7,30000\n")
     data = load_graph(Graph(3, []), nodes="people.csv").node_data
-    assert "1 of its nodes are not in the graph, such as '99'" in said()
+    assert "1 of its nodes are not in the graph and are left out, such as '99'" in said()
     np.testing.assert_array_equal(data["age"], [5, np.nan, np.nan])
     assert data["zip"].tolist() == ["01234", "20000", None]
 

@@ -108,7 +108,7 @@ def from_metis(text: bytes, request: Request) -> Edges | None:
     once = [(u, v) for u, v in arcs if u < v]
     if not weighted and {*np.bincount(np.ravel(once))} == {2} and request.layout is None:
         metis = "a METIS file, where line i lists the neighbours of node i"
-        raise request.two_layouts(metis, "adjacency-list")
+        raise request.two_layouts(metis, "adjacency-list", header=False)
     kept = weighted and request.weight is not False
     weights = np.array([arcs[arc][0] for arc in once], float) if kept else None
     request.account.append("METIS")

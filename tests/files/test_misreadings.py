@@ -1,0 +1,122 @@
+"""Files that pass for something else. Each has its right value, or the words of its refusal."""
+
+from pathlib import Path
+
+import pytest
+from file_results import cascades, contacts, costs, graph, history, nodes
+
+CLASS = "Ada>Ben Ben>Zoë Zoë>Ada"
+RIGHT = {
+    "a dash for no friend": (graph, "Pupil,Friend\nAda,Ben\nBen,Zoë\nZoë,Ada\nHugo,-\n", CLASS),
+    "none for no friend": (graph, "Pupil,Friends\nAda,Ben\nBen,Zoë\nZoë,Ada\nHugo,None\n", CLASS),
+    "a pupil who names nobody": (
+        graph,
+        "Name,Best friend,Second friend\nAda,Ben,none\nBen,Zoë,\nZoë,Ada,-\nHugo,,\n",
+        CLASS,
+    ),
+    "friends past the header": (
+        graph,
+        "Name,Friends,,\nAda,Ben,Cy,Di\nBen,Ada,,\n",
+        "Ada>Ben Ada>Cy Ada>Di Ben>Ada",
+    ),
+    "who follows whom": (graph, "follower_id,followee_id\n1,2\n3,2\n", "2>1 2>3"),
+    "who referred whom": (graph, "customer,referred_by\nb,a\nc,a\na,\n", "a>b a>c"),
+    "times with an exponent": (
+        cascades,
+        "7 1.31e+9,9 1.32e+9,4 1.33e+9,\n9 1.34e+9,7 1.35e+9,\n",
+        "7 9 4; 9 7",
+    ),
+    "a row number before a contact": (
+        contacts,
+        ",i,j,t\n0,a,b,20\n1,b,c,40\n",
+        "a-b@0 b-c@20",
+    ),
+    "Gephi's direction in a log": (
+        contacts,
+        "Source,Target,Type,Time\na,b,Undirected,1\n",
+        "a-b@0",
+    ),
+    "an index beside the ids": (
+        nodes,
+        ",id,age\n0,e,5\n1,d,4\n2,c,3\n3,b,2\n4,a,1\n",
+        {"age": [1, 2, 3, 4, 5]},
+    ),
+    "amounts among attributes": (
+        nodes,
+        'id,fee\na,"$1,200.50"\nb,$3\nc,$4\nd,$5\ne,$6\n',
+        {"fee": [1200.5, 3, 4, 5, 6]},
+    ),
+    "vectors among attributes": (
+        nodes,
+        "id,x\n" + "".join(f'{node},"[0.5, {at}]"\n' for at, node in enumerate("abcde")),
+        {"x": [[0.5, at] for at in range(5)]},
+    ),
+}
+REFUSED = {
+    "a friend in lower case": (graph, "Pupil,Friend\nAda,Ben\nBen,Cy\nCy,ada\n", "'ada'.*'Ada'"),
+    "a friend without accents": (
+        graph,
+        "Pupil,Friend 1,Friend 2\nZoë,Ben,\nBen,Zoe,Cy\n",
+        "'Zoe'.*'Zoë'",
+    ),
+    "a roster of numbers with a trait": (
+        graph,
+        "id,gender,friend1,friend2\n1,2,3,4\n2,1,1,3\n3,2,4,1\n4,1,2,3\n",
+        "also has 'gender'",
+    ),
+    "a frame's index without a header": (
+        graph,
+        "0,3,7\n1,3,9\n2,7,1\n3,8,2\n4,9,8\n5,9,3\n",
+        "unclear which",
+    ),
+    "a clock is no user and time": (
+        cascades,
+        "1|62|16.03.2024 20:24\n1|33|14.03.2024 08:46\n",
+        "no header",
+    ),
+    "rounds that start again": (
+        history,
+        "year,round,seed,reached\n2023,1,a,b\n2023,2,b,c\n2024,1,d,e\n",
+        "'year'",
+    ),
+    "missed calls": (contacts, "from,to,time,duration\na,b,1,30\nb,c,2,0\n", "missed calls"),
+    "copies to others": (contacts, "from,to,cc,time\na,b,c,1\n", "further recipients"),
+    "calls in and out": (contacts, "from,to,time,type\na,b,1,in\na,c,2,out\n", "Turn any rows"),
+    "ties that are removed": (contacts, "from,to,time,op\na,b,1,+\na,b,2,-\n", "status"),
+}
+
+
+def attempt(reader, content):
+    Path("file").write_text(content, "utf-8")
+    return reader("file")
+
+
+@pytest.mark.parametrize(("reader", "content", "result"), RIGHT.values(), ids=RIGHT)
+def test_it_is_read_right(reader, content, result):
+    assert attempt(reader, content) == result
+
+
+@pytest.mark.parametrize(("reader", "content", "words"), REFUSED.values(), ids=REFUSED)
+def test_it_is_refused(reader, content, words):
+    with pytest.raises(ValueError, match=words):
+        attempt(reader, content)
+
+
+@pytest.mark.parametrize(
+    ("cell", "words"),
+    [("?", "missing value"), ("[NULL]", "missing value"), ("1.16374E+17", "rounded")],
+)
+@pytest.mark.parametrize(
+    ("reader", "content"),
+    [
+        (graph, "from,to\na,b\nb,{}\n"),
+        (contacts, "from,to,time\na,b,1\nb,{},2\n"),
+        (cascades, "post,user,time\n1,a,1\n1,{},2\n"),
+        (cascades, "post,user,time\n1,a,1\n{},b,2\n"),
+        (costs, "node,cost\na,1\n{},1\nb,1\nc,1\nd,1\ne,1\n"),
+        (nodes, "id,age\na,1\n{},2\n"),
+    ],
+)
+def test_every_kind_checks_its_ids_alike(reader, content, cell, words):
+    with pytest.raises(ValueError, match=f"line 3 .*{words}"):
+        attempt(reader, content.format(cell))
