@@ -6,7 +6,6 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
-import pyarrow as pa
 import pyarrow.compute as pc
 
 from .._support.types import Array
@@ -305,6 +304,8 @@ def _refuse_all_pairs(edges: Edges, records: Records, request: Request) -> None:
 
 def _in_order_of_appearance(edges: Edges) -> None:
     """Number the nodes row by row, where they were numbered column by column."""
-    coded = pa.array(edges.pairs.ravel()).dictionary_encode()
-    edges.labels = [edges.labels[at] for at in coded.dictionary.to_pylist()]
-    edges.pairs = coded.indices.to_numpy().reshape(-1, 2)
+    ends, firsts = edges.pairs.ravel(), np.full(len(edges.labels), edges.pairs.size)
+    np.minimum.at(firsts, ends, np.arange(len(ends)))
+    order = np.argsort(firsts)
+    edges.labels = [edges.labels[at] for at in order.tolist()]
+    edges.pairs = np.argsort(order).astype(np.int32)[edges.pairs]

@@ -1,6 +1,7 @@
 """From the names in a file to labels: those of a known graph, or new ones."""
 
 import functools
+import itertools
 import re
 import unicodedata
 from collections.abc import Hashable, Iterable, Sequence
@@ -13,6 +14,7 @@ from anyascii import anyascii
 
 from .._support.types import Array
 from .names import MISSING
+from .table import cast
 
 EXACT_FLOATS = 2**53
 # pandas writes 7.0, R writes 1e+05 and NumPy 7.000e+00. But 007 and 1e5 are somebody's codes.
@@ -58,11 +60,9 @@ def has_lost_digits(name: str) -> bool:
 
 def plain_integers(names: Any) -> Array | None:
     """The Arrow array `names` as integers, if each is spelled just as its integer is."""
-    try:
-        numbers = names.cast(pa.int64())
-    except pa.ArrowInvalid:
-        return None
-    return np.asarray(numbers) if numbers.cast(pa.string()).equals(names) else None
+    numbers = cast(names, pa.int64())
+    same = numbers is not None and pa.array(numbers).cast(pa.string()).equals(names)
+    return numbers if same else None
 
 
 def new_labels(names: Any, *, as_text: bool = False) -> tuple[list[Hashable], Array]:
@@ -122,10 +122,11 @@ class Labels:
 
     @functools.cached_property
     def _index(self) -> dict[str, int]:
-        index = {_as_read(str(label)): at for at, label in enumerate(self._labels)}
+        index = dict(zip(map(str, self._labels), itertools.count()))
         for at, label in enumerate(self._labels):
             if isinstance(label, str):
                 index[label] = at
+                index.setdefault(_as_read(label), at)
             elif isinstance(label, tuple):  # JSON has only lists.
                 index.setdefault(str([*label]), at)
             elif isinstance(label, float) and label.is_integer():
@@ -144,8 +145,9 @@ class Labels:
 
     def find(self, names: Sequence[str]) -> Array:
         """The position of each name's label, or -1."""
-        index = self._index
-        return np.array([index[n] if n in index else self._position(n) for n in names], np.int64)
+        found = np.fromiter(map(self._index.get, names, itertools.repeat(-1)), np.int64)
+        found[found < 0] = [self._position(names[at]) for at in np.flatnonzero(found < 0)]
+        return found
 
     def find_surely(self, names: Sequence[str]) -> Array:
         """As `find`, but a name that nearly is a label, which no other name is, raises."""
@@ -176,4 +178,6 @@ class Labels:
 
 
 def _as_read(text: str) -> str:
-    return tidy(text).replace("\r\n", "\n").replace("\r", "\n").strip()
+    return (
+        (text if text.isascii() else tidy(text)).replace("\r\n", "\n").replace("\r", "\n").strip()
+    )

@@ -12,7 +12,7 @@ from .kinds import Request
 from .labels import new_labels
 from .names import OF_AN_EDGE, is_called, named_ends, shown
 from .numbers import is_fraction, is_number, read_numbers, to_float
-from .table import HEAD_ROWS, Column, Row, Table
+from .table import HEAD_ROWS, Column, Row, Table, chunks_of
 
 MATRIX = "an adjacency matrix"
 _TRUTHS = {"true": 1.0, "t": 1.0, "false": 0.0, "f": 0.0, "": 0.0}
@@ -140,7 +140,7 @@ def _cells(table: Table, margins: Margins, request: Request) -> tuple[list[str],
     for row in uneven:
         if row.width > width or (row.width and len(row.cells) < width):
             raise row.error(f"is not a row of a matrix with {n} columns")
-    chunks = [c.cast(pa.string()) for each in columns for c in pa.chunked_array([each]).chunks]
+    chunks = [c.cast(pa.string()) for each in columns for c in chunks_of(each)]
     cells = Column.of(pa.chunked_array(chunks), np.tile(lines, len(places)))
     grid = np.arange(len(cells.codes), dtype=np.int32).reshape(len(places), -1).T
     grid = grid[~cells.among([""])[cells.codes[grid]].all(axis=1)]

@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 from .._support.types import Array
 from .kinds import Request
 from .names import MISSING
-from .table import Column, flags
+from .table import Column, cast, flags
 
 _NUMBER = re.compile(r"[-+]?([0-9]+([.,][0-9]*)?|[.,][0-9]+)([eE][-+]?[0-9]+)?")
 _GROUPED = r"^[-+]?[1-9]\d{0,2}([., ']\d{2,3})*[., ']\d{3}([.,]\d*)?%?$"
@@ -58,8 +58,7 @@ def to_float(cell: str) -> float:
 def read_numbers(column: Column, request: Request, *, money: bool = False) -> Array:
     """Each name as a float, or NaN. Raises where a mark may be of thousands or of decimals."""
     cells, currency, mark = column.names, "", request.decimal
-    with contextlib.suppress(pa.ArrowInvalid):  # Plain numbers, as most are.
-        values = np.asarray(cells.cast(pa.float64()))
+    if (values := cast(cells, pa.float64())) is not None:  # Plain numbers, as most are.
         marked = cells.filter(pc.match_substring(cells, "."))[:100].to_pylist()
         if mark != "," and (mark or not marked or not all(re.match(_GROUPED, c) for c in marked)):
             return values
@@ -93,8 +92,8 @@ def read_attribute(column: Column, request: Request, *, strict: bool = False) ->
     sample = column.names[:50].filter(pa.array(~missing[:50])).to_pylist()
     numeric = all(re.fullmatch(rf"(?:{_SYMBOL}|[-+.,'\deE% ])+", cell) for cell in sample)
     if numeric and not column.matching(_CODE).any():
-        with contextlib.suppress(pa.ArrowInvalid):
-            return np.asarray(column.names.cast(pa.int64()).to_numpy()[column.codes])
+        if (values := cast(column.names, pa.int64())) is not None:
+            return np.asarray(values[column.codes])
         with contextlib.suppress(*[ValueError] * (not strict)):
             money = bool(re.search(_SYMBOL, "".join(sample)))
             if (np.isfinite(values := read_numbers(column, request, money=money)) | missing).all():

@@ -115,6 +115,7 @@ def gather(source: Any, request: Request) -> Records:
             more = []
         columns.append([Column.of(column, lines) for column in [first, *more]])
     rest = {at: Column.of(cells.pop(at), lines) for at in others}
+    pa.default_memory_pool().release_unused()  # NumPy cannot reuse what Arrow keeps.
     records = Records(table, [], [each[0] for each in parts], names, rest)
     records.columns = _rows_that_count(columns, parts, records, request)
     if not request.account:

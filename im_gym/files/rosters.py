@@ -55,7 +55,8 @@ def as_edges(table: Table, request: Request) -> Table:
     if roster := find_roster(table, request):
         top, places = roster
         body = (row for row in table.rows() if row.line > top.line)
-        rows = [Row(row.line, [*map(row.cell, places), *row.cells[top.width :]]) for row in body]
+        rest = slice(top.width, None)
+        rows = [Row(row.line, [*map(row.cell, places), *row.cells[rest]]) for row in body]
         friends = " + ".join(shown(top.cells[at]) for at in places[1:])
         request.account.append(f"node {shown(top.cells[places[0]])}, neighbours {friends}")
     else:

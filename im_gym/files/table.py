@@ -21,6 +21,31 @@ def flags(mask: Any) -> Array:
     return np.asarray(mask, bool)
 
 
+def chunks_of(array: Any) -> list[Any]:
+    """The pieces of an Arrow array, which may be in one."""
+    return list(getattr(array, "chunks", [array]))
+
+
+def cast(cells: Any, kind: Any) -> Array | None:
+    """An Arrow array of text as NumPy's of another type, unless some cell is none of it."""
+    try:
+        cells[:50].cast(kind)  # Arrow is slow to fail, as it goes on to the last cell.
+        return np.asarray(cells.cast(kind))
+    except pa.ArrowInvalid:
+        return None
+
+
+def _as_integers(cells: Any) -> Any:
+    """Text as numbers, which hash several times faster, if that loses nothing of its spelling."""
+    if cells.type != pa.string() or not all(
+        pc.all(pc.ascii_is_decimal(each)).as_py() for each in (cells[:50], cells)
+    ):
+        return cells
+    sizes = pc.binary_length(cells)
+    padded = pc.any(pc.and_(pc.starts_with(cells, "0"), pc.greater(sizes, 1))).as_py()
+    return cells if padded or pc.max(sizes).as_py() > 18 else cells.cast(pa.int64())
+
+
 class Row(NamedTuple):
     line: int
     cells: list[str]
@@ -54,7 +79,7 @@ class Column:
     @classmethod
     def of(cls, cells: Any, lines: Array) -> "Column":
         """From an Arrow array of any type. A missing value becomes an empty name."""
-        coded = pc.dictionary_encode(pa.chunked_array([cells]), null_encoding="encode").chunks
+        coded = chunks_of(pc.dictionary_encode(_as_integers(cells), null_encoding="encode"))
         if not coded:
             return cls(pa.array([], pa.string()), np.empty(0, np.int32), lines)
         codes = np.concatenate([chunk.indices.to_numpy() for chunk in coded])
@@ -66,11 +91,10 @@ class Column:
     @classmethod
     def joined(cls, columns: Sequence["Column"]) -> "Column":
         """The rows of each column in turn."""
-        starts = np.cumsum([0, *(len(each.names) for each in columns)]).tolist()
-        codes = [each.codes + start for each, start in zip(columns, starts, strict=False)]
-        names = pa.concat_arrays([each.names for each in columns])
-        lines = np.concatenate([each.lines for each in columns])
-        return cls(names, np.concatenate(codes), lines).renamed(names)
+        coded = pc.dictionary_encode(pa.concat_arrays([each.names for each in columns]))
+        merged = np.split(coded.indices.to_numpy(), np.cumsum([len(c.names) for c in columns]))
+        codes = np.concatenate([new[c.codes] for new, c in zip(merged, columns, strict=False)])
+        return cls(coded.dictionary, codes, np.concatenate([each.lines for each in columns]))
 
     def renamed(self, names: Any) -> "Column":
         """With other `names`, of which equal ones merge."""

@@ -223,7 +223,9 @@ def _tidied(text: bytes, start: int, delimiter: str) -> bytes:
 
     if delimiter == WHITESPACE:
         irregular = has(b"\t", b"{", b"#", b"  ", b" \n", b"\n ") or text.startswith(b" ", start)
-        return text[:start] + _singly_spaced(text[start:]) if irregular else text
+        stream = io.BytesIO(text)
+        top, blocks = stream.read(start), iter(lambda: b"".join(stream.readlines(2**20)), b"")
+        return b"".join([top, *map(_singly_spaced, blocks)]) if irregular else text
     if delimiter == "|":  # Markdown rules off its header.
         text = re.sub(rb"(?m)^[ |]*(?::?-{2,}:?[ |]*)+$", b"", text, count=1)
     if has(b'"') and has(b' "', b'" '):

@@ -1,6 +1,5 @@
 """The one parser of times: numbers in any unit, or dates. A column is read in one way."""
 
-import contextlib
 import re
 from typing import Any
 
@@ -14,7 +13,7 @@ from .kinds import Request
 from .labels import has_lost_digits
 from .names import MISSING, is_called
 from .numbers import is_fraction, is_number, read_numbers, to_float
-from .table import Column, flags
+from .table import Column, cast, flags
 
 LEAST_EPOCH = 5e8
 MIDNIGHT = r"[T ]00:00:00(\.0+)?$"
@@ -122,9 +121,7 @@ def read_times(column: Column, request: Request) -> Array:
         stamps = _parsed(column.texts, told)
         column.require(~np.isnat(stamps), f"a date like {told!r}")
         return np.asarray(stamps[column.codes])
-    try:  # Floats would merge close nanoseconds.
-        values = np.asarray(column.names.cast(pa.int64()))
-    except pa.ArrowInvalid:
+    if (values := cast(column.names, pa.int64())) is None:  # Floats would merge close nanoseconds.
         sample = column.names.take(column.codes[:200]).to_pylist()
         if not (told or request.decimal or 2 * sum(map(is_number, sample)) > len(sample)):
             return np.asarray(_dates(column, request)[column.codes])
@@ -170,8 +167,8 @@ def _checked(column: Column, values: Array, request: Request) -> Array:
 
 def _dates(column: Column, request: Request) -> Array:
     for zone in None, "UTC":  # Arrow takes plain ISO dates, if all have a zone or none has.
-        with contextlib.suppress(pa.ArrowInvalid):
-            return np.asarray(column.names.cast(pa.timestamp("us", zone)).cast(pa.timestamp("us")))
+        if (stamps := cast(column.names, pa.timestamp("us", zone))) is not None:
+            return stamps
     cells, first = pc.replace_substring_regex(column.names, r"\p{Zs}", " "), column.names[:9]
     iso = _ISO.match(first[0].as_py()) and not np.isnat(_parsed(first.to_pylist(), "ISO8601")).any()
     if iso and not np.isnat(stamps := _parsed(column.texts, "ISO8601")).any():

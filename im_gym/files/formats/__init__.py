@@ -10,11 +10,11 @@ from ..kinds import Request
 from ..layouts import graph_of_table
 from ..opening import Content
 from ..reading import as_table
-from . import arrays, lists, matrix_market, node_link, pajek, xml_graphs
+from . import arrays, lists, matrix_market, node_link, pajek
 
 # These may be written on one line. The marks are here so that their libraries load only if needed.
 _FREE_FORM = {
-    "xml_graphs": xml_graphs.OPENING,
+    "xml_graphs": re.compile(rb"(?i)\s*<(\?xml|!--|!doctype|(\w+:)?(graphml|gexf|html)\b)"),
     "gml": re.compile(
         rb'(?:\s++|#.*+|(?!graph\b)[A-Za-z]\w*+[ \t]++(?:"[^"]*+"|[\d.]++))*+graph\s*+\['
     ),

@@ -16,7 +16,6 @@ from ..kinds import Request
 from ..names import shown
 from .network import Link, Network
 
-OPENING = re.compile(rb"(?i)\s*<(\?xml|!--|!doctype|(\w+:)?(graphml|gexf|html)\b)")
 _FORMATS = {"graphml": "GraphML", "gexf": "GEXF"}
 
 
