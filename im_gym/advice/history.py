@@ -97,8 +97,8 @@ def _nodes(table: Records, role: int, request: Request) -> Array:
     nobody = column.matching(NOBODY) if _ROLES[role].several else column.among(MISSING)
     nodes = np.where(nodes >= 0, nodes, np.where(nobody, _NOBODY, _STRANGER))
     if (nodes == _STRANGER).any():
-        strangers = column.take(np.flatnonzero(nodes[column.codes] == _STRANGER))
-        check_ids(strangers, _ROLES[role].name, table.table, [table.places[role]], request)
+        named = column.take(np.flatnonzero(nodes[column.codes] != _NOBODY))
+        check_ids(named, _ROLES[role].name, table.table, [table.places[role]], request)
     return nodes
 
 

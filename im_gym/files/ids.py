@@ -100,7 +100,7 @@ def _twins(column: Column) -> list[tuple[int, int]]:
     names = column.names
     keys, is_ascii = pc.utf8_lower(names), flags(pc.string_is_ascii(names))
     if not is_ascii.all():
-        keys = pc.replace_substring_regex(pc.utf8_normalize(keys, "NFD"), "[\u0300-\u036f]", "")
+        keys = pc.replace_substring_regex(pc.utf8_normalize(keys, "NFKD"), "[\u0300-\u036f]", "")
     for sign, pattern, kept in ("<", r"^.*<([^<>]+@[^<>]+)>$", r"\1"), ("  ", " +", " "):
         if pc.any(pc.match_substring(keys, sign)).as_py():
             keys = pc.replace_substring_regex(keys, pattern, kept)

@@ -62,7 +62,8 @@ _TEXT = {
     rb">>(graph|sparse)6<<": f"graph6 or sparse6. {_through('NetworkX')}",
     rb"(%YAML |(---\s*)?!!python/)": f"YAML. {_AS_CSV}",
     rb"\{('[^'\n]*'|\d+): |\[\(.*\)\]\s*$": f"a printed Python dict or list. {_AS_CSV}",
-    rb"<table\b": f"an HTML table. {_through('pandas.read_html')}",
+    rb"(?i)<(table|html|!doctype)\b": f"an HTML page or table. {_through('pandas.read_html')}",
+    rb"<\?xml\b": f"XML, and no table. {_AS_CSV}",
     rb"\\(begin|documentclass)\b": f"LaTeX. {_AS_CSV}",
     "(╙|╟)── |\\+-- .*\n.*[L|]-[->] ".encode(): "a drawing by NetworkX. Use write_graphml instead",
 }

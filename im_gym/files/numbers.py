@@ -26,7 +26,7 @@ _WRITTEN = {
 _SYMBOL = "[A-Z]{0,2}[$¢-¥\u20a0-\u20bf]"
 _CURRENCY = rf"{_SYMBOL}|[A-Z]{{3}}|kr\.?|zł|Kč|Fr\.?|Rs\.?"
 _AMOUNT = rf"(?s)^(?P<before>{_CURRENCY})? *(?P<number>.*?) *(?P<after>{_CURRENCY})?$"
-_CODE = r"^[-+]?0\d|^\d{19}|^\+\d|\d \d"  # A postcode or a telephone, which a number would spoil.
+_CODE = r"^[-+]?0\d|^\d{19}|^\+\d"  # A postcode or a telephone, which a number would spoil.
 _VECTOR = re.compile(r"[\[(]?\s*+([-+.\deE]++(?:[,;\s]++[-+.\deE]++)++)\s*+[\])]?")
 
 
@@ -91,7 +91,7 @@ def read_attribute(column: Column, request: Request, *, strict: bool = False) ->
     missing = column.among(MISSING)
     sample = column.names[:50].filter(pa.array(~missing[:50])).to_pylist()
     numeric = all(re.fullmatch(rf"(?:{_SYMBOL}|[-+.,'\deE% ])+", cell) for cell in sample)
-    if numeric and not column.matching(_CODE).any():
+    if numeric and not _holds_codes(column):
         if (values := cast(column.names, pa.int64())) is not None:
             return np.asarray(values[column.codes])
         with contextlib.suppress(*[ValueError] * (not strict)):
@@ -104,6 +104,12 @@ def read_attribute(column: Column, request: Request, *, strict: bool = False) ->
     texts = np.array(column.names.to_pylist(), object)
     texts[texts == ""] = None  # NA may be a region, and None a plan.
     return np.asarray(texts[column.codes])
+
+
+def _holds_codes(column: Column) -> bool:
+    """Blanks among digits are those of telephone numbers, unless there are decimals too."""
+    spaced = column.matching(r"\d \d").any() and not column.matching(r"[.,]\d").any()
+    return bool(spaced or column.matching(_CODE).any())
 
 
 def _vectors(column: Column, missing: Array) -> Array:

@@ -164,7 +164,11 @@ def _decode(content: Content, request: Request) -> None:
     if b"\r" in data:
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     data = data.removesuffix(b"\x1a")  # The end-of-file mark of DOS.
+    if data.startswith(b"```"):  # Pasted from Markdown.
+        data = re.sub(rb"(?m)^```\w*$", b"", data)
     content.data, content.encoding = data if data.endswith(b"\n") else data + b"\n", encoding
+    if request.kind.name != "graph":  # A graph has more formats, which are tried first.
+        marks.refuse_text(content.data)
     if encoding != "utf-8":
         request.notes.append(f"Its encoding is {encoding}.")
 

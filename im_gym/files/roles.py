@@ -83,8 +83,8 @@ def unclear(
         cause = (
             f"it has no header, so it is unclear which of {listed(body[-1].cells)} is the {role}"
         )
-    remedy = f"Name the columns of {wanted}, or number them from 1"
-    remedy += f", as in {advise_columns(places, names, request)}."
+    example = advise_columns(places, names, request)
+    remedy = f"Say where to find {wanted}, by name or by number from 1, as in {example}."
     if not names:
         remedy += " Or give it a header."
         remedy += " A matrix must be square." * (

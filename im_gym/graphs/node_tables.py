@@ -14,12 +14,14 @@ import pyarrow as pa
 from .._support import checks
 from .._support.types import Array
 from ..files import Column, Kind, Labels, Records, Request, Role, called, read
+from ..files.header import MOST_TITLES
 from ..files.labels import refuse_near_misses, whole
 from ..files.names import KEY, is_called, listed, shown
 from ..files.numbers import read_amounts, read_attribute
 from ..files.opening import Content
 from ..files.reading import JSON, gather
 from ..files.stored import StoredTable
+from ..files.table import Row
 from .attributes import taken
 from .graph import Graph
 from .lists import people_in
@@ -51,8 +53,11 @@ def _gather_list(source: Any, request: Request) -> Records:
         return gather(source, request)
     lines = [line.strip(" \t,;") for line in source.data.decode().split("\n")]
     rows = [at for at in range(request.skip or 0, len(lines)) if lines[at]]
-    if rows and request.header is None and not request.is_label(lines[rows[0]]):
-        rows = rows[is_called(lines[rows[0]], KEY) :]
+    top = [lines[at] for at in rows[: MOST_TITLES * (request.header is None)]]
+    start = next((at for at, line in enumerate(top, 1) if is_called(line, KEY)), 0)
+    if start and not people_in(top[:start], request.known)[0]:
+        request.notes.append(f"Line {rows[start - 1] + 1} is the header.")
+        rows = rows[start:]
     strangers = [lines[at] for at in rows if not request.is_label(lines[at])]
     if not any(re.search(r"<\S+@\S+>[,;]", line) for line in strangers):  # As mail programs copy.
         if strangers and len(strangers) == len(rows):
@@ -146,8 +151,22 @@ def _by_node_kind(name: str, role: Role, finish: Any) -> Kind:
     return Kind(name, f"a table of {name}", (_NODE, role), finish, options=("decimal",))
 
 
+def _unnamed_node(names: list[str], body: list[Row], request: Request) -> list[int]:
+    """Without a header, the first column, if it has each row's own node and no other column has."""
+    known, width = request.known or Labels(()), min(body[0].width, 50) if body else 0
+    columns = ([row.cell(at) for row in body] for at in range(width))
+    keys = [len({*cells}) == len(cells) and known.share(cells) > 0.5 for cells in columns]
+    return [0] if not names and keys[:1] == [True] and sum(keys) == 1 else []
+
+
 NODES = Kind(
-    "nodes", "a table of nodes", (_NODE,), _joined, options=("decimal",), keeps_others=True
+    "nodes",
+    "a table of nodes",
+    (_NODE,),
+    _joined,
+    unnamed=_unnamed_node,
+    options=("decimal",),
+    keeps_others=True,
 )
 # The next three give a value for each node, and the others node indices.
 COSTS = _by_node_kind("costs", Role("cost", "amount", called(*_PRICE)), _amounts)

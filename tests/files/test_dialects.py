@@ -172,7 +172,7 @@ def read_back(kind, seed, headed):
     weighted = {"weight": 3} if kind is graph and not headed and len(header) == 3 else {}
     found = getattr(results, kind.__name__)("table", about, **weighted)
     if kind is nodes:
-        (found,) = (values for name, values in found.items() if name.lower() != "note")
+        found = next(found[name] for name in found if name.lower() in ("age", "column 2"))
     return found, result
 
 
@@ -198,4 +198,4 @@ def test_a_table_without_one_is_read_right_or_refused(kind):
         else:
             assert found == result, seed
     assert [each for each in refusals if " (--" not in each] == []
-    assert len(refusals) < len(SEEDS) or kind in (history, nodes)
+    assert len(refusals) < len(SEEDS) or kind is history

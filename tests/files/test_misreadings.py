@@ -3,7 +3,9 @@
 from pathlib import Path
 
 import pytest
-from file_results import cascades, contacts, costs, graph, history, nodes
+from file_results import cascades, contacts, costs, exclude, graph, history, nodes
+
+import im_gym
 
 CLASS = "Ada>Ben Ben>Zoë Zoë>Ada"
 RIGHT = {
@@ -46,6 +48,17 @@ RIGHT = {
         'id,fee\na,"$1,200.50"\nb,$3\nc,$4\nd,$5\ne,$6\n',
         {"fee": [1200.5, 3, 4, 5, 6]},
     ),
+    "thousands after a blank": (
+        nodes,
+        "id;fee\na;1 200,50\nb;3\nc;4\nd;5\ne;6\n",
+        {"fee": [1200.5, 3, 4, 5, 6]},
+    ),
+    "pasted from Markdown": (graph, "```csv\nfrom,to\n1,2\n```\n", "1>2"),
+    "a list below titles": (
+        exclude,
+        "Do not call\n# Saved on 13 March\n\nname\na\nc\n",
+        ["a", "c"],
+    ),
     "vectors among attributes": (
         nodes,
         "id,x\n" + "".join(f'{node},"[0.5, {at}]"\n' for at, node in enumerate("abcde")),
@@ -74,6 +87,7 @@ REFUSED = {
         "1|62|16.03.2024 20:24\n1|33|14.03.2024 08:46\n",
         "no header",
     ),
+    "a graph as a log": (cascades, '<?xml version="1.0"?>\n<gexf>\n</gexf>\n', "XML"),
     "rounds that start again": (
         history,
         "year,round,seed,reached\n2023,1,a,b\n2023,2,b,c\n2024,1,d,e\n",
@@ -86,9 +100,9 @@ REFUSED = {
 }
 
 
-def attempt(reader, content):
+def attempt(reader, content, *about):
     Path("file").write_text(content, "utf-8")
-    return reader("file")
+    return reader("file", *about)
 
 
 @pytest.mark.parametrize(("reader", "content", "result"), RIGHT.values(), ids=RIGHT)
@@ -120,3 +134,10 @@ def test_it_is_refused(reader, content, words):
 def test_every_kind_checks_its_ids_alike(reader, content, cell, words):
     with pytest.raises(ValueError, match=f"line 3 .*{words}"):
         attempt(reader, content.format(cell))
+
+
+@pytest.mark.parametrize("typed", ["bo", "\uff22\uff4f"])
+def test_a_name_that_is_typed_in_two_ways_loses_no_row(typed):
+    about = im_gym.Graph(["Al", "Bo"], [(0, 1)])
+    with pytest.raises(ValueError, match=r"line 3 .*Spell them alike"):
+        attempt(history, f"round,seed,reached\n1,Al,Bo\n2,Al,{typed}\n", about)
