@@ -107,6 +107,7 @@ def _margins(table: Table, request: Request) -> Margins | None:
     top, side = first.cells[left:width], [row.cell(left) for row in rest]
     if len(top) == size - 1 and table.delimiter and ({*side} <= {*top} or not is_number(top[-1])):
         top = ["", *top]  # R leaves out the corner.
+    top += [""] * (size - len(top))
     cornered = header or (header is None and not is_number("".join(top[:1])))
     if cornered and _are_labels(top[1:]) and _are_labels(side):
         return Margins(rest, range(left + 1, width), top[1:], side, height == size)

@@ -152,7 +152,8 @@ def _cells(
         stripped = Row(row.line, [cell.strip() for cell in row.cells])
         if stripped.width > most or (stripped.width and len(row.cells) < most and not padded):
             remedy = "Mend the row, and put quotes around cells that hold the delimiter."
-            if row.line - 1 not in [each.line for each in body] and row.line < body[-1].line:
+            after_a_gap = row.line - 1 not in [each.line for each in body]
+            if after_a_gap and body[0].line < row.line < body[-1].line:
                 remedy += f" If it starts a second table, pass {request.advise(skip=row.line - 1)}."
             elif request.kind.name == "graph":
                 columns_alone = advise_columns(places[:2], names, request)

@@ -97,7 +97,7 @@ def unclear(
 
 def or_lists(request: Request) -> str:
     """For a graph, the further remedy that its rows may be adjacency lists."""
-    if "adjacency-list" not in request.kind.layouts:
+    if request.layout is not None or "adjacency-list" not in request.kind.layouts:
         return ""
     lists = request.advise(layout="adjacency-list")
     return f" If each row lists a node and its neighbours, pass {lists}."
