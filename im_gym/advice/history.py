@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse import csgraph
 
 from .._support.types import Array
-from ..files import Column, Kind, Labels, Records, Request, Role, called, read
+from ..files import Column, Kind, Records, Request, Role, called, read
 from ..files.ids import check_ids
 from ..files.labels import whole
 from ..files.names import ID, MISSING, NOBODY, listed
@@ -93,7 +93,7 @@ HISTORY = Kind("history", "a history", _ROLES, _rounds, events=True, keeps_other
 def _nodes(table: Records, role: int, request: Request) -> Array:
     """Each name's node. A label wins over a word for nobody, such as NA."""
     column = table.columns[role]
-    nodes = (request.known or Labels(())).find_surely(column.texts)
+    nodes = request.known.find_surely(column.texts)
     nobody = column.matching(NOBODY) if _ROLES[role].several else column.among(MISSING)
     nodes = np.where(nodes >= 0, nodes, np.where(nobody, _NOBODY, _STRANGER))
     if (nodes == _STRANGER).any():

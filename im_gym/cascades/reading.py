@@ -7,7 +7,7 @@ import numpy as np
 
 from .._support.reading import LOGGER
 from .._support.types import Array
-from ..files import Kind, Labels, Records, Request, Role, called
+from ..files import Kind, Records, Request, Role, called
 from ..files.ends import KONECT, are_ends, nodes_of, shared, undirected_rows
 from ..files.kinds import SOURCE, TARGET
 from ..files.labels import new_labels
@@ -15,7 +15,7 @@ from ..files.lines import events_table
 from ..files.names import ID, NODE, TIME, listed, named_ends
 from ..files.numbers import is_number, to_float
 from ..files.opening import Content
-from ..files.reading import JSON, as_table, gather
+from ..files.reading import as_table, gather
 from ..files.roles import advise_columns
 from ..files.table import Row
 from ..files.times import look_like_times, seconds_of, unix_seconds
@@ -40,7 +40,7 @@ def _unnamed_events(names: list[str], body: list[Row], request: Request) -> list
     """Dates or epoch times give the time away, and the graph's labels the node."""
     cells = _columns(body)
     times = [at for at, each in enumerate(cells) if look_like_times(each)]
-    if len(cells) != 3 or len(times) != 1 or request.known is None:
+    if len(cells) != 3 or len(times) != 1 or not request.known:
         return []
     one, other = (at for at in range(3) if at != times[0])
     lead = request.known.share(cells[other]) - request.known.share(cells[one])
@@ -48,7 +48,7 @@ def _unnamed_events(names: list[str], body: list[Row], request: Request) -> list
 
 
 def _gather_events(source: Any, request: Request) -> Records:
-    is_text = isinstance(source, Content) and source.binary is None and not JSON.match(source.data)
+    is_text = isinstance(source, Content) and source.is_delimited
     if request.layout in ("pairs", "sequence"):
         request.refuse(f"the layout {request.layout!r}", "columns", "header")
         if not is_text:
@@ -62,13 +62,9 @@ def _gather_events(source: Any, request: Request) -> Records:
 
 def _cascades(table: Records, request: Request) -> Cascades:
     cascades, users, _ = table.columns
-    if not len(cascades.codes):
-        raise ValueError("it has a header and no events. Export it again.")
-    if (
-        len(cascades.names) == len(cascades.codes) > 1
-        and request.columns is None
-        and table.table.format != "lines"
-    ):
+    table.require_rows("events")
+    single = len(cascades.names) == len(cascades.codes) > 1
+    if single and request.columns is None and table.table.format != "lines":
         raise ValueError(
             f"no two events share a cascade, so its column {table.call(table.places[0])} may only "
             "number the rows. Name the right one, or confirm that: "
@@ -107,20 +103,14 @@ def _rises(cells: list[str]) -> bool:
 def _gather_contacts(source: Any, request: Request) -> Records:
     table = as_table(source, request)
     konect = KONECT.match("".join(table.comments[:1]))
-    if (
-        konect
-        and konect[2] != "dynamic"
-        and request.columns is None
-        and table.head
-        and table.head[0].width == 4
-    ):
+    timed = konect and konect[2] != "dynamic" and table.head and table.head[0].width == 4
+    if timed and request.columns is None:
         request.columns = 1, 2, 4
     return gather(table, request)
 
 
 def _contacts(table: Records, request: Request) -> Contacts:
-    if not len(table.columns[0].codes):
-        raise ValueError("it has a header and no contacts. Export it again.")
+    table.require_rows("contacts")
     (labels, pairs), both = nodes_of(table, request), undirected_rows(table, request)
     times = unix_seconds(table.values["time"], table.name(table.places[2]), request)
     if both is None:  # Without names, only SocioPatterns' layout goes both ways.
@@ -159,7 +149,7 @@ def moved(log: Any, graph: Graph, strangers: str | None) -> Any:
         used, codes = np.unique(log.nodes, return_inverse=True)
         users = [*map(str, log.graph.to_labels(used))]
         result = _events_on_graph(log.owners, users, codes, log.times, request)
-        left = np.unique(log.owners[(request.known or Labels(())).find(users)[codes] >= 0])
+        left = np.unique(log.owners[request.known.find(users)[codes] >= 0])
         began = None if log.began is None else log.began[left]
         result = replace(result, min_size=log.min_size, bundle=log.bundle, began=began)
     for note in request.notes:
@@ -170,7 +160,7 @@ def moved(log: Any, graph: Graph, strangers: str | None) -> Any:
 def _events_on_graph(
     cascades: Array, users: list[str], codes: Array, times: Array, request: Request
 ) -> Cascades:
-    known = (request.known or Labels(())).find_surely(users)
+    known = request.known.find_surely(users)
     kept, strangers = known[codes] >= 0, [users[at] for at in np.flatnonzero(known < 0)[:3]]
     _leave_out(kept, f"events are of users outside the graph, such as {listed(strangers)}", request)
     return from_events(request.graph, cascades[kept], known[codes][kept], times[kept])
@@ -178,7 +168,7 @@ def _events_on_graph(
 
 def _contacts_on_graph(log: Contacts, request: Request) -> Contacts:
     graph, people = request.graph, [*map(str, log.graph.labels)]
-    nodes = (request.known or Labels(())).find_surely(people).astype(np.int32)
+    nodes = request.known.find_surely(people).astype(np.int32)
     sources, targets = nodes[log.sources], nodes[log.targets]
     kept = graph.find_arcs(sources, targets) >= 0
     kept |= False if log.directed else graph.find_arcs(targets, sources) >= 0

@@ -12,7 +12,7 @@ from .._support.types import Array
 from . import limits
 from .ends import KONECT, are_ends, nodes_of, undirected_rows
 from .header import header_doubt, is_numbering
-from .kinds import Request
+from .kinds import Request, called
 from .labels import plain_integers
 from .names import KEY, OF_A_NODE, OF_AN_EDGE, WEIGHT, is_called, listed, shown
 from .numbers import is_count, is_fraction, is_number, read_attribute, read_numbers, to_float
@@ -124,8 +124,8 @@ def table_edges(
     if numbered and (counts or stated):
         table.header = False
     records = gather(table, replace(request, layout="edges") if stated else request)
-    if not request.counts.pop("row"):
-        raise ValueError("it has a header and no edges. Export it again.")
+    records.require_rows("edges")
+    del request.counts["row"]
     if may_be_sizes and request.header is None and not records.names:
         counts = _sizes_among_rows(records, request)
     edges = Edges(table.format, *nodes_of(records, request))
@@ -200,9 +200,8 @@ def _sizes_among_rows(records: Records, request: Request) -> list[Row]:
     if not (rows and all(map(is_count, cells)) and len({*cells[:-1]}) == 1 and len(cells) < 4):
         return []
     n, m = int(cells[0]), int(cells[-1])
-    if top.line != records.columns[0].lines[0] or (
-        m < rows and (2 * m != rows or rows < _MANY_ROWS)
-    ):
+    both_ways = 2 * m == rows >= _MANY_ROWS
+    if top.line != records.columns[0].lines[0] or (m < rows and not both_ways):
         return []
     rest = [column.take(slice(1, None)) for column in records.columns]
     if (ids := plain_integers(Column.joined(rest).names)) is None or len(ids) > n:
@@ -251,9 +250,7 @@ def _add_numbers(edges: Edges, records: Records, weighted: bool, request: Reques
         wanted = 3
     at = None
     if wanted is None:
-        named = (
-            at for word in WEIGHT for at in others if is_called("".join(names[at : at + 1]), word)
-        )
+        named = (at for tier in called(*WEIGHT)(names) for at in tier if at in others)
         at = next((at for at in named if not others[at].among([""]).all()), None)
     elif wanted is not False:
         at = find_column(wanted, names, max([*records.places, *others]) + 1)

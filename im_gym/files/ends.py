@@ -90,13 +90,7 @@ def _refuse_lists(column: Column, other: Column, request: Request) -> None:
         return
     if not column.matching(r"[;|, \[({]").any():
         return
-    for mark, pattern in (
-        (";", r"^c?[\[({].*[\])}]$"),
-        (";", ";"),
-        ("|", r"\|"),
-        (",", ","),
-        (" ", " "),
-    ):
+    for mark, pattern in (";", r"^c?[\[({].*[\])}]$"), *((mark, f"[{mark}]") for mark in ";|, "):
         codes = np.flatnonzero(column.matching(pattern) & ~column.among(MISSING))[:200]
         texts = column.names.take(codes).to_pylist()
         lists = [items_in(text, (), mark) for text in texts]

@@ -146,7 +146,7 @@ def _is_header(top: Row, body: list[Row], table: Table, request: Request) -> boo
     words = [at for at, cell in enumerate(top.cells[:50]) if not is_called(cell, "na|nan|null|")]
     if any(2 * sum(_is_value(row.cell(at)) for row in body) > len(body) for at in words):
         return True
-    if request.known is not None:
+    if request.known:
         return True
     chosen = [top.cell(int(at) - 1) for at in request.columns or () if is_count(str(at))]
     first, named = [*filter(None, chosen or top.cells)][:2], request.kind.is_header(top.cells)
@@ -180,7 +180,7 @@ def _has_row_names(top: Row, body: list[Row], table: Table, request: Request) ->
     index, second = [row.cells[0] for row in body], [row.cells[1] for row in body]
     if len({*index}) < len(index):
         return False
-    counted = is_numbering(index) and (len(body) > 4 or request.known is not None)
+    counted = is_numbering(index) and (len(body) > 4 or bool(request.known))
     worded = not any(map(is_number, second))
     if all(map(is_count, index)) and (
         table.quotes(index[0]) or worded or (counted and not is_numbering(second))

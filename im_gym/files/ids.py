@@ -64,7 +64,7 @@ def check_ids(column: Column, what: str, table: Table, places: list[int], reques
             raise refuse(
                 column.among([name]).argmax(), problem, "Check the delimiter", or_lists(request)
             )
-    if request.known is None and not is_text and (code := _stray_word(column)) is not None:
+    if not request.known and not is_text and (code := _stray_word(column)) is not None:
         raise refuse(code, "where the other rows have integer ids", "Mend or remove it")
     for one, other in _twins(column):
         if not all(request.is_label(column.names[each].as_py()) for each in (one, other)):

@@ -110,7 +110,7 @@ class Request:
 
     kind: Kind
     graph: Any = None
-    known: Labels | None = None
+    known: Labels = field(default_factory=Labels)
 
     columns: Sequence[str | int] | None = None
     header: bool | None = None
@@ -139,7 +139,7 @@ class Request:
         options = {name: value for name, value in given.items() if value is not None}
         for name in options.keys() - (allowed := {*_FOR_ALL.split(), *kind.options}):
             raise checks.unknown(f"reading option for {kind.title}:", name, allowed)
-        known = None if graph is None else Labels(graph.labels, loose=kind.loose)
+        known = Labels(() if graph is None else graph.labels, loose=kind.loose)
         request = cls(kind, graph, known, **options)
         request._check()
         return request
@@ -178,7 +178,7 @@ class Request:
 
     def is_label(self, cell: str) -> bool:
         """Whether `cell` is known to name a node."""
-        return self.known is not None and cell in self.known
+        return cell in self.known
 
     def refuse(self, form: str, *names: str) -> None:
         """Raise if any of the options `names` was given, so that none is ignored in silence."""

@@ -117,7 +117,7 @@ class Labels:
     If `loose`, a name that is no label also finds one that is spelled nearly alike.
     """
 
-    def __init__(self, labels: Sequence[Hashable], *, loose: bool = False) -> None:
+    def __init__(self, labels: Sequence[Hashable] = (), *, loose: bool = False) -> None:
         self._labels, self._loose = labels, loose
 
     @functools.cached_property
@@ -140,13 +140,16 @@ class Labels:
             index.setdefault(loosely(label), []).append(at)
         return index
 
+    def __len__(self) -> int:
+        return len(self._labels)
+
     def __contains__(self, name: Any) -> bool:
         return self._position(name) >= 0 or bool(self._loose and self.find_all(name))
 
     def find(self, names: Sequence[str]) -> Array:
         """The position of each name's label, or -1."""
         found = np.fromiter(map(self._index.get, names, itertools.repeat(-1)), np.int64)
-        found[found < 0] = [self._position(names[at]) for at in np.flatnonzero(found < 0)]
+        found[found < 0] = [self._position(names[at]) for at in np.flatnonzero(found < 0).tolist()]
         return found
 
     def find_surely(self, names: Sequence[str]) -> Array:

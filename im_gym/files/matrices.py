@@ -34,15 +34,19 @@ def is_matrix(table: Table, request: Request) -> bool:
         return False
     rows, columns, top, side, square = margins
     n, counted = len(columns), bool(top) and is_numbering(top)
-    if n < 2 or (counted and side and n < 4) or (not counted and named_ends(tuple(top[:200]))):
+    mirrored = bool(top and side) and square and {*side} <= {*top}
+    if n < 2 or (counted and side and n < 4):
         return False  # pandas gives two or three edges the same numbers on both margins.
     cells = [[row.cell(at) for at in columns[:HEAD_ROWS]] for row in rows]
     values = np.array([[_TRUTHS.get(c.lower(), to_float(c)) for c in each] for each in cells])
-    if top and side and square and {*side} <= {*top}:
+    if mirrored:
         return {*top}.isdisjoint(c for each in cells for c in each if not is_number(c))
     if np.isnan(values).any() or not values.any():
         return False
     sparse = not values.diagonal().any() or np.isin(values, (0, 1)).all()
+    ends = None if counted else named_ends(tuple(top[:200]))
+    if ends and (ends.one_way or n < 3 or (not sparse and {*side}.isdisjoint(top))):
+        return False  # Names such as A and B may also be those of nodes.
     if top and side and not (square and _are_in_step(top, side)):
         related = not {*side}.isdisjoint(top) or all(map(is_number, top))
         by_pandas = counted and top[0] == "0" and is_called(table.head[0].cells[0], OF_AN_EDGE)
@@ -115,11 +119,8 @@ def _margins(table: Table, request: Request) -> Margins | None:
         return Margins(rest, range(left, width), top, [])
     if height == size - 1 and not header and _are_labels(top[:1] + side):
         return Margins([first, *rest], range(left + 1, width), [], top[:1] + side)
-    return (
-        Margins([first, *rest], range(left, width), [], [])
-        if height == size and not header
-        else None
-    )
+    bare = height == size and not header
+    return Margins([first, *rest], range(left, width), [], []) if bare else None
 
 
 def _are_labels(cells: list[str]) -> bool:

@@ -54,6 +54,11 @@ class Content:
     binary: str | None = None
     encoding: str | None = None
 
+    @property
+    def is_delimited(self) -> bool:
+        """Whether it is text, and not JSON's objects."""
+        return self.binary is None and not re.match(rb'\s*\[?\s*\{\s*["}]', self.data)
+
 
 def open_file(path: Path, request: Request) -> Content:
     """Open every layer of packing, each known by its first bytes and not by its name."""

@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -25,8 +24,6 @@ from .table import Column, Records, Row, Table
 from .text import TextTable
 from .times import MIDNIGHT, read_times
 from .unused import check_unused, rules_for
-
-JSON = re.compile(rb'\s*\[?\s*\{\s*["}]')
 
 
 @progress.step("Reading a file")
@@ -86,7 +83,7 @@ def as_table(source: Any, request: Request) -> Table:
         return stored.frame_table(stored.parquet_frame(source, request), "Parquet", request)
     if source.binary is not None:
         raise ValueError("it is no table with named columns. Name them, and save it as CSV.")
-    if JSON.match(source.data):
+    if not source.is_delimited:
         frame = stored.json_frame(stored.json_pieces(source.data))
         return stored.frame_table(frame, "JSON", request)
     text, source.data = source.data, b""  # The table frees it once it is split.
@@ -197,7 +194,7 @@ def _rows_that_count(
 def _one_each(parts: list[Column], request: Request) -> tuple[Array, Column]:
     """Each item of the rows' lists and numbered columns, and the row that it is from."""
     joined, count = Column.joined(parts), len(parts[0].codes)
-    lists = [items_in(name, request.known or ()) or [""] for name in joined.texts]
+    lists = [items_in(name, request.known) or [""] for name in joined.texts]
     order = np.arange(len(joined.codes)).reshape(len(parts), count).T.ravel()
     items = pa.array(lists, pa.list_(pa.string())).take(joined.codes[order])
     rows = np.repeat(order % max(count, 1), pc.list_value_length(items).to_numpy())

@@ -131,13 +131,10 @@ def _named(names: list[str], body: list[Row], request: Request) -> list[int]:
         options.append(best)
     # In a log of reposts, the column that is called user or author may not be who acted.
     doubted = "id" in kind.types and any(is_called(name, _SHARER) for name in names)
-    if (
-        doubted
-        or any(len(each) != 1 for each in options)
-        or len({*map(tuple, options)}) < len(tiers)
-    ):
+    places = [each[0] for each in options if len(each) == 1]
+    if doubted or len({*places}) < len(tiers):
         raise unclear(names, body, request, options)
-    return [each[0] for each in options]
+    return places
 
 
 def _could_hold(role: Role, cells: list[str]) -> bool:

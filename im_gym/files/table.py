@@ -194,6 +194,10 @@ class Records:
     others: dict[int, Column]
     values: dict[str, Array] = field(default_factory=dict)
 
+    def require_rows(self, what: str) -> None:
+        if not len(self.columns[0].codes):
+            raise ValueError(f"it has a header and no {what}. Export it again.")
+
     def name(self, at: int) -> str:
         """That of column `at`, which is empty if it has none."""
         return "".join(self.names[at : at + 1])

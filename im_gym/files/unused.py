@@ -18,6 +18,8 @@ from .table import Column, Records
 from .times import CLOCK, LEAST_EPOCH, has_clock, read_times
 
 _FLAGS = r"(?i)^([-+]?[012](\.0)?|[-+]|true|false|yes|no|[yntfseir]|)$"
+_END = r"(time|t|call|contact)?(end(ed)?|stop|until|finish)(time|date|at|ts)?"
+_COPIES = r"b?cc(addresse?s?|recipients?)?|(to|target|recipient|receiver)\d"
 _SAMPLE_ROWS = 20_000
 
 
@@ -77,7 +79,7 @@ def _recipients(other: Column, records: Records, request: Request) -> str | None
 
 def _past_the_header(other: Column, records: Records, request: Request) -> str | None:
     cells = other.names[: 200 * bool(records.names)].to_pylist()
-    share = request.known.share(cells) if request.known else 0
+    share = request.known.share(cells)
     for column in records.columns[:2] if "end" in request.kind.types else ():
         share += column.among({*cells} - MISSING).sum() / len({*cells} - MISSING or [0])
     return "has cells past the header that name nodes. Give each a row" if share > 0.5 else None
@@ -89,7 +91,7 @@ def _second_node(other: Column, records: Records, request: Request) -> str | Non
     taken, known = records.columns[at], request.known
     if request.kind.events and taken.matching(_FLAGS).all() and not other.follows(taken):
         return "names nodes too, so the others may only flag them"
-    if known is None or request.kind.events or not taken.follows(other):
+    if not known or request.kind.events or not taken.follows(other):
         return None
     if known.share(other.names[:200].to_pylist()) <= 0.5:
         return None
@@ -100,7 +102,7 @@ def _second_node(other: Column, records: Records, request: Request) -> str | Non
 def _second_id(other: Column, records: Records, request: Request) -> str | None:
     """An account and a contact are both called like a user, but a user acts once in a cascade."""
     cascades, users, _ = records.columns
-    if request.known is None and users.follows(other) and not other.follows(users):
+    if not request.known and users.follows(other) and not other.follows(users):
         pairs = cascades.codes.astype(np.int64) * len(users.names) + users.codes
         return "may hold the nodes too" if len(np.unique(pairs)) < len(pairs) else None
     return None
@@ -166,12 +168,8 @@ _RULES = (
     Rule(DIRECTION, _has_ends, lambda *_: None),  # `ends` uses it, or refuses.
     Rule(r"(call)?duration.*", _is_contacts, _missed),
     Rule(ZONE_NAME, _is_log, _zone),
-    Rule(
-        r"(time|t|call|contact)?(end(ed)?|stop|until|finish)(time|date|at|ts)?", _is_contacts, _end
-    ),
-    Rule(
-        r"b?cc(addresse?s?|recipients?)?|(to|target|recipient|receiver)\d", _has_ends, _recipients
-    ),
+    Rule(_END, _is_contacts, _end),
+    Rule(_COPIES, _has_ends, _recipients),
     Rule(r"(node|user|person)\d", lambda kind: kind.events, _recipients),
     Rule(r"", lambda kind: kind.events or _has_ends(kind), _past_the_header),
     Rule(

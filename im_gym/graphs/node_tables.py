@@ -19,7 +19,7 @@ from ..files.labels import refuse_near_misses, whole
 from ..files.names import KEY, is_called, listed, shown
 from ..files.numbers import read_amounts, read_attribute
 from ..files.opening import Content
-from ..files.reading import JSON, gather
+from ..files.reading import gather
 from ..files.stored import StoredTable
 from ..files.table import Row
 from .attributes import taken
@@ -48,8 +48,8 @@ def _groups(table: Records, request: Request) -> list[str]:
 
 def _gather_list(source: Any, request: Request) -> Records:
     """Whole lines are tried first, as a label may hold a blank or a comma."""
-    is_text = isinstance(source, Content) and source.binary is None and not JSON.match(source.data)
-    if not is_text or request.known is None or request.columns is not None:
+    is_text = isinstance(source, Content) and source.is_delimited
+    if not is_text or not request.known or request.columns is not None:
         return gather(source, request)
     lines = [line.strip(" \t,;") for line in source.data.decode().split("\n")]
     rows = [at for at in range(request.skip or 0, len(lines)) if lines[at]]
@@ -75,7 +75,7 @@ def _gather_list(source: Any, request: Request) -> Records:
 
 
 def _listed(table: Records, request: Request) -> Array:
-    nodes, strangers = people_in(table.columns[0].texts, request.known or Labels(()))
+    nodes, strangers = people_in(table.columns[0].texts, request.known)
     _tell_of_strangers(table, request, strangers, bool(nodes))
     request.counts["node"] = len(nodes)
     return np.array(nodes, np.int64)
@@ -85,8 +85,7 @@ def attributes_of(
     table: Records, request: Request, amounts: Sequence[str] = ()
 ) -> dict[str, Array]:
     """The columns beside that of the nodes, by name. Those called `amounts` must hold money."""
-    if not len(table.columns[0].codes):
-        raise ValueError("it has a header and no rows. Export it again.")
+    table.require_rows("rows")
     names = {at: table.name(at) if table.names else f"column {at + 1}" for at in table.others}
     columns = {name: table.others[at] for at, name in names.items() if name}
     if len(columns) < sum(map(bool, names.values())):
@@ -111,11 +110,8 @@ def _joined(table: Records, request: Request) -> Graph:
 
 def _with_customers(table: Records, request: Request, amounts: Sequence[str]) -> Graph:
     """The same, and with a node of no arcs for each that the graph lacks."""
-    graph, column, attributes = (
-        request.graph,
-        table.columns[0],
-        attributes_of(table, request, amounts),
-    )
+    graph, column = request.graph, table.columns[0]
+    attributes = attributes_of(table, request, amounts)
     known = _known(table, request, kept=True)
     if not len(codes := np.flatnonzero(known < 0)):
         return _with_columns(graph, column, known, attributes)
@@ -153,7 +149,7 @@ def _by_node_kind(name: str, role: Role, finish: Any) -> Kind:
 
 def _unnamed_node(names: list[str], body: list[Row], request: Request) -> list[int]:
     """Without a header, the first column, if it has each row's own node and no other column has."""
-    known, width = request.known or Labels(()), min(body[0].width, 50) if body else 0
+    known, width = request.known, min(body[0].width, 50) if body else 0
     columns = ([row.cell(at) for row in body] for at in range(width))
     keys = [len({*cells}) == len(cells) and known.share(cells) > 0.5 for cells in columns]
     return [0] if not names and keys[:1] == [True] and sum(keys) == 1 else []
@@ -216,7 +212,7 @@ def listed_nodes(names: Sequence[Any], graph: Graph, role: str) -> Array:
 def _known(table: Records, request: Request, *, kept: bool = False) -> Array:
     """Each name's node, or -1. Those outside the graph are left out, unless they are `kept`."""
     names = table.columns[0].texts
-    known = (request.known or Labels(())).find_surely(names)
+    known = request.known.find_surely(names)
     strangers = [names[code] for code in np.flatnonzero(known < 0).tolist()]
     if not (kept and (known >= 0).any()):
         _tell_of_strangers(table, request, strangers, bool((known >= 0).any()))

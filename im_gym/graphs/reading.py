@@ -97,10 +97,9 @@ def _build(edges: Edges, request: Request) -> Reading:
 
 def _spares(edges: Edges) -> tuple[Spare, ...]:
     """The columns of numbers that are neither the weights, ids nor times."""
-    columns: dict[Any, Array] = {
-        **edges.row_data,
-        **({} if edges.third is None else {3: edges.third}),
-    }
+    columns: dict[Any, Array] = {**edges.row_data}
+    if edges.third is not None:
+        columns[3] = edges.third
     found = []
     for key, values in columns.items():
         if key == edges.weight or is_called(str(key), BOOKKEEPING):

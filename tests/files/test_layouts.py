@@ -16,6 +16,8 @@ FRAME = pd.DataFrame(MATRIX, NAMES, NAMES)
 NUMBERED = set(ARCS)
 FROM_ONE = {(u + 1, v + 1) for u, v in ARCS}
 NAMED = {(NAMES[u], NAMES[v]) for u, v in ARCS}
+LETTERS = pd.DataFrame(MATRIX, [*"ABCDE"], [*"ABCDE"])
+LETTERED = {("ABCDE"[u], "ABCDE"[v]) for u, v in ARCS}
 EDGES = pd.DataFrame(sorted(NAMED), columns=["from", "to"])
 
 
@@ -39,6 +41,8 @@ READ = {
     "labelled matrix without a corner": (FRAME.to_csv(index_label=False, sep=" "), NAMED),
     "labelled matrix in another order": (FRAME[sorted(NAMES)].to_csv(), NAMED),
     "labelled matrix with a title": ("Who tells whom;;;;;\n" + FRAME.to_csv(sep=";"), NAMED),
+    "letters for labels": (LETTERS.to_csv(), LETTERED),
+    "letters on top": (LETTERS.to_csv(index=False), LETTERED),
     "labels on top": (FRAME.to_csv(index=False), NAMED),
     "labels at the side": (FRAME.to_csv(header=False), NAMED),
     "numbers on top": (pd.DataFrame(MATRIX).to_csv(index=False), NUMBERED),

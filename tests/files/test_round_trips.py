@@ -2,6 +2,7 @@
 
 import io
 import json
+import string
 
 import networkx as nx
 import numpy as np
@@ -11,6 +12,7 @@ import pytest
 LABELS = {
     "counted": lambda n: range(n),
     "ids": lambda n: range(1007, 1007 + 13 * n, 13),
+    "letters": lambda n: string.ascii_uppercase[:n],
     "words": lambda n: [f"{'abcdefgh'[at % 8]}{'éxyz'[at // 8]}n" for at in range(n)],
     "full names": lambda n: [f"Al{'abcdefgh'[at % 8]} Bo{'wxyz'[at // 8]}" for at in range(n)],
 }

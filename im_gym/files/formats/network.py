@@ -82,10 +82,8 @@ class Network:
 
     def _names(self, request: Request) -> list[str]:
         wanted, counts = request.labels, [*map(str, range(len(self.nodes) + 1))]
-        asked, counted = (
-            wanted not in (None, "text"),
-            {*self.nodes} in ({*counts[:-1]}, {*counts[1:]}),
-        )
+        asked = wanted not in (None, "text")
+        counted = {*self.nodes} in ({*counts[:-1]}, {*counts[1:]})
         if wanted == "id" or (not asked and self.ids_are_names and not counted):
             return [*self.nodes]
         keys = [*{key: None for attributes in self.nodes.values() for key in attributes}]
@@ -103,11 +101,8 @@ class Network:
         return [*self.nodes]
 
     def _weights(self, request: Request) -> tuple[str | None, Array | None]:
-        keys, wanted = (
-            [*{key: None for each in self.links for key in each.attributes}],
-            request.weight,
-        )
-        if wanted is None:
+        keys = [*{key: None for each in self.links for key in each.attributes}]
+        if (wanted := request.weight) is None:
             key = next((key for word in WEIGHT for key in keys if is_called(key, word)), None)
         else:
             keys += self.defaults
