@@ -8,16 +8,17 @@ import numpy as np
 from .._support.reading import LOGGER
 from .._support.types import Array
 from ..files import Kind, Records, Request, Role, called
-from ..files.ends import KONECT, are_ends, nodes_of, shared, undirected_rows
+from ..files.end_names import named_ends
+from ..files.ends import KONECT, are_ends, nodes_of, undirected_rows
 from ..files.kinds import SOURCE, TARGET
 from ..files.labels import new_labels
 from ..files.lines import events_table
-from ..files.names import ID, NODE, TIME, listed, named_ends
+from ..files.names import ID, NODE, TIME, listed
 from ..files.numbers import is_number, to_float
 from ..files.opening import Content
 from ..files.reading import as_table, gather
 from ..files.roles import advise_columns
-from ..files.table import Row
+from ..files.table import Row, shared
 from ..files.times import look_like_times, seconds_of, unix_seconds
 from ..graphs import Graph
 from .contacts import Contacts, from_rows

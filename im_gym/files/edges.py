@@ -14,11 +14,11 @@ from .ends import KONECT, are_ends, nodes_of, undirected_rows
 from .header import header_doubt, is_numbering
 from .kinds import Request, called
 from .labels import plain_integers
-from .names import KEY, OF_A_NODE, OF_AN_EDGE, WEIGHT, is_called, listed, shown
+from .names import BOOKKEEPING, KEY, OF_A_NODE, OF_AN_EDGE, WEIGHT, is_called, listed, shown
 from .numbers import is_count, is_fraction, is_number, read_attribute, read_numbers, to_float
 from .reading import gather
 from .roles import advise_columns, find_column
-from .table import Column, Records, Row, Table
+from .table import Column, Records, Row, Table, shared
 from .times import LEAST_EPOCH, is_date, look_like_times
 
 SIDECAR = re.compile(rb"(?:\xef\xbb\xbf)?\s*n\s*=\s*(\d{1,18})\s+m\s*=\s*(\d{1,18})\s*")
@@ -91,7 +91,7 @@ def unnamed_ends(names: list[str], body: list[Row], request: Request) -> list[in
 
 
 def _is_an_edge_list(columns: list[list[str]]) -> bool:
-    """Without names: two ends, then perhaps a number or NetworkX's dictionary, and then a time."""
+    """Without names: two ends, then perhaps a value that is no node, and then a time."""
     if len(columns) < 3:
         return True
     first, second, third, *rest = columns
@@ -101,17 +101,19 @@ def _is_an_edge_list(columns: list[list[str]]) -> bool:
     lists_neighbours = len({*first}) == len(first) > 3 and {*first} == {*second, *third}
     lists_neighbours = lists_neighbours and not any(map(str.__eq__, first, third))
     related = len({*second}) == 1 < len({*first}) and is_number(second[0]) != is_number(first[0])
-    return all(is_number(c) or c[0] == "{" for c in third) and not (lists_neighbours or related)
+    if all(is_number(c) or is_date(c) or c[0] == "{" for c in third):
+        return not (lists_neighbours or related)
+    return shared(first, second) > 0 and {*third}.isdisjoint([*first, *second])
 
 
 def _describes_nodes(names: list[str], free: list[int], cells: dict[int, list[str]]) -> bool:
-    """By the names of its columns, or since it gives a word to each of 0, 1, 2 and so on."""
+    """By the names of its columns, or since one has names and the other numbers."""
+    unlike = len({any(map(is_number, cells[at])) for at in free[:2]}) > 1
     if not names:
-        words = {cell for cell in cells[1] if not is_number(cell)}
-        return len(words) == len(cells[0]) > 3 and is_count(cells[0][0]) and is_numbering(cells[0])
+        return unlike and len(free) == 2
     described = any(is_called(names[at], OF_A_NODE) for at in free[:2] if at < len(names))
     named = is_called(names[0], "id") and is_called("".join(names[1:2]), "label|name")
-    return is_called(names[0], KEY, "") and (described or named)
+    return is_called(names[0], KEY, "") and (described or named or unlike)
 
 
 def table_edges(
@@ -286,10 +288,12 @@ def _dictionaries(column: Column) -> tuple[list[str], dict[int, Column]]:
 def _refuse_all_pairs(edges: Edges, records: Records, request: Request) -> None:
     """A melted matrix has a row for each pair of nodes, with 0 where there is no arc."""
     n, (sources, targets) = len(edges.labels), (len(each.names) for each in records.columns)
-    if min(sources, targets) < 2 or n < 3:
+    if min(sources, targets) < 2 or n < 3 or len(edges.pairs) < 5:
         return
     if len(edges.pairs) in (sources * targets, n * (n - 1), n * (n - 1) // 2):
         for at, column in records.others.items():
+            if records.name(at) and is_called(records.name(at), BOOKKEEPING):
+                continue
             zeros = column.matching(r"(?i)^(0(\.0+)?|false|no)$")[column.codes]
             if 1 < zeros.sum() < len(zeros):
                 raise ValueError(

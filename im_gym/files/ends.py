@@ -7,14 +7,15 @@ from collections.abc import Hashable
 import numpy as np
 
 from .._support.types import Array
+from .end_names import may_be_empty
 from .header import is_numbering
 from .ids import check_ids, items_in
 from .kinds import Request
 from .labels import new_labels
-from .names import DIRECTION, MISSING, NOBODY, is_called, may_be_empty, plain, shown
+from .names import DIRECTION, MISSING, NOBODY, is_called, plain, shown
 from .numbers import is_count
 from .roles import or_lists
-from .table import Column, Records
+from .table import Column, Records, shared
 
 KONECT = re.compile(r"%\s*(sym|asym|bip)\b\s*(\w*)")
 _DIRECTED = re.compile(
@@ -23,11 +24,6 @@ _DIRECTED = re.compile(
 )
 _MUTUAL = "mutual", "both", "bidirectional", "reciprocal"
 _TURNED = r"(?i)^(in|incoming|inbound|received|missed)$"
-
-
-def shared(first: list[str], second: list[str]) -> float:
-    """How alike two columns are in their cells, from 0 to 1. The same people are at both ends."""
-    return len({*first} & {*second}) / len({*first, *second})
 
 
 def are_ends(columns: list[list[str]]) -> bool:
@@ -43,17 +39,18 @@ def are_ends(columns: list[list[str]]) -> bool:
 def nodes_of(records: Records, request: Request) -> tuple[list[Hashable], Array]:
     """The labels, and each row's two nodes. A row that names nobody at one end becomes a loop."""
     ends, optional = records.columns[:2], [may_be_empty(records.name(at)) for at in records.places]
+    lists = "" if any(map(records.name, records.others)) else or_lists(request)
     if request.kind.events:
         optional = [False, False]
     for side, role in enumerate(request.kind.roles[:2]):
         if optional[side]:
             ends[side] = _without_nobody(ends[side], ends[1 - side], request)
-        _refuse_lists(ends[side], ends[1 - side], request)
+        _refuse_lists(ends[side], ends[1 - side], lists, request)
         if (blank := ends[side].among([""])).any():
             line = ends[side].lines[blank[ends[side].codes].argmax()]
             raise ValueError(
                 f"line {line} has no {role.name}. Fill in the missing value, or remove the row."
-                + or_lists(request) * side
+                + lists * side
             )
     nodes, places = Column.joined(ends), records.places[:2]
     check_ids(nodes, "node", records.table, places, request)
@@ -84,7 +81,7 @@ def _without_nobody(column: Column, other: Column, request: Request) -> Column:
     return both.take(np.where(empty[column.codes], rows + len(rows), rows))
 
 
-def _refuse_lists(column: Column, other: Column, request: Request) -> None:
+def _refuse_lists(column: Column, other: Column, remedy: str, request: Request) -> None:
     """A cell lists nodes if it is split by a mark that no name at the other end has."""
     if request.labels is not None or request.layout is not None:
         return
@@ -102,7 +99,7 @@ def _refuse_lists(column: Column, other: Column, request: Request) -> None:
         if 2 * len(found) > len(texts) and not other.matching(pattern).any():
             raise ValueError(
                 f"{column.where(codes[found[0]])}, which is a list of several nodes. Give each a "
-                f"row. If it is one name, pass {request.advise(labels='text')}.{or_lists(request)}"
+                f"row. If it is one name, pass {request.advise(labels='text')}.{remedy}"
             )
 
 

@@ -7,7 +7,7 @@ from itertools import pairwise
 from .kinds import WHITESPACE, Request
 from .names import WEIGHT, is_called, listed, plain, shown
 from .numbers import is_count, is_fraction, is_number
-from .roles import or_lists
+from .roles import likeliest, or_lists
 from .table import Row, Table
 from .text import split_line
 from .times import is_date
@@ -83,12 +83,15 @@ def _naming_row(table: Table, request: Request) -> int | None:
             return at
         if row.width > 1 and all(map(_is_value, row.cells[:2])):
             break
+        words = (cell for cell in row.cells[1:200] if not is_number(cell))
+        if roles == 1 and any(map(request.is_label, [row.cells[0], *words])):
+            break  # Such as Ann, who is a customer.
         if wanted or not request.kind.is_header(row.cells) or not (narrow or row.width > 1):
             continue
         names = request.kind.naming(row.cells)
         if max(map(len, names)) < 2 or _shaped_alike(names, table.head):
             continue  # Such as a and b, which may be nodes.
-        if len(names) == roles and (roles > 1 or not request.is_label(names[0])):
+        if len(names) == roles:
             return at
         if partly is None and not _has_data(row, request):
             partly = at
@@ -133,7 +136,8 @@ def _check_titles(
 def _is_header(top: Row, body: list[Row], table: Table, request: Request) -> bool:
     """Words above numbers are one, and so is what pandas writes for unnamed columns."""
     if body and not top.cells[0] and top.width > 1 and all(row.cells[0] for row in body):
-        return top.width > 2 or all(is_count(row.cells[0]) for row in body)
+        index = [row.cells[0] for row in body]
+        return top.width > 2 or all(map(is_count, index)) or request.known.share(index) > 0.5
     if body and top.cells[:2] == ["0", "1"] and is_numbering(top.cells):
         ids = [cell for row in body for cell in row.cells[:2]]
         if not any(map(is_number, ids)) or all(is_fraction(row.cell(2)) for row in body[:3]):
@@ -141,7 +145,8 @@ def _is_header(top: Row, body: list[Row], table: Table, request: Request) -> boo
         high = len(body) > 2 and all(is_count(cell) and int(cell) > 3 for cell in ids)
         if high and not (table.repeats("0", top.line) or table.repeats("1", top.line)):
             raise header_doubt(top, "the columns' numbers", request)
-    if _has_data(top, request) or top.width < 2:
+    unnamed = top.width == 3 and top.cells[2] == "0"  # As pandas calls the values of a Series.
+    if _has_data(Row(0, top.cells[:2]) if unnamed else top, request) or top.width < 2:
         return False
     words = [at for at, cell in enumerate(top.cells[:50]) if not is_called(cell, "na|nan|null|")]
     if any(2 * sum(_is_value(row.cell(at)) for row in body) > len(body) for at in words):
@@ -156,7 +161,9 @@ def _is_header(top: Row, body: list[Row], table: Table, request: Request) -> boo
         return False
     if not named and (_shaped_alike(first, body) or (not body and top.width == 2)):
         return False
-    roles = (*range(1, len(request.kind.roles) + 1),)
+    if first[0] in ("V1", "X1", "Column1") and is_numbering(first):  # As R and Excel call them.
+        return True
+    roles = (*(at + 1 for at in likeliest([[]] * len(request.kind.roles), [], body, request)),)
     more = {"columns": roles} if top.width > 2 and request.columns is None else {}
     raise header_doubt(top, "a header", request, **more)
 

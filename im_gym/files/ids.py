@@ -22,6 +22,7 @@ _FOR_NOTHING = -1, -2, -9, -99, -999, -9999
 _PIECE = r"""^([\d/]+:[\d.]+|[\[({]+['"]?\w+['"]?,?|['"]?\w+['"]?[\])}]+|\w+:|[-=<>]+"""
 _PIECE += r"|\S+ (\d{9,}|\d\.\d+[eE]\+\d+))$"
 _BRACKETED = re.compile(r"(?s)(?:\[|\{|c?\()(.*)[\]})]")
+_AND = re.compile(r"(?:^| )(?:and|&|\+) | ?/ ?")
 _ITEM = re.compile(r"""np\.\w+\(|'([^']*)'|"([^"]*)"|([^\s,'"()]+)""")
 
 
@@ -133,4 +134,10 @@ def items_in(cell: str, nodes: Container[Any], marks: str = ";|,") -> list[str]:
     words = cell.split()
     if mark is None and len(words) > 1 and all(word in nodes for word in words):
         return words
-    return [item.strip() for item in cell.split(mark)] if mark else [cell]
+    items = [item.strip() for item in cell.split(mark)] if mark else [cell]
+    return [each for item in items for each in _joined_by_and(item, nodes)]
+
+
+def _joined_by_and(item: str, nodes: Container[Any]) -> list[str]:
+    parts = [*filter(None, _AND.split(item))]
+    return parts if item not in nodes and any(part in nodes for part in parts) else [item]

@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
 from .._support import checks
+from .end_names import named_ends
 from .labels import Labels
-from .names import is_called, named_ends
+from .names import is_called
 from .table import Row
 
 WHITESPACE = " "
@@ -30,7 +31,7 @@ def called(*patterns: str) -> Finder:
 
 
 def _end(side: int) -> Finder:
-    return lambda cells: [[ends[side]]] if (ends := named_ends(tuple(cells[:200]))) else []
+    return lambda cells: [[ends[:2][side]]] if (ends := named_ends(tuple(cells[:200]))) else []
 
 
 class Role(NamedTuple):

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 from . import matrices, rosters
 from .edges import Edges, convention, table_edges
+from .end_names import named_ends, paired_ends
 from .header import is_numbering
 from .kinds import Request
 from .labels import whole
-from .names import named_ends, paired_ends
 from .numbers import is_number
 from .stored import StoredTable
 from .table import Row, Table
@@ -66,6 +66,6 @@ def _on_its_side(rows: list[Row]) -> tuple[list[list[str]], bool]:
     indexed, cells = numbered and len(top) < len(cells[-1]), cells[numbered:]
     if len(cells) not in (2, 3) or len({*map(len, cells)}) > 1:
         return [], False
-    ends = paired_ends([row[0] for row in cells[:2]])
+    ends = next(paired_ends([row[0] for row in cells[:2]]), None)
     named = bool(ends and ends.one_way)
     return [row[1:] for row in cells] if indexed and not named else cells, named

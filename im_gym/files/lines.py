@@ -219,7 +219,9 @@ def _layout(rows: list[Row], request: Request) -> str:
         return "sequence"
     steps = [b >= a for each in timed for a, b in itertools.pairwise(map(to_float, each))]
     named = not all(is_number(each[0]) for each in sample)
-    evident = marked or named or (len(steps) > 1 and 10 * sum(steps) >= 9 * len(steps))
+    rising = len(steps) > 1 and 10 * sum(steps) >= 9 * len(steps)
+    in_order = _most(each == sorted(each, key=to_float) for each in sample)  # As sets of ids are.
+    evident = marked or named or (rising and not in_order)
     if regular and 2 * len(timed) > len(sample) and evident and not (even and len(rows) > 3):
         return "pairs"
     cause = f"it has no header, and {widths[0]} cells a line" if even else "its times are unclear"

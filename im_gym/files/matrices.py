@@ -7,10 +7,11 @@ import pyarrow as pa
 
 from .._support.types import Array
 from .edges import Edges
+from .end_names import named_ends
 from .header import is_numbering
 from .kinds import Request
 from .labels import new_labels
-from .names import OF_AN_EDGE, is_called, named_ends, shown
+from .names import OF_AN_EDGE, is_called, shown
 from .numbers import is_fraction, is_number, read_numbers, to_float
 from .table import HEAD_ROWS, Column, Row, Table, chunks_of
 
@@ -34,16 +35,19 @@ def is_matrix(table: Table, request: Request) -> bool:
         return False
     rows, columns, top, side, square = margins
     n, counted = len(columns), bool(top) and is_numbering(top)
-    mirrored = bool(top and side) and square and {*side} <= {*top}
-    if n < 2 or (counted and side and n < 4):
-        return False  # pandas gives two or three edges the same numbers on both margins.
     cells = [[row.cell(at) for at in columns[:HEAD_ROWS]] for row in rows]
+    if n < 2:
+        return False
     values = np.array([[_TRUTHS.get(c.lower(), to_float(c)) for c in each] for each in cells])
-    if mirrored:
+    sparse = not values.diagonal().any() or np.isin(values, (0, 1)).all()
+    if counted and n < 4 and side and all(map(is_number, side)):
+        if square and sparse:  # pandas gives two or three edges the same numbers on both margins.
+            raise request.two_layouts(MATRIX, "matrix")
+        return False
+    if top and side and square and {*side} <= {*top}:
         return {*top}.isdisjoint(c for each in cells for c in each if not is_number(c))
     if np.isnan(values).any() or not values.any():
         return False
-    sparse = not values.diagonal().any() or np.isin(values, (0, 1)).all()
     ends = None if counted else named_ends(tuple(top[:200]))
     if ends and (ends.one_way or n < 3 or (not sparse and {*side}.isdisjoint(top))):
         return False  # Names such as A and B may also be those of nodes.
@@ -113,6 +117,9 @@ def _margins(table: Table, request: Request) -> Margins | None:
         top = ["", *top]  # R leaves out the corner.
     top += [""] * (size - len(top))
     cornered = header or (header is None and not is_number("".join(top[:1])))
+    # Above one more row of numbers, labels of one kind leave no room for a corner.
+    plain = all(top) and len({*map(is_number, top)}) == 1 and all(map(is_number, side))
+    cornered = cornered and not (plain and height == size + 1)
     if cornered and _are_labels(top[1:]) and _are_labels(side):
         return Margins(rest, range(left + 1, width), top[1:], side, height == size)
     if height == size + 1 and header is not False and _are_labels(top):

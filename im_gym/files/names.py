@@ -1,10 +1,8 @@
 """What people call columns, the words that they write for nothing, and how we quote them."""
 
-import functools
 import re
 import unicodedata
 from collections.abc import Sequence
-from typing import NamedTuple
 
 MISSING = {"", "NA", "NaN", "nan", "N/A", "n/a", "<NA>", "NaT", "\\N", "NULL", "null", "None"}
 MISSING |= {"(null)", "[NULL]", "undefined", "missing", "?", "-", ".", "\u2013", "\u2014"}
@@ -30,7 +28,7 @@ TIME = (
     r"(call|contact|message|meeting|sent)?(start(ed)?|begin)?(time(stamp)?|date(time)?|at)|start",
     r"year|week|hour|minute",
 )
-ZONE_NAME = r"(time)?zone|tz|(utc|gmt|tz)?offset"
+ZONE_NAME = r"((time)?zone|tz)(name|id)?|(utc|gmt|tz|(time)?zone)?offset"
 DIRECTION = r"(edge|call|message|sms)?(type|direction)|dir|(is)?directed|typ|tipo|тип|类型"
 WEIGHT = "weight", "weights", "edgeweight", "probability", "prob", "p", "w"
 BOOKKEEPING = r"|.*id|index|idx|row|no|key|unnamed\d*|year|ts?|time.*|date.*"
@@ -46,33 +44,8 @@ OF_A_NODE = (
 )
 FRIEND = (
     r"(best|close|first|second|third|fourth|fifth|other|\d+(st|nd|rd|th))*"
-    r"(friend|alter|neighbou?r|choice|pick|nomination|nominee)s?(id|name)?s?\d*"
+    r"(friend|alter|neighbou?r|choice|pick|nomination|nominee)s?(id|name)?s?(\d*|[a-e])"
 )
-_BY = r"(referred|invited|recruited|influenced|infected|introduced|recommended|followed|cited)by"
-
-# The source comes first, so influence runs from the one who is followed, cited or trusted.
-_ONE_WAY = """
-    source/target from/to src|source|origin/dst|dest|destination|tgt|trg|target|sink
-    from|sender/to|receiver|recipient followee|followed|following|leader/follower cited/citing
-    trustee/truster influencer/influenced parent/child ego/alter caller|calling/callee|called
-    quelle/ziel von/nach origen|origem/destino source/cible nominator/nominee
-    referrer/referred|referee inviter/invitee
-"""
-_EITHER_WAY = "1/2 0/1 one/two first/second i/j u/v a/b v/w"
-_PAIRS = [(pair, True) for pair in _ONE_WAY.split()]
-_PAIRS += [(pair, False) for pair in _EITHER_WAY.split()] + [("start/end", True)]
-_GENERIC = re.compile(
-    r"node|vertex|user|person|people|participant|member|employee|student|pupil|customer|account"
-    r"|paper|badge|tag|name|address|email|phone|number|ids?$|^id|^p(?=\d)"
-)
-
-
-class Ends(NamedTuple):
-    """Two columns of nodes, and whether their names say which way a tie goes."""
-
-    source: int
-    target: int
-    one_way: bool
 
 
 def plain(name: str) -> str:
@@ -84,49 +57,6 @@ def is_called(name: str, *patterns: str) -> bool:
     """Whether a column's name fits one of `patterns`, with or without a unit in brackets."""
     spellings = {plain(name), plain(re.sub(r"(?<=.)[(\[].*", "", name))}
     return any(re.fullmatch(pattern, each) for pattern in patterns for each in spellings)
-
-
-def may_be_empty(name: str) -> bool:
-    """Whether a node may have nobody in a column of this name, as in a class list."""
-    return is_called(name, FRIEND, f"{_BY}.*")
-
-
-@functools.lru_cache(maxsize=64)
-def named_ends(cells: tuple[str, ...]) -> Ends | None:
-    """The source and target columns, if `cells` name them."""
-    return paired_ends(cells) or _ends_by_one_name(cells)
-
-
-def paired_ends(cells: Sequence[str]) -> Ends | None:
-    """Those whose names are a known pair: FromNodeId and ToNodeId, say."""
-    names = [plain(cell) for cell in cells]
-    stems = [_GENERIC.sub("", name) for name in names]
-    for pair, one_way in _PAIRS:
-        for words in names, stems:
-            sources, targets = (_having(each, words) for each in pair.split("/"))
-            if sources and targets and not names[sources[0]].isdecimal():
-                return Ends(sources[0], targets[0], one_way)
-    return None
-
-
-def _ends_by_one_name(cells: Sequence[str]) -> Ends | None:
-    """One name may say it all, as in customer and referred_by, or user and follower."""
-    stems = [_GENERIC.sub("", plain(cell)) for cell in cells]
-    after = _having(f"follower|(followed|cited)by|{FRIEND}", stems)
-    if len(own := {*after, *_having(f"{_BY}|followee|follows|following|cites", stems)}) != 1:
-        return None
-    at = own.pop()
-    generic = [other for other, cell in enumerate(cells) if plain(cell) and not stems[other]]
-    people = [other for other, cell in enumerate(cells) if not is_called(cell, OF_AN_EDGE)]
-    last = at if is_called(cells[at], FRIEND) else len(cells)  # Friends follow who named them.
-    others = [o for o in generic if o in people] or generic or [o for o in people if at != o < last]
-    if len(others) != 1:
-        return None
-    return Ends(others[0], at, True) if at in after else Ends(at, others[0], True)
-
-
-def _having(pattern: str, words: list[str]) -> list[int]:
-    return [at for at, word in enumerate(words) if re.fullmatch(pattern, word)]
 
 
 def shown(value: str | Sequence[str]) -> str:

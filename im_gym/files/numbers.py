@@ -26,7 +26,7 @@ _WRITTEN = {
 _SYMBOL = "[A-Z]{0,2}[$¢-¥\u20a0-\u20bf]"
 _CURRENCY = rf"{_SYMBOL}|[A-Z]{{3}}|kr\.?|zł|Kč|Fr\.?|Rs\.?"
 _AMOUNT = rf"(?s)^(?P<before>{_CURRENCY})? *(?P<number>.*?) *(?P<after>{_CURRENCY})?$"
-_CODE = r"^[-+]?0\d|^\d{19}|^\+\d"  # A postcode or a telephone, which a number would spoil.
+_CODE = r"^[-+]?0\d|^\d{19}|^\+\d|^\d+(\.\d+){3}$"  # A postcode, a telephone or an IP address.
 _VECTOR = re.compile(r"[\[(]?\s*+([-+.\deE]++(?:[,;\s]++[-+.\deE]++)++)\s*+[\])]?")
 
 
@@ -148,7 +148,7 @@ def _decimal_mark(column: Column, cells: Any, currency: str, money: bool, reques
     bare = [*map(float, cells.filter(pc.ascii_is_decimal(cells)).to_pylist())]
     zeros = [text.endswith("0") for text in texts]
     large = request.splitter is not None and max(bare, default=0) >= 100
-    grouped = (money and all(zeros)) or (bare and any(zeros)) or large
+    grouped = currency or (money and all(zeros)) or (bare and any(zeros)) or large
     if marks == ("," if request.splitter == ";" else ".") and not grouped:
         return marks
     raise ValueError(

@@ -174,7 +174,7 @@ def _rows_that_count(
         return same
 
     rows, dropped = None, spelling([""] * sum(map(len, parts)))
-    if records.names and len(parts) > 1:
+    if len(parts) > 1 and any(name and not name.isdecimal() for name in records.names):
         copies = spelling([records.name(each[0]) for each in parts[:2]]) & ~dropped
         dropped |= copies
         if copies.any():

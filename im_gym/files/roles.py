@@ -2,14 +2,20 @@
 
 import re
 from collections.abc import Sequence
+from itertools import chain, combinations
 
+from .end_names import Ends, ends_by_one_name, paired_ends
 from .kinds import Request, Role
-from .names import ZONE_NAME, is_called, listed, plain
-from .numbers import is_fraction
-from .table import Row
-from .times import CLOCK, ZONE, has_clock, is_date
+from .names import NOBODY, OF_A_NODE, OF_AN_EDGE, ZONE_NAME, is_called, listed, plain
+from .numbers import is_fraction, is_number
+from .table import Row, shared
+from .times import CLOCK, ZONE, has_clock, is_date, look_like_times
 
-_SHARER = r".*(retweet(ed|er)|repost(ed|er)|reshare[dr]|sharer|original).*"
+_SHARER = (
+    r".*(retweet(ed|er)|repost(ed|er)|reshare[dr]|sharer|original|commenter|(liked|shared)by).*"
+)
+_YEAR = re.compile(r"((19|20)\d\d)?")
+_CLOCK_NAME = "(local|start|sen[dt]|event)?time(ofday)?|clock|hour|(uhr)?zeit|heure|hora"
 
 
 def find_roles(names: list[str], body: list[Row], request: Request) -> list[list[int]]:
@@ -19,7 +25,9 @@ def find_roles(names: list[str], body: list[Row], request: Request) -> list[list
         places = [find_column(each, names, width) for each in request.columns]
         if len({*places}) < len(places):
             raise ValueError(f"columns must be different ones, not {request.columns!r}")
-    elif kind.naming(names) and ("end" not in kind.types or kind.roles[0].find(names)):
+    elif "end" in kind.types and (ends := _ends(names, body, request)):
+        places = _named(names, body, request, ends)
+    elif "end" not in kind.types and kind.naming(names):
         places = _named(names, body, request)
     elif kind.unnamed and (found := kind.unnamed(names, body, request)):
         places = found
@@ -71,28 +79,37 @@ def unclear(
     """The error where the roles' columns are in doubt. `options` has the candidates for each."""
     roles = [role.name for role in request.kind.roles]
     wanted = " and ".join(filter(None, [", ".join(roles[:-1]), roles[-1]]))
-    options, places = options or [[] for _ in roles], list[int]()
-    for each in options:
-        spare = (at for at in range(400) if all(at not in own[:1] for own in options))
-        places.append(next(at for at in [*each, *spare] if at not in places))
+    options = options or [[] for _ in roles]
     role = next((r for r, each in zip(roles, options, strict=True) if len(each) != 1), roles[0])
-    if names:
-        among = listed([name or "index" for name in names])
-        cause = f"it needs the columns {wanted}, and it is not clear which of {among} is the {role}"
-    else:
-        cause = (
-            f"it has no header, so it is unclear which of {listed(body[-1].cells)} is the {role}"
-        )
-    example = advise_columns(places, names, request)
-    remedy = f"Say where to find {wanted}, by name or by number from 1, as in {example}."
-    if not names:
-        remedy += " Or give it a header."
-        remedy += " A matrix must be square." * (
-            body[-1].width > 4 and "matrix" in request.kind.layouts
-        )
-    elif "id" in request.kind.types and not request.kind.naming(names):
+    among = listed([name or "index" for name in names] or body[-1].cells)
+    cause = f"it needs the columns {wanted}, and" if names else "it has no header, so"
+    example = advise_columns(likeliest(options, names, body, request), names, request)
+    remedy = f"Say where to find {wanted}, by name or by number from 1. Perhaps it is {example}."
+    if not names and body[-1].width > 4 and "matrix" in request.kind.layouts:
+        remedy += " A matrix must be square."
+    elif "id" in request.kind.types and names and not request.kind.naming(names):
         remedy += " If it is a matrix, give each cell a row."
-    return ValueError(f"{cause}. {remedy}{or_lists(request)}")
+    lists = or_lists(request) * (not any(is_called(name, OF_AN_EDGE) for name in names if name))
+    return ValueError(f"{cause} it is unclear which of {among} is the {role}. {remedy}{lists}")
+
+
+def likeliest(
+    options: Sequence[list[int]], names: list[str], body: list[Row], request: Request
+) -> list[int]:
+    """A column for each role, to suggest: one of its `options`, or else by what the cells show."""
+    cells = _columns(max([len(names), len(options), *(row.width for row in body)]), body)
+    dated = [at for at in cells if any(cells[at]) and look_like_times(cells[at])]
+    pairs = combinations([*cells][:20], 2)
+    alike = max(pairs, key=lambda pair: shared(cells[pair[0]], cells[pair[1]]), default=(0, 1))
+    places: list[int] = []
+    for role, each in zip(request.kind.roles, options, strict=True):
+        hints = [*alike] if role.type == "end" else [*chain(*role.find(names))]
+        hints += dated * (role.type == "time")
+        spare = [at for at in [*hints, *cells] if all(at not in own[:1] for own in options)]
+        ranks = {at: (request.known.share(cells[at]) > 0.5, bool(names[at])) for at in each}
+        ranked = sorted(each, key=ranks.__getitem__, reverse=True)
+        places.append(next(at for at in [*ranked, *spare, *cells] if at not in places))
+    return places
 
 
 def or_lists(request: Request) -> str:
@@ -103,13 +120,52 @@ def or_lists(request: Request) -> str:
     return f" If each row lists a node and its neighbours, pass {lists}."
 
 
-def _named(names: list[str], body: list[Row], request: Request) -> list[int]:
+def _columns(width: int, body: list[Row]) -> dict[int, list[str]]:
+    return {at: [row.cell(at) for row in body] for at in range(min(width, 200))}
+
+
+def _ends(names: list[str], body: list[Row], request: Request) -> Ends | None:
+    """The pair that the header names and the cells bear out. Raises if there are two."""
+    names, cells = names[:200], _columns(len(names), body)
+    people = {at for at, name in enumerate(names) if not is_called(name, OF_AN_EDGE, OF_A_NODE)}
+
+    def is_period(ends: Ends) -> bool:
+        called = {plain(names[at]) for at in ends[:2]}
+        dated = all(is_date(c) or _YEAR.fullmatch(c) for at in ends[:2] for c in cells[at])
+        return len(people - {*ends[:2]}) > 1 and (dated or called == {"start", "end"})
+
+    def fit(ends: Ends) -> float:
+        """A column of names is no partner for one of numbers."""
+        one, other = ([c for c in cells[at] if not re.match(NOBODY, c)] for at in ends[:2])
+        alike = not (one and other) or any(map(is_number, one)) == any(map(is_number, other))
+        return shared(one, other) + alike
+
+    found = [ends for ends in paired_ends(names) if not is_period(ends)]
+    partner = max(ends_by_one_name(names), key=fit, default=None)
+    found += [partner] if partner and fit(partner) else []
+    found.sort(key=lambda ends: not ends.words)
+    if not found or [plain(names[at]) for at in found[0][:2]] == ["source", "target"]:
+        return next(iter(found), None)
+    best = found[0]
+    for rival in found:
+        if rival.words not in ("", best.words) and {*rival[:2]}.isdisjoint(best[:2]):
+            first, second = sorted([best[:2], rival[:2]])
+            options = [[*each] for each in zip(first, second, strict=True)]
+            raise unclear(names, body, request, options + [[]] * len(request.kind.roles[2:]))
+    return best
+
+
+def _named(
+    names: list[str], body: list[Row], request: Request, ends: Ends | None = None
+) -> list[int]:
     """By their names. One that has no known name is the only column left that could hold it."""
-    kind, known = request.kind, request.known
+    kind, known, cells = request.kind, request.known, _columns(len(names), body)
     tiers = [role.find(names) for role in kind.roles]
+    tiers[: 2 * bool(ends)] = [[[at]] for at in (ends or ())[:2]]
     named = {at for each in tiers for tier in each for at in tier}
-    cells = {at: [row.cell(at) for row in body] for at in range(min(len(names), 200))}
     free = [at for at in cells if at not in named and any(cells[at])]
+    if len(kind.roles) == 1 and not kind.keeps_others:  # A list's index only counts its rows.
+        free = [at for at in free if names[at] or not is_number(cells[at][0])] or free
     options = []
     for role, each in zip(kind.roles, tiers, strict=True):
         best = each[0] if each else [at for at in free if names[at]] or free
@@ -120,24 +176,33 @@ def _named(names: list[str], body: list[Row], request: Request) -> list[int]:
             best = next(filter(None, pools), best if each or not kind.events else [])
             free = [at for at in free if [at] != best]
         elif not each and kind.events:
-            best = best if len(best) == 1 and _could_hold(role, cells[best[0]]) else []
+            sole = len(best) == 1 or role.type == "time"
+            best = [at for at in best if sole and _could_hold(role, names[at], cells[at])]
+        if role.type == "time" and len(best) == 2:  # A clock brings its date with it.
+            best = [at for at in best if all(map(CLOCK.fullmatch, cells[at]))] or best
         if len(best) > 1 and each and (role.several or not (known or kind.events)):
             best = best[:1]
         elif len(best) > 1 and not kind.events:  # A copy, or a label that is a class, is no rival.
-            keys = [
-                at for at in best if plain(names[at]) != "label" or len({*cells[at]}) == len(body)
-            ]
+            classes = [at for at in best if len({*cells[at]}) < len(body)]
+            keys = [at for at in best if at not in classes or plain(names[at]) != "label"]
             best = [at for at in keys if at == keys[0] or cells[at] != cells[keys[0]]]
         options.append(best)
     # In a log of reposts, the column that is called user or author may not be who acted.
-    doubted = "id" in kind.types and any(is_called(name, _SHARER) for name in names)
+    sharers = [at for at in cells if "id" in kind.types and is_called(names[at], _SHARER)]
+    if sharers:
+        options[1] = [
+            *(at for at in sharers if is_called(names[at], ".*(er|by)(id)?")),
+            *options[1],
+        ]
     places = [each[0] for each in options if len(each) == 1]
-    if doubted or len({*places}) < len(tiers):
+    if sharers or len({*places}) < len(tiers):
         raise unclear(names, body, request, options)
     return places
 
 
-def _could_hold(role: Role, cells: list[str]) -> bool:
+def _could_hold(role: Role, name: str, cells: list[str]) -> bool:
+    if is_called(name, OF_A_NODE, ".*(birth|born|join|signup|regist|expir).*|dob"):
+        return False
     if role.type == "time":
         return all(map(is_date, cells))
     return role.type == "id" and len({*cells}) < len(cells) and not any(map(is_fraction, cells))
@@ -158,7 +223,8 @@ def _time_parts(
         dates = [each for each in dates if role.find([names[each]])] or dates
         parts = [*dates, at] if len(dates) == 1 else parts
     elif is_date(cell) and not any(has_clock(row.cell(at)) for row in body):
-        parts += having("(local|start)?time(ofday)?|clock|hour", CLOCK.pattern)[:1]
+        own = plain("".join(names[at : at + 1])).replace("date", "time")
+        parts += having(f"{_CLOCK_NAME}|{own}", CLOCK.pattern)[:1]
     clock = CLOCK.search(body[0].cell(parts[-1]))
     if clock and not clock["zone"]:
         parts += having(".*", r"(?i)[ap]\.?m\.?")[: not re.search("(?i)m", clock[0])]

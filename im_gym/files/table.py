@@ -21,6 +21,11 @@ def flags(mask: Any) -> Array:
     return np.asarray(mask, bool)
 
 
+def shared(first: list[str], second: list[str]) -> float:
+    """How alike two columns are in their cells, from 0 to 1. The same people are at both ends."""
+    return len({*first} & {*second} - {""}) / max(len({*first, *second}), 1)
+
+
 def chunks_of(array: Any) -> list[Any]:
     """The pieces of an Arrow array, which may be in one."""
     return list(getattr(array, "chunks", [array]))

@@ -20,11 +20,13 @@ MIDNIGHT = r"[T ]00:00:00(\.0+)?$"
 # What `time_format` or a column's name may call the unit of plain numbers, in seconds.
 _UNITS = {
     "weeks?": 604_800,
-    "days?": 86_400,
-    "hours?": 3600,
+    "days?|d": 86_400,
+    "hours?|hrs?|h": 3600,
     "min(ute)?s?": 60,
-    "seconds?": 1,
-    "milliseconds?|ms": 1e-3,
+    "seconds?|secs?|s": 1,
+    "milliseconds?|millis|ms": 1e-3,
+    "microseconds?|us": 1e-6,
+    "nanoseconds?|ns": 1e-9,
 }
 ZONE = r"(?:Z|(?:UTC|GMT)?\s*[-+]\d\d?(?::?\d\d)?|[A-Z]{3,5})"
 CLOCK = re.compile(rf"\d\d?:\d\d(:\d\d([.,]\d+)?)?\s*(?i:[ap]\.?m\.?)?\s*(?P<zone>{ZONE})?")
@@ -101,7 +103,8 @@ def unix_seconds(times: Array, name: str, request: Request) -> Array:
 
 
 def _unit(text: str) -> float | None:
-    found = (size for unit, size in _UNITS.items() if re.search(rf"(?i)(\b|_)({unit})(\b|_)", text))
+    words = " ".join(re.findall(r"[A-Z]?[a-z]+|[A-Z]+", text))
+    found = (size for unit, size in _UNITS.items() if re.search(rf"(?i)\b({unit})\b", words))
     return next(found, None)
 
 
@@ -214,17 +217,18 @@ def _days(day: Column, column: Column, request: Request) -> Array:
 
 
 def _formats(date: str) -> list[str]:
-    """How `date` is written if its day comes first, and if its month does."""
+    """The ways in which `date` may be written."""
     year = "%Y" if re.search(r"\b\d{4}\b", date) else "%y"
-    date, halves = re.subn(r"(?i)[ap]m\b", "%p", date)
+    shape, halves = re.subn(r"(?i)[ap]m\b", "%p", date)
     clock = "%I" if halves else "%H", "%M", "%S", "%f"
 
     def spelled(*day: str) -> str:
-        codes = iter([*day, year, *clock])
-        zoned = re.sub(r"(?<=:\d\d)( ?)([-+]\d\d:?\d\d|Z)$", r"\1%z", date)
+        codes = iter([*day, *clock])
+        zoned = re.sub(r"(?<=:\d\d)( ?)([-+]\d\d:?\d\d|Z)$", r"\1%z", shape)
         return re.sub(r"\d+", lambda digits: next(codes, digits[0]), zoned)
 
-    return [spelled("%d", "%m"), spelled("%m", "%d")]
+    ways = spelled("%d", "%m", year), spelled("%m", "%d", year), spelled(year, "%m", "%d")
+    return [way for way in ways if not np.isnat(_parsed([date], way)[0])] or [*ways]
 
 
 def _seconds(clock: str) -> float:

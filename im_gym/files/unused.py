@@ -18,8 +18,9 @@ from .table import Column, Records
 from .times import CLOCK, LEAST_EPOCH, has_clock, read_times
 
 _FLAGS = r"(?i)^([-+]?[012](\.0)?|[-+]|true|false|yes|no|[yntfseir]|)$"
-_END = r"(time|t|call|contact)?(end(ed)?|stop|until|finish)(time|date|at|ts)?"
-_COPIES = r"b?cc(addresse?s?|recipients?)?|(to|target|recipient|receiver)\d"
+_END = r"(time|t|call|contact)?(end(ed)?|stop|until|finish)(time(stamp)?|date(time)?|at|ts)?(utc)?"
+_COPIES = r"b?cc(?!y).*|(to|target|recipient|receiver)\d"
+_DENIALS = r"(?i)^(fail|bounce|decline|block|reject|pending|cancel|refund|view|unsub|unfollow)"
 _SAMPLE_ROWS = 20_000
 
 
@@ -44,6 +45,11 @@ def _status(other: Column, records: Records, request: Request) -> str | None:
 def _flag(other: Column, records: Records, request: Request) -> str | None:
     is_flag = len(other.names) < 5 and other.matching(_FLAGS).all()
     return _status(other, records, request) if is_flag else None
+
+
+def _denied(other: Column, records: Records, request: Request) -> str | None:
+    """A state may be Ohio, and a type may be friend. Only its words make it a status."""
+    return _status(other, records, request) if other.matching(_DENIALS).any() else None
 
 
 def _missed(other: Column, records: Records, request: Request) -> str | None:
@@ -115,22 +121,24 @@ def _second_time(other: Column, records: Records, request: Request) -> str | Non
     is_whole = to_float(cell) > LEAST_EPOCH if is_number(cell) else has_clock(cell)
     if len(other.names) == 1 or (is_whole and not (grouped and time.follows(first))):
         return None
-    other, times = other.take(slice(_SAMPLE_ROWS)), records.values["time"][:_SAMPLE_ROWS]
+    taken, times = records.call(records.places[-1]), records.values["time"]
+    problem = f"may be the time, or the time is split over {taken} and it. Join any parts"
+    # Between contacts the gaps count too, and so small numbers such as 0900 need their day.
+    if not grouped and times.dtype.kind != "M" and times.max() <= 2400:
+        return problem
+    other, times = other.take(slice(_SAMPLE_ROWS)), times[:_SAMPLE_ROWS]
     groups = first.codes[:_SAMPLE_ROWS] * grouped
     try:
         second = read_times(other, replace(request, time_format=None))
     except ValueError:
-        return None
+        return problem if CLOCK.fullmatch(other.names[0].as_py()) else None
     order = np.lexsort((times, groups))
     inside = np.diff(groups[order]) == 0
     later, changes = times[order][1:] > times[order][:-1], np.diff(other.codes[order]) != 0
     finer, backwards = changes & ~later, second[order][1:] < second[order][:-1]
     # A day of the month beside a running clock starts again, but each day is one stretch.
     stretches = changes.sum() < len(other.names) <= len(order) / 10
-    if not stretches and ((finer | backwards) & inside).any():
-        taken = records.call(records.places[-1])
-        return f"may be the time, or the time is split over {taken} and it. Join any parts"
-    return None
+    return problem if not stretches and ((finer | backwards) & inside).any() else None
 
 
 def _is_log(kind: Kind) -> bool:
@@ -141,19 +149,29 @@ def _has_ends(kind: Kind) -> bool:
     return "end" in kind.types
 
 
+def _has_rows_that_count(kind: Kind) -> bool:
+    return kind.events or _has_ends(kind)
+
+
+def _is_list(kind: Kind) -> bool:
+    return kind.loose
+
+
 def _is_contacts(kind: Kind) -> bool:
     return _is_log(kind) and _has_ends(kind)
 
 
 _RULES = (
-    Rule(r".*(?<!http)status|outcome", lambda kind: kind.events or _has_ends(kind), _status),
+    Rule(r"(?!marital|employ|relation|http).*status(code)?|outcome", _has_rows_that_count, _status),
+    Rule(r".*(state|type|kind|delivery|event|action)(name)?", _has_rows_that_count, _denied),
+    Rule(r"opt.*|unsub.*|blocked|exclude.*|(donot)?contact.*|dnc|consent.*", _is_list, _flag),
     Rule(
         r".*(outcome|result|disposition)|success(ful)?|(event|action|activity|interaction)(type)?",
         lambda kind: kind.events,
         _status,
     ),
     Rule(
-        r"(?!.*(verifi|protect|direct|marri|edit))"
+        r"(?!.*(verifi|protect|direct|marri|edit|eed$|starr|crypt|flagg|pinn))"
         r"(is|has|was|did)?(\w+ed|active|valid|bought|sent|paid|seen|read|won|state|op(eration)?"
         r"|click|open|purchase|conversion|adoption|response|label|y|sign|)",
         lambda kind: kind.events,
@@ -167,23 +185,23 @@ _RULES = (
     ),
     Rule(DIRECTION, _has_ends, lambda *_: None),  # `ends` uses it, or refuses.
     Rule(r"(call)?duration.*", _is_contacts, _missed),
-    Rule(ZONE_NAME, _is_log, _zone),
+    Rule(f"{ZONE_NAME}|.*timezone", _is_log, _zone),
     Rule(_END, _is_contacts, _end),
     Rule(_COPIES, _has_ends, _recipients),
-    Rule(r"(node|user|person)\d", lambda kind: kind.events, _recipients),
-    Rule(r"", lambda kind: kind.events or _has_ends(kind), _past_the_header),
+    Rule(r"(node|user|person|seed)\d", lambda kind: kind.events, _recipients),
+    Rule(r"", _has_rows_that_count, _past_the_header),
     Rule(
         r"(campaign|drive|experiment|run|trial|sim(ulation)?|rep(licate|etition)?)(id|no|name)?",
         lambda kind: kind.events and not _has_ends(kind),
         _campaign,
     ),
     Rule(r"year|season|quarter|term|wave", lambda k: k.events and not _is_log(k), _campaign),
-    Rule(r"currency(code)?|ccy|units?", lambda kind: "amount" in kind.types, _unit),
+    Rule(r".*currency.*|ccy|units?", lambda kind: "amount" in kind.types, _unit),
     Rule(rf"(index|idx|{KEY})", lambda kind: "node" in kind.types, _second_node),
     Rule(KEY, lambda kind: "id" in kind.types, _second_id),
     Rule(
-        r"hours?|hr|minutes?|min|seconds?|sec|clock|year|month|week|day|step|.*(date|time(stamp)?)"
-        r"|\w+(ed|ent)(at|on)",
+        r"hours?|hr|minutes?|min|seconds?|sec|clock|year|month|week|day|step|\w+(ed|ent)(at|on)"
+        r"|(?!watch|play|view|dwell|talk|wait|ring|hold|read|life).*(date|time(stamp)?)",
         _is_log,
         _second_time,
     ),

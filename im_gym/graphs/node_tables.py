@@ -59,7 +59,8 @@ def _gather_list(source: Any, request: Request) -> Records:
         request.notes.append(f"Line {rows[start - 1] + 1} is the header.")
         rows = rows[start:]
     strangers = [lines[at] for at in rows if not request.is_label(lines[at])]
-    if not any(re.search(r"<\S+@\S+>[,;]", line) for line in strangers):  # As mail programs copy.
+    pasted = any(re.search(r"<\S+@\S+>[,;]", line) for line in strangers)  # From a mail program.
+    if not pasted and not (len(rows) == 1 and len(people_in(strangers, request.known)[0]) > 1):
         if strangers and len(strangers) == len(rows):
             return gather(source, request)
         # A line that is no label is someone outside the graph, unless it is a row of a table.
@@ -169,7 +170,9 @@ COSTS = _by_node_kind("costs", Role("cost", "amount", called(*_PRICE)), _amounts
 VALUES = _by_node_kind("values", Role("value", "amount", called(*_WORTH)), _amounts)
 GROUPS = _by_node_kind("groups", Role("group", "text", called(*_GROUP)), _groups)
 _ANYONE = _NODE._replace(optional=True)
-EXCLUDED = Kind("exclude", "a list of nodes", (_ANYONE,), _listed, _gather_list, loose=True)
+EXCLUDED = Kind(
+    "exclude", "a list of nodes", (_ANYONE,), _listed, _gather_list, _unnamed_node, loose=True
+)
 # In a history, neither its seeds nor its other column is all who were reached.
 REACHED = replace(
     EXCLUDED, name="reached", roles=(_ANYONE._replace(find=called("node", f"reached|{KEY}")),)

@@ -21,13 +21,17 @@ from im_gym.files import Request
 
 
 class Case(NamedTuple):
-    """`content` is refused, and gives `result` with the remedy that has the option `remedy`."""
+    """`content` is refused, and gives `result` with the remedy that has the option `remedy`.
+
+    Both attempts are `about` a graph if there is one, and have the options that are `given`.
+    """
 
     reader: object
     content: object
     remedy: str
     result: object
     about: object = None
+    given: tuple = ()
 
 
 def saved(write):
@@ -99,6 +103,10 @@ GRAPHS = {
     "thousands": ('from,to,w\n1,2,"1,234"\n', "decimal='.'", "1>2:1234"),
     "decimals": ('from,to,w\n1,2,"1,234"\n', "decimal=','", "1>2:1.234"),
     "a small matrix": ("0 1 1\n0 0 1\n0 0 0\n", "layout='matrix'", "0>1 0>2 1>2"),
+    "a numbered matrix": (",0,1,2\n0,0,1,1\n1,1,0,0\n2,0,0,0\n", "matrix", "0>1 0>2 1>0"),
+    "a friend called 0": ("pupil,friend1,friend2\n1,2,0\n2,1,\n", "labels", "1>0 1>2 2>1"),
+    "two pairs of ends": ("caller,callee,from,to\n1,2,UK,US\n2,3,US,DE\n", "columns", PATH),
+    "a time before the ends": ("20 1 2\n40 2 3\n60 3 1\n", "columns", "1>2 2>3 3>1"),
     "a crosstab": (",b,c,d\na,1,0,0\nb,0,1,1\n", "layout", "a>b b>c b>d"),
     "totals": (",a,All\na,0,1\nAll,1,0\n", "labels", "All>a a>All"),
     "on its side": ("0 1 2 3\n1 2 3 0\n", "layout='edge-index'", CYCLE),
@@ -120,6 +128,8 @@ ROOTED = "1 a 0.5\n2 a 0.5 b 1.5\n3 b 0.5 a 1.5 c 2.5\n4 c 0.5 a 2.5\n"
 OTHERS = {
     "day first": (cascades, BY_DAY, "%d/%m", "b a"),
     "month first": (cascades, BY_DAY, "%m/%d", "a b"),
+    "year first": (cascades, LOG + "1,a,24/03/13\n1,b,23/03/14\n", "'%y", "b a"),
+    "who acted": (cascades, "post,author,liked_by,time\n1,a,b,1\n1,a,c,2\n", "columns", "b c"),
     "year last": (cascades, LOG + "1,a,31012024\n1,b,15022024\n1,c,01022024\n", "%d", "a c b"),
     "never": (cascades, LOG + "1,a,5\n1,b,-1\n", "time_format", "b a"),
     "no header": (cascades, "1,a,2\n1,b,1\n2,a,1\n", "columns", "b a; a"),
@@ -158,6 +168,9 @@ OTHERS = {
 }
 CASES = {name: Case(graph, *rest) for name, rest in GRAPHS.items()}
 CASES |= {name: Case(*rest) for name, rest in OTHERS.items()}
+CASES["a header above lists"] = Case(
+    graph, "kid,pal,chum\na,b,c\nb,a\n", "True", "a>b a>c b>a", given=[("layout", "adjacency-list")]
+)
 
 VALUE = r"(?:'[^']*'|\([^()]*\)|\w+)"
 KEYWORDS = rf"\w+={VALUE}(?:, \w+={VALUE})*"
@@ -168,7 +181,7 @@ REMEDY = re.compile(rf"(?:{NESTED}|(?P<keywords>{KEYWORDS})\)?) \((?P<flags>--[^
 def attempt(case, **options):
     content = case.content
     Path("file").write_bytes(content if isinstance(content, bytes) else content.encode())
-    return case.reader("file", case.about, **options)
+    return case.reader("file", case.about, **dict(case.given) | options)
 
 
 def remedies(case):
@@ -187,6 +200,7 @@ def test_the_remedy_gives_the_right_result(name):
     assert attempt(case, **options) == case.result
 
     words = ["inspect", "file", "--as", case.reader.__name__]
+    words += [f"--{name}={value}" for name, value in case.given]
     if case.about:
         Path("ring.csv").write_text("from,to\na,b\nb,c\nc,d\nd,e\ne,a\n")
         words += ["--graph", "ring.csv"]

@@ -17,10 +17,11 @@ from numpy.lib import format as npy
 from ..._support.types import Array
 from .. import limits
 from ..edges import Edges, table_edges
+from ..end_names import named_ends
 from ..kinds import TEXT_OPTIONS, Request
 from ..layouts import SIDEWAYS, graph_of_table
 from ..matrices import MATRIX, matrix_weights
-from ..names import WEIGHT, is_called, listed, named_ends, shown
+from ..names import WEIGHT, is_called, listed, shown
 from ..numbers import is_fraction, is_number
 from ..opening import Content
 from ..stored import blaming_damage, frame_table, typed_table

@@ -4,9 +4,10 @@ import re
 from typing import Any
 
 from ..edges import Edges
+from ..end_names import named_ends
 from ..kinds import Request
 from ..layouts import graph_of_table
-from ..names import named_ends, shown
+from ..names import shown
 from ..stored import frame_table, json_frame, json_pieces
 from .network import Network
 
