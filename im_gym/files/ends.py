@@ -72,8 +72,8 @@ def nodes_of(records: Records, request: Request) -> tuple[list[Hashable], Array]
 
 
 def _without_nobody(column: Column, other: Column, request: Request) -> Column:
-    words = [] if request.labels else column.names.filter(column.matching(NOBODY)).to_pylist()
-    own = other.names.filter(other.among(words)).to_pylist()
+    words = [] if request.labels else column.those(column.matching(NOBODY))
+    own = other.those(other.among(words))
     if not (empty := column.among({*words} - {*own} | {""})).any():
         return column
     both = Column.joined([column, other])
@@ -92,7 +92,7 @@ def _refuse_lists(column: Column, other: Column, remedy: str, request: Request) 
         texts = column.names.take(codes).to_pylist()
         lists = [items_in(text, (), mark) for text in texts]
         parts = {part for each in lists for part in each}
-        nodes = {*(n for c in (column, other) for n in c.names.filter(c.among(parts)).to_pylist())}
+        nodes = {name for each in (column, other) for name in each.those(each.among(parts))}
         nodes |= {part for part in parts if "@" in part and "<" not in part}
         least = 0 if pattern[0] == "^" else 1 + (mark in ", ")
         found = [at for at, each in enumerate(lists) if sum(p in nodes for p in each) >= least]

@@ -90,7 +90,7 @@ def _stray_word(column: Column) -> int | None:
     words = ~flags(pc.ascii_is_decimal(column.names)) & ~column.among([""])
     if not any(whole(name) is not None for name in column.names[:100].to_pylist()):
         return None
-    words[words] = [whole(name) is None for name in column.names.filter(words).to_pylist()]
+    words[words] = [whole(name) is None for name in column.those(words)]
     lines, all_lines = np.unique(column.lines[words[column.codes]]), np.ptp(column.lines) + 1
     few = 2 * words.sum() <= len(words) > 2 and 0 < len(lines) <= max(1, all_lines // 20)
     return int(words.argmax()) if few and all_lines > 1 else None

@@ -115,8 +115,8 @@ def _holds_codes(column: Column) -> bool:
 def _vectors(column: Column, missing: Array) -> Array:
     """Raises unless each name is a list of equally many numbers, as pandas saves an embedding."""
     rows = []
-    for name in column.names.filter(pa.array(~missing)):
-        if not (match := _VECTOR.fullmatch(name.as_py())):
+    for name in column.those(~missing):
+        if not (match := _VECTOR.fullmatch(name)):
             raise ValueError(name)
         rows.append(re.split(r"[,;\s]+", match[1]))
     vectors = np.full((len(missing), len(rows[0])), np.nan)

@@ -116,6 +116,10 @@ class Column:
         """The names as a list."""
         return list(self.names.to_pylist())
 
+    def those(self, marks: Array) -> list[str]:
+        """The names that are marked."""
+        return list(self.names.filter(pa.array(marks)).to_pylist())
+
     def among(self, words: Iterable[str]) -> Array:
         """For each name, whether it is one of `words`."""
         return flags(pc.is_in(self.names, pa.array([*words], pa.string())))

@@ -129,7 +129,7 @@ def read_times(column: Column, request: Request) -> Array:
         if not (told or request.decimal or 2 * sum(map(is_number, sample)) > len(sample)):
             return np.asarray(_dates(column, request)[column.codes])
         kept = ~column.matching(r"E\+")
-        kept[~kept] = [not has_lost_digits(n) for n in column.names.filter(~kept).to_pylist()]
+        kept[~kept] = [not has_lost_digits(name) for name in column.those(~kept)]
         column.require(kept, "the full time: a spreadsheet rounded it", "Export it as text.")
         values = read_numbers(column, request)
         column.require(np.isfinite(values), "a number, as the other times are")
