@@ -17,7 +17,7 @@ from ..files.names import ID, NODE, TIME, listed
 from ..files.numbers import is_number, to_float
 from ..files.opening import Content
 from ..files.reading import as_table, gather
-from ..files.roles import advise_columns
+from ..files.roles import advise_columns, unclear
 from ..files.table import Row, shared
 from ..files.times import look_like_times, seconds_of, unix_seconds
 from ..graphs import Graph
@@ -112,8 +112,13 @@ def _gather_contacts(source: Any, request: Request) -> Records:
 
 def _contacts(table: Records, request: Request) -> Contacts:
     table.require_rows("contacts")
+    *people, instants = table.columns
+    guessed = not table.names and request.columns is None and table.places[2] == 0
+    if guessed and 2 * max(map(instants.count_in, people)) > len(instants.names):
+        raise unclear([], table.table.head, request, [[0], [1], [2]])
+    unit = "" if table.places[2] in table.table.durations else table.name(table.places[2])
     (labels, pairs), both = nodes_of(table, request), undirected_rows(table, request)
-    times = unix_seconds(table.values["time"], table.name(table.places[2]), request)
+    times = unix_seconds(table.values["time"], unit, request)
     if both is None:  # Without names, only SocioPatterns' layout goes both ways.
         ends = named_ends(tuple(map(table.name, table.places[:2])))
         both = bool(ends and not ends.one_way) if table.names else table.places[2] == 0

@@ -53,7 +53,7 @@ def command(
     network = told.use("graph")
     plugins.check_keywords("graph_options", load_graph, network)
     if kind := _KINDS.get(name) if name else _kind_by_header(path, graph_options):
-        about = None if graph is None else load_graph(graph, **network)
+        about = None if graph is None else _graph(graph, network)
         first = partial(_table_rows, path, kind, graph_options | told.use(kind.name), about)
     else:
         first = partial(_graph_rows, path, graph_options | network)
@@ -65,6 +65,14 @@ def command(
         raise ValueError(f"{error}{'' if name else doubt}") from None
     cells = {role: [*map(printable, column)] for role, column in head.items()}
     click.echo(tabulate(cells, "keys", disable_numparse=True))
+
+
+def _graph(source: str, options: dict[str, Any]) -> Any:
+    try:
+        return load_graph(source, **options)
+    except ValueError as error:
+        hint = " Here, give the graph's options as --reading graph:OPTION=VALUE."
+        raise ValueError(f"{error}{hint * ('(--' in str(error))}") from None
 
 
 def _kind_by_header(path: str, given: dict[str, Any]) -> Kind | None:

@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 
 from .._support.types import Array
 from . import limits
+from .end_names import may_be_empty
 from .ends import KONECT, are_ends, nodes_of, undirected_rows
 from .header import header_doubt, is_numbering
 from .kinds import Request, called
@@ -17,7 +18,7 @@ from .labels import plain_integers
 from .names import BOOKKEEPING, KEY, OF_A_NODE, OF_AN_EDGE, WEIGHT, is_called, listed, shown
 from .numbers import is_count, is_fraction, is_number, read_attribute, read_numbers, to_float
 from .reading import gather
-from .roles import advise_columns, find_column
+from .roles import advise_columns, find_column, unclear
 from .table import Column, Records, Row, Table, shared
 from .times import LEAST_EPOCH, is_date, look_like_times
 
@@ -96,7 +97,7 @@ def _is_an_edge_list(columns: list[list[str]]) -> bool:
         return True
     first, second, third, *rest = columns
     dated = all(is_date(cell) or to_float(cell) > LEAST_EPOCH for each in rest for cell in each)
-    if len(rest) > 1 or not dated or not are_ends(columns):
+    if len(rest) > 1 or not dated:
         return False
     lists_neighbours = len({*first}) == len(first) > 3 and {*first} == {*second, *third}
     lists_neighbours = lists_neighbours and not any(map(str.__eq__, first, third))
@@ -130,6 +131,8 @@ def table_edges(
     del request.counts["row"]
     if may_be_sizes and request.header is None and not records.names:
         counts = _sizes_among_rows(records, request)
+    if request.columns is None and request.layout is None and not stated:
+        _refuse_other_ends(records, request)
     edges = Edges(table.format, *nodes_of(records, request))
     edges.undirected = undirected_rows(records, request)
     _add_numbers(edges, records, weighted or bool(stated and stated.weighted), request)
@@ -283,6 +286,23 @@ def _dictionaries(column: Column) -> tuple[list[str], dict[int, Column]]:
         values = pc.struct_field(pc.extract_regex(column.names, pattern), "value")
         columns[at] = column.renamed(values.fill_null(""))
     return ["", "", *keys], columns
+
+
+def _refuse_other_ends(records: Records, request: Request) -> None:
+    """The first rows may not show that another column goes better with one of the ends."""
+    ends, places = records.columns, [*records.places]
+    third = None if records.names else records.others.get(2)
+    if third and not are_ends([each.sample() for each in (*ends, third)]):
+        raise unclear([], records.table.head, request)
+    for side in (side for side in (0, 1) if may_be_empty(records.name(places[side]))):
+        keys = {at: c for at, c in records.others.items() if is_called(records.name(at), KEY)}
+        for at, other in keys.items():
+            if ends[side].count_in(other) > 2 * ends[side].count_in(ends[1 - side]) + 1:
+                places[1 - side] = at
+                raise ValueError(
+                    f"its column {records.call(places[side])} names those in {records.call(at)}. "
+                    f"If they are the ends, pass {advise_columns(places, records.names, request)}."
+                )
 
 
 def _refuse_all_pairs(edges: Edges, records: Records, request: Request) -> None:

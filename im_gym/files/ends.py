@@ -15,7 +15,7 @@ from .labels import new_labels
 from .names import DIRECTION, MISSING, NOBODY, is_called, plain, shown
 from .numbers import is_count
 from .roles import or_lists
-from .table import Column, Records, shared
+from .table import HEAD_ROWS, Column, Records, shared
 
 KONECT = re.compile(r"%\s*(sym|asym|bip)\b\s*(\w*)")
 _DIRECTED = re.compile(
@@ -31,7 +31,7 @@ def are_ends(columns: list[list[str]]) -> bool:
     if len(columns) < 3:
         return True
     first, second, third = columns[:3]
-    if len(first) > 4 and is_numbering(first) and not is_numbering(second):
+    if len(first) > 4 and is_numbering(first[:HEAD_ROWS]) and not is_numbering(second[:HEAD_ROWS]):
         return shared(second, third) < 0.5 and not (len({*third}) > 2 and all(map(is_count, third)))
     return shared(second, third) < max(0.3, 2 * shared(first, second)) or len(first) < 3
 
@@ -163,7 +163,7 @@ def _is_undirected(text: str, name: str) -> bool | None:
     word = _word(text)
     if is_called(name, "(is)?directed") and word in ("true", "yes", "1", "false", "no", "0"):
         return word in ("false", "no", "0")
-    if word in ("", "out", "outgoing", "outbound", "sent", "oneway", *_MUTUAL):
+    if word in ("", "out", "outgoing", "outbound", "outboundapi", "sent", "oneway", *_MUTUAL):
         return word in _MUTUAL
     match = _DIRECTED.fullmatch(word)
     return bool(match[1]) if match else None

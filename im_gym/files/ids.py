@@ -20,7 +20,7 @@ _SPREADSHEET_DIGITS = 15
 _FOR_NOTHING = -1, -2, -9, -99, -999, -9999
 # Such as `1:0`, `[1`, `4]`, `a:` and `11 1500000000`: what is left of a wrong split.
 _PIECE = r"""^([\d/]+:[\d.]+|[\[({]+['"]?\w+['"]?,?|['"]?\w+['"]?[\])}]+|\w+:|[-=<>]+"""
-_PIECE += r"|\S+ (\d{9,}|\d\.\d+[eE]\+\d+))$"
+_PIECE += r"|\{.+: .+\}|\S+ (\d{9,}|\d\.\d+[eE]\+\d+))$"
 _BRACKETED = re.compile(r"(?s)(?:\[|\{|c?\()(.*)[\]})]")
 _AND = re.compile(r"(?:^| )(?:and|&|\+) | ?/ ?")
 _ITEM = re.compile(r"""np\.\w+\(|'([^']*)'|"([^"]*)"|([^\s,'"()]+)""")

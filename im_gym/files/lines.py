@@ -1,5 +1,6 @@
 """A log with a cascade on each line, turned into a table with an event in each row."""
 
+import heapq
 import itertools
 import re
 from collections.abc import Iterable
@@ -18,6 +19,7 @@ from .times import LEAST_EPOCH, is_date
 
 _TIME = r"[-+]?\d[\d.]*+(?:[eE][-+]?\d+)?"
 _NAME = r"[^\s;:,|]+"
+_ALONE = re.compile(_NAME)
 _NO_CLOCK = r"(?!.{0,99}?\d[-/.]\d\d?[-/.]\d+[T ]\d\d?:\d\d)"  # In which 09:15 is no user and time.
 
 
@@ -58,6 +60,8 @@ def events_table(text: bytes, request: Request) -> Table | None:
     lines, layout = _without_nodes(_lines(text, request), request), request.layout
     if is_json:
         rows, layout = _from_json(lines)
+        if request.layout is None and layout == "sequence" and len(rows) > 1:
+            _refuse_records(rows, request)
     elif layout != "sequence" and request.delimiter is None and (form := _joined_layout(lines)):
         rows, layout = _joined(form, lines, request), "pairs"
     else:
@@ -94,8 +98,14 @@ def _lines(text: bytes, request: Request) -> list[Row]:
     return [row for row in lines if request.comments is False or not comment.match(row.cells[0])]
 
 
+def _longest(lines: list[Row]) -> list[Row]:
+    """These show the layout. Short lines fit several, and a file may be sorted by size."""
+    several = [row for row in lines if not _ALONE.fullmatch(row.cells[0])] or lines
+    return heapq.nlargest(min(len(lines) // 10 + 3, 200), several, lambda row: len(row.cells[0]))
+
+
 def _delimiter(lines: list[Row]) -> str:
-    sample = "\n".join(row.cells[0][:2000] for row in lines[:200])
+    sample = "\n".join(row.cells[0][:2000] for row in _longest(lines))
     return next((mark for mark in "\t;|," if mark in sample), WHITESPACE)
 
 
@@ -154,8 +164,18 @@ def _from_json(lines: list[Row]) -> tuple[list[Row], str]:
     raise ValueError("it is not JSON with a list of users for each cascade. Save it as CSV.")
 
 
+def _refuse_records(rows: list[Row], request: Request) -> None:
+    """pandas can write a table's rows as lists too."""
+    if {len(row.cells) for row in rows} == {3} and all(_is_time(row.cells[2]) for row in rows):
+        raise ValueError(
+            "each of its lists may be one event, or a cascade of three users. Save events as CSV, "
+            f"or for users, pass {request.advise(layout='sequence')}."
+        )
+
+
 def _joined_layout(lines: list[Row]) -> Joined | None:
-    sample = "\n".join(row.cells[0][:2000] for row in lines[:200])
+    lines = _longest(lines)
+    sample = "\n".join(row.cells[0][:2000] for row in lines)
     # `user 1,user 2` is a sequence of labels, and `7 0.5` a pair that needs no comma.
     spaced = "," in sample and len({*re.findall(r"([^\s,]+) ", sample)}) > 1
     forms = _DEEPHAWKES, _INFOPATH, _MARKED, *[_MS_HGAT] * spaced
@@ -166,9 +186,12 @@ def _joined(form: Joined, lines: list[Row], request: Request) -> list[Row]:
     """Each line's users and times in turn."""
     firsts, rows = [], []
     for row in lines:
-        if not (match := form.line.fullmatch(row.cells[0])):
+        if match := form.line.fullmatch(row.cells[0]):
+            *before, events = match.groups("")
+        elif form is _MARKED and _ALONE.fullmatch(row.cells[0]):  # A root whom nobody followed.
+            before, events = row.cells, ""
+        else:
             raise row.error("is not laid out as the others are")
-        *before, events = match.groups("")
         firsts.append("".join(before))
         rows.append(Row(row.line, [*itertools.chain.from_iterable(form.event.findall(events))]))
     if form is _MARKED and _are_ids(firsts, rows, request):
@@ -183,7 +206,7 @@ def _are_ids(firsts: list[str], rows: list[Row], request: Request) -> bool:
     """Whether the cell before each line's events is its id, and not its root. Raises if unclear."""
     if not all(firsts) or len({*firsts}) < len(firsts):
         return False
-    if all(to_float(row.cells[1]) == 0 for row in rows[:2000]):
+    if all(to_float(row.cell(1)) == 0 for row in rows[:2000]):
         return True
     _require_roots(firsts, rows, request)
     return False

@@ -24,6 +24,7 @@ from .table import Column, Records, Row, Table
 from .text import TextTable
 from .times import MIDNIGHT, read_times
 from .unused import check_unused, rules_for
+from .workbooks import sheet_table
 
 
 @progress.step("Reading a file")
@@ -78,7 +79,7 @@ def as_table(source: Any, request: Request) -> Table:
     if not isinstance(source, Content):
         return stored.frame_table(source, "DataFrame", request)
     if source.binary == "xlsx":
-        return stored.sheet_table(source, request)
+        return sheet_table(source, request)
     if source.binary == "parquet":
         return stored.frame_table(stored.parquet_frame(source, request), "Parquet", request)
     if source.binary is not None:
@@ -108,7 +109,9 @@ def gather(source: Any, request: Request) -> Records:
         first, *more = (cells.pop(at) for at in each)
         if more and not kind.roles[len(columns)].several:  # The parts of a time.
             day = pc.replace_substring_regex(first.cast(pa.string()), MIDNIGHT, "")
-            first = pc.binary_join_element_wise(day, *(c.cast(pa.string()) for c in more), " ")
+            texts = (part.cast(pa.string()) for part in more)
+            known = (pc.if_else(pc.equal(part, ""), None, part) for part in texts)
+            first = pc.binary_join_element_wise(day, *known, " ")
             more = []
         columns.append([Column.of(column, lines) for column in [first, *more]])
     rest = {at: Column.of(cells.pop(at), lines) for at in others}
@@ -121,6 +124,8 @@ def gather(source: Any, request: Request) -> Records:
         request.account.append(", ".join(roles))
         request.unused |= {at: records.call(at) for at in filled if at not in used}
     request.counts["row"] = len(records.columns[0].codes)
+    if body and not request.counts["row"] and not {*used} & {*filled}:
+        raise ValueError(f"its column {records.call(used[0])} is empty. Name another.")
     if request.counts["row"]:
         _give_types(records, request)
         if request.columns is None:
@@ -174,6 +179,9 @@ def _rows_that_count(
         return same
 
     rows, dropped = None, spelling([""] * sum(map(len, parts)))
+    for at, other in records.others.items() if dropped.any() else ():
+        if request.kind.keeps_others and not request.kind.events and at > 0:
+            dropped &= other.among([""])[other.codes]  # The row says something, of nobody.
     if len(parts) > 1 and any(name and not name.isdecimal() for name in records.names):
         copies = spelling([records.name(each[0]) for each in parts[:2]]) & ~dropped
         dropped |= copies

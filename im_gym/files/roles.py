@@ -21,6 +21,7 @@ _CLOCK_NAME = "(local|start|sen[dt]|event)?time(ofday)?|clock|hour|(uhr)?zeit|he
 def find_roles(names: list[str], body: list[Row], request: Request) -> list[list[int]]:
     """For each role, its column and those that complete it. `names` are the header's."""
     kind, width = request.kind, max([len(names), *(row.width for row in body)])
+    filled = [at for at, cells in _columns(width, body).items() if any(cells)]
     if request.columns is not None:
         places = [find_column(each, names, width) for each in request.columns]
         if len({*places}) < len(places):
@@ -33,8 +34,8 @@ def find_roles(names: list[str], body: list[Row], request: Request) -> list[list
         places = found
     elif names and kind.roles[0].type == "node":
         places = _named(names, body, request)
-    elif width == len(kind.roles) and kind.roles[0].type == "node":
-        places = [*range(width)]
+    elif len(filled) == len(kind.roles) and kind.roles[0].type == "node":
+        places = filled
     else:
         raise unclear(names, body, request)
     free = [at for at in range(min(len(names), 200)) if at not in places]
@@ -98,15 +99,17 @@ def likeliest(
 ) -> list[int]:
     """A column for each role, to suggest: one of its `options`, or else by what the cells show."""
     cells = _columns(max([len(names), len(options), *(row.width for row in body)]), body)
-    dated = [at for at in cells if any(cells[at]) and look_like_times(cells[at])]
-    pairs = combinations([*cells][:20], 2)
+    filled = [at for at in cells if any(cells[at])]
+    dated = [at for at in filled if look_like_times(cells[at])]
+    classes = [at for at in filled if 1 < len({*cells[at]}) < len(body)]
+    pairs = combinations(filled[:20], 2)
     alike = max(pairs, key=lambda pair: shared(cells[pair[0]], cells[pair[1]]), default=(0, 1))
     places: list[int] = []
     for role, each in zip(request.kind.roles, options, strict=True):
         hints = [*alike] if role.type == "end" else [*chain(*role.find(names))]
-        hints += dated * (role.type == "time")
-        spare = [at for at in [*hints, *cells] if all(at not in own[:1] for own in options)]
-        ranks = {at: (request.known.share(cells[at]) > 0.5, bool(names[at])) for at in each}
+        hints += {"time": dated, "id": classes}.get(role.type, [])
+        spare = [at for at in [*hints, *filled] if all(at not in own[:1] for own in options)]
+        ranks = {at: (request.known.share(cells[at]) > 0.5, any(names[at : at + 1])) for at in each}
         ranked = sorted(each, key=ranks.__getitem__, reverse=True)
         places.append(next(at for at in [*ranked, *spare, *cells] if at not in places))
     return places
@@ -172,7 +175,12 @@ def _named(
         if role.type == "node" and known and not (each and plain(names[best[0]]) == role.name):
             # The labels show the right one: first among those named like one, then among the rest.
             keys = [at for at in free if len({*cells[at]}) == len(body) and not kind.events]
-            pools = ([at for at in pool if known.share(cells[at])] for pool in [*each, keys])
+            # Numbers are labels by chance, and the first rows may all be of strangers.
+            numbered = is_number(str(request.graph.labels[0]))
+            numeric = [at for at in cells if numbered and all(map(is_number, cells[at][:9]))]
+            keys = [at for at in keys if not (each and kind.loose and at in numeric)]
+            fitting = {at for at in cells if known.share(cells[at]) or at in named & {*numeric}}
+            pools = ([at for at in pool if at in fitting] for pool in [*each, keys])
             best = next(filter(None, pools), best if each or not kind.events else [])
             free = [at for at in free if [at] != best]
         elif not each and kind.events:

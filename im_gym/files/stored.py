@@ -1,13 +1,12 @@
-"""Tables that are stored by the cell: DataFrames, arrays, Parquet, JSON and workbooks."""
+"""Tables that are stored by the cell: DataFrames, arrays, Parquet and JSON."""
 
 import contextlib
-import io
 import itertools
 import json
 import re
-import zipfile
 from collections.abc import Iterator, Sequence
-from typing import IO, Any
+from datetime import timedelta
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -16,12 +15,10 @@ import pyarrow.compute as pc
 from .._support.types import Array
 from . import limits
 from .kinds import TEXT_OPTIONS, Request
-from .labels import EXACT_FLOATS, tidy
-from .names import listed, shown
+from .labels import EXACT_FLOATS
+from .names import shown
 from .opening import Content
 from .table import HEAD_ROWS, Row, Table
-
-_FILLED_CELL = re.compile(rb""" r=["']([A-Za-z]{1,9})(\d{1,18})["'][^<>]*+(?<!/)>""")
 
 
 class StoredTable(Table):
@@ -64,6 +61,8 @@ def typed_table(form: str, columns: Sequence[Any], header: Any) -> Table:
     table = StoredTable(form, columns, header)
     texts = (all(isinstance(c, str) for c in itertools.islice(each, 100)) for each in columns)
     table.as_text = frozenset(at for at, is_text in enumerate(texts) if is_text)
+    kinds = (getattr(getattr(each, "dtype", None), "kind", "") for each in columns)
+    table.durations = frozenset(at for at, kind in enumerate(kinds) if kind == "m")
     return table
 
 
@@ -88,9 +87,9 @@ def _arrow(column: Any) -> Any:
         array = array.dictionary_decode() if pa.types.is_dictionary(array.type) else array
         if pa.types.is_binary(array.type) or pa.types.is_null(array.type):
             array = array.cast(pa.string())
-        array[:1].cast(pa.string())
+        pc.dictionary_encode(array[:1]).dictionary.cast(pa.string())
     except (pa.ArrowException, OverflowError):
-        return pa.array([_spelled(cell) for cell in column], pa.string())
+        return pa.array([spelled(cell) for cell in column], pa.string())
     if pa.types.is_duration(array.type):  # As text, it would lose its unit.
         seconds = array.to_numpy(zero_copy_only=False) / np.timedelta64(1, "s")
         array = pa.array(seconds, from_pandas=True)
@@ -100,11 +99,16 @@ def _arrow(column: Any) -> Any:
     return array
 
 
-def _spelled(cell: Any) -> str:
+def spelled(cell: Any) -> str:
+    """A value of any type as a text file would have it."""
     if isinstance(cell, float) and cell.is_integer() and abs(cell) <= EXACT_FLOATS:
         return str(int(cell))
     if cell is None or (isinstance(cell, float) and np.isnan(cell)):
         return ""
+    if isinstance(cell, float) and re.fullmatch(r"\d{1,3}\.\d{3}", str(cell)):
+        return f"{cell}0"  # So that its point cannot pass for a mark of thousands.
+    if isinstance(cell, timedelta):
+        return spelled(cell.total_seconds())
     return str(cell.tolist() if isinstance(cell, np.ndarray) else cell)
 
 
@@ -145,6 +149,8 @@ def json_frame(data: Any) -> Any:
     import pandas as pd
 
     if isinstance(data, dict):
+        if isinstance(data.get("data"), list) and "data" not in data.get("columns", ()):
+            return pd.DataFrame(data["data"], data.get("index"), data.get("columns"), object)
         first = next(iter(data.values()), None)
         if not isinstance(first, list | dict):
             return pd.DataFrame([data], dtype=object)
@@ -182,69 +188,3 @@ def _text_bytes(chunk: Any) -> int:
     if pa.types.is_dictionary(chunk.type) and chunk.type.value_type in (pa.string(), pa.binary()):
         return int(pc.sum(pc.binary_length(chunk.dictionary).take(chunk.indices)).as_py() or 0)
     return 0
-
-
-def sheet_table(content: Content, request: Request) -> Table:
-    """A sheet of a workbook, in which a line is the number of a row."""
-    from python_calamine import CalamineWorkbook, SheetTypeEnum
-
-    request.refuse("a workbook", "delimiter", "comments", "encoding")
-    _check_extent(content.data)
-    with blaming_damage("workbook"):
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content.data))
-        titles = [each.name for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
-        sheets = [book.get_sheet_by_name(title, load_merged_cells=True) for title in titles]
-    sheet = _choose([each for each in sheets if each.start], content.part, request)
-    request.notes.append(f"The rows are on the sheet {shown(sheet.name)}.")
-    (top, left), (bottom, right) = sheet.start, sheet.end
-    rows, parts = iter(sheet.iter_rows()), [[] for _ in range(left, right + 1)]  # type: Any, Any
-    while batch := list(itertools.islice(rows, 10_000)):
-        for part, cells in zip(parts, zip(*batch, strict=True), strict=True):
-            part.append(pa.array([tidy(_spelled(cell)) for cell in cells], pa.string()))
-    columns = [pa.nulls(bottom + 1)] * left + [pa.concat_arrays(part) for part in parts]
-    # A cell that is merged down several rows is stored in the first alone, and holds for all.
-    origins: dict[int, Array] = {}
-    for (first, at), (last, _) in sheet.merged_cell_ranges or ():
-        if top <= first < last and at <= right:
-            origins.setdefault(at, np.arange(bottom + 1))[first : last + 1] = first
-    columns = [each.take(origins[at]) if at in origins else each for at, each in enumerate(columns)]
-    lines = np.arange(skip := request.skip or 0, bottom + 1, dtype=np.int32) + 1
-    return StoredTable("xlsx", [each[skip:] for each in columns], None, lines)
-
-
-def _check_extent(data: bytes) -> None:
-    """The library holds every cell up to the farthest that is filled, and aborts if it cannot."""
-    with blaming_damage("workbook"), zipfile.ZipFile(io.BytesIO(data)) as archive:
-        extents = [(*_extent(archive.open(item)), item.file_size) for item in archive.infolist()]
-    for rows, columns, size in extents:
-        if rows > limits.MOST_SHEET_ROWS or rows * columns > limits.MOST_BLANK_CELLS + size:
-            raise ValueError("a sheet has cells far outside its table, past the limit. Clear them.")
-
-
-def _extent(part: IO[bytes]) -> tuple[int, int]:
-    rows, letters, tail = 0, b"", b""
-    while chunk := part.read(2**22):
-        if found := _FILLED_CELL.findall(tail + chunk):
-            names, numbers = zip(*found, strict=True)
-            letters = max(letters, *{*names}, key=lambda name: (len(name), name.upper()))
-            rows = max(rows, *map(int, numbers))
-        tail = chunk[-200:]
-    return rows, sum(26**at * (letter % 32) for at, letter in enumerate(reversed(letters)))
-
-
-def _choose(sheets: list[Any], part: str | None, request: Request) -> Any:
-    if not sheets:
-        raise ValueError("the workbook is empty. Export it again.")
-    chosen = sheets
-    if part is not None:
-        chosen = [sheet for sheet in sheets if sheet.name.casefold() == part.casefold()]
-    elif len(sheets) > 1:
-        heads = ((sheet, sheet.to_python(nrows=30)) for sheet in sheets)
-        chosen = [
-            s for s, rows in heads if any(request.kind.is_header([*map(str, r)]) for r in rows)
-        ]
-    if len(chosen) != 1:
-        choice = request.advise(part=(chosen or sheets)[0].name)
-        titles = listed([sheet.name for sheet in sheets])
-        raise ValueError(f"it has the sheets {titles}. Choose one, as in {choice}.")
-    return chosen[0]

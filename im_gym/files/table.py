@@ -116,6 +116,15 @@ class Column:
         """The names as a list."""
         return list(self.names.to_pylist())
 
+    def sample(self) -> list[str]:
+        """The cells of the first rows, and of some thousands from all over."""
+        codes = self.codes[HEAD_ROWS :: len(self.codes) // 3000 + 1]
+        return list(self.names.take(np.append(self.codes[:HEAD_ROWS], codes)).to_pylist())
+
+    def count_in(self, other: "Column") -> int:
+        """How many of its names the `other` has too."""
+        return int(flags(pc.is_in(self.names, other.names)).sum())
+
     def those(self, marks: Array) -> list[str]:
         """The names that are marked."""
         return list(self.names.filter(pa.array(marks)).to_pylist())
@@ -155,6 +164,7 @@ class Table(ABC):
         comments: Those above the first row.
         as_text: The columns that were stored as text, where a format has types.
         rounded: Those that were stored as floats too short for their digits.
+        durations: Those that were stored as lengths of time, and are now seconds.
     """
 
     format: str
@@ -164,6 +174,7 @@ class Table(ABC):
     comments: Sequence[str] = ()
     as_text: frozenset[int] = frozenset()
     rounded: frozenset[int] = frozenset()
+    durations: frozenset[int] = frozenset()
 
     @abstractmethod
     def rows(self) -> Iterator[Row]:

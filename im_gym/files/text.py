@@ -80,11 +80,14 @@ class TextTable(Table):
             spaced, fits = on_top or mark == WHITESPACE, len(cells) == width
             if cells[0] in MISSING or (fits and line[1:2] == mark != WHITESPACE):
                 return False  # A spreadsheet's #N/A, or a header with # above the rows' numbers.
-            if re.match(r"[#%]+(\s|$)", line) or numbered or (spaced and not fits):
+            remark, tagged = re.match(r"[#%]+(\s|$)", line), re.match(r"[#%][^\W\d]", line)
+            is_data = not on_top or (tagged and any(map(is_number, cells)))
+            if fits and mark != WHITESPACE and is_data:
+                if tagged or not (remark or numbered):
+                    return False
+            elif remark or numbered or (spaced and not fits) or request.kind.is_header(cells):
                 return True
-            if on_top and request.kind.is_header(cells):
-                return True
-            if hashtags or not spaced:
+            elif hashtags or not spaced:
                 return len(cells) < 2 <= width
             number = text.count(b"\n", 0, position) + 1
             raise ValueError(

@@ -10,12 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .header import is_numbering
 from .kinds import Kind, Request
-from .names import DIRECTION, KEY, MISSING, ZONE_NAME, is_called, plain, shown
+from .names import DIRECTION, KEY, MISSING, NODE, ZONE_NAME, is_called, plain, shown
 from .numbers import is_number, to_float
 from .roles import advise_columns
 from .table import Column, Records
-from .times import CLOCK, LEAST_EPOCH, has_clock, read_times
+from .times import CLOCK, LEAST_EPOCH, has_clock, is_date, read_times
 
 _FLAGS = r"(?i)^([-+]?[012](\.0)?|[-+]|true|false|yes|no|[yntfseir]|)$"
 _END = r"(time|t|call|contact)?(end(ed)?|stop|until|finish)(time(stamp)?|date(time)?|at|ts)?(utc)?"
@@ -99,7 +100,9 @@ def _second_node(other: Column, records: Records, request: Request) -> str | Non
         return "names nodes too, so the others may only flag them"
     if not known or request.kind.events or not taken.follows(other):
         return None
-    if known.share(other.names[:200].to_pylist()) <= 0.5:
+    cells = other.names[:200].to_pylist()
+    counts = is_numbering(cells) and is_called(records.name(records.places[at]), *NODE)
+    if counts or known.share(cells) <= 0.5:
         return None
     nodes, others = (known.find(each.texts)[each.codes] for each in (taken, other))
     return "may hold the nodes too" if (nodes != others).any() else None
@@ -124,7 +127,8 @@ def _second_time(other: Column, records: Records, request: Request) -> str | Non
     taken, times = records.call(records.places[-1]), records.values["time"]
     problem = f"may be the time, or the time is split over {taken} and it. Join any parts"
     # Between contacts the gaps count too, and so small numbers such as 0900 need their day.
-    if not grouped and times.dtype.kind != "M" and times.max() <= 2400:
+    dated = is_date(other.names[0].as_py()) and (not grouped or plain(taken) == "time")
+    if times.dtype.kind != "M" and times.max() <= (240_000 if dated else 0 if grouped else 2400):
         return problem
     other, times = other.take(slice(_SAMPLE_ROWS)), times[:_SAMPLE_ROWS]
     groups = first.codes[:_SAMPLE_ROWS] * grouped
@@ -171,7 +175,7 @@ _RULES = (
         _status,
     ),
     Rule(
-        r"(?!.*(verifi|protect|direct|marri|edit|eed$|starr|crypt|flagg|pinn))"
+        r"(?!.*(verifi|protect|direct|marri|edit|eed$|starr|crypt|flagg|discount|pinn))"
         r"(is|has|was|did)?(\w+ed|active|valid|bought|sent|paid|seen|read|won|state|op(eration)?"
         r"|click|open|purchase|conversion|adoption|response|label|y|sign|)",
         lambda kind: kind.events,
@@ -197,7 +201,7 @@ _RULES = (
     ),
     Rule(r"year|season|quarter|term|wave", lambda k: k.events and not _is_log(k), _campaign),
     Rule(r".*currency.*|ccy|units?", lambda kind: "amount" in kind.types, _unit),
-    Rule(rf"(index|idx|{KEY})", lambda kind: "node" in kind.types, _second_node),
+    Rule(f"index|idx|{KEY}", lambda kind: "node" in kind.types, _second_node),
     Rule(KEY, lambda kind: "id" in kind.types, _second_id),
     Rule(
         r"hours?|hr|minutes?|min|seconds?|sec|clock|year|month|week|day|step|\w+(ed|ent)(at|on)"

@@ -32,7 +32,7 @@ def people_in(entries: Iterable[str], labels: Labels) -> tuple[list[int], list[s
 
 def _in_parts(entry: str, labels: Labels) -> dict[str, list[int]]:
     """An entry may name several, each beside an address or a remark, or as "Lee, Ann"."""
-    parts = [*filter(None, (part.strip(' "') for part in _BETWEEN_PEOPLE.split(entry)))]
+    parts = [*filter(None, (part.strip(' "[]') for part in _BETWEEN_PEOPLE.split(entry)))]
     found = {}
     for part in parts:
         pieces = (labels.find_all(piece.strip(' "')) for piece in _AROUND_A_NAME.split(part))

@@ -59,7 +59,8 @@ def _gather_list(source: Any, request: Request) -> Records:
         request.notes.append(f"Line {rows[start - 1] + 1} is the header.")
         rows = rows[start:]
     strangers = [lines[at] for at in rows if not request.is_label(lines[at])]
-    pasted = any(re.search(r"<\S+@\S+>[,;]", line) for line in strangers)  # From a mail program.
+    # As a mail program copies them, or as a list in JSON or Python.
+    pasted = any(re.search(r"<\S+@\S+>[,;]|^\[", line) for line in strangers)
     if not pasted and not (len(rows) == 1 and len(people_in(strangers, request.known)[0]) > 1):
         if strangers and len(strangers) == len(rows):
             return gather(source, request)

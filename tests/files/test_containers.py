@@ -147,6 +147,24 @@ def test_workbooks(arcs):
         arcs(zipped({"[Content_Types].xml": "<"}))
 
 
+@pytest.mark.parametrize("cell", ["#REF!", "=A2"])
+def test_a_cell_that_failed_is_no_blank(read, cell):
+    with pytest.raises(ValueError, match="line 3 has '#N/A'"):
+        read(workbook(edges=[["from", "to"], ["a", "b"], [cell, cell], ["b", "c"]]))
+
+
+def test_a_number_in_a_sheet_is_not_read_again_as_text(arcs):
+    rows = [["from", "to", "weight"], [1, 2, 1.234], [2, 3, "2,5"]]
+    assert arcs(workbook(edges=rows)) == {(1, 2): 1.234, (2, 3): 2.5}
+
+
+def test_a_hidden_sheet_is_read_only_by_name(arcs):
+    book = openpyxl.load_workbook(io.BytesIO(workbook(old=[["from", "to"], [1, 2]], new=[[3, 4]])))
+    book["old"].sheet_state = "hidden"
+    book.save(file := io.BytesIO())
+    assert [*arcs(file.getvalue()), *arcs(file.getvalue(), part="old")] == [(3, 4), (1, 2)]
+
+
 @pytest.mark.parametrize("cell", ["XFD1048576", "XFD900", "Z1000000"])
 def test_a_stray_cell_far_outside_the_table_is_refused(read, cell):
     book, buffer = openpyxl.Workbook(), io.BytesIO()

@@ -36,7 +36,6 @@ SAME_PATH = {
     "NetworkX without data": "1 2 {}\n2 3 {}\n",
     "KONECT ratings": "% asym signed\n1 2 -1\t999\n2 3 1\t999\n",
     "a second copy of the header": "source,target\n1,2\nsource,target\n2,3\n",
-    "a comment as wide as a row": "from,to\n1,2\n# x, y\n2,3\n",
     "matrix without a banner": "3 3 2\n1 2\n2 3\n",
 }
 SAME_WEIGHTS = {
@@ -134,6 +133,7 @@ def test_labels_directions_and_first_lines(arcs, text, expected):
         ("1\n1 2\n2 3\n", "line 1 .*skip=1", {"skip": 1}, 2),
         ("ann\nbob,cy\ncy,di\n", "line 1 .*skip=1", {"skip": 1}, 2),
         ("a b\n#x a\nb c\n", "line 2 .*comments=False", {"comments": False}, 3),
+        ("from,to\na,b\n# x, y\n", "line 3 .*comments=True", {"comments": True}, 1),
         ("1 2\n2 x\n3 4\n", "line 2 .*labels='text'", {"labels": "text"}, 3),
         ("from,to\n1,2\n2,3\nTotal,5\n", "line 4 .*'Total'", {"labels": "text"}, 3),
         ("Ann Lee Bob Ray\nBob Ray Cy Li\n", "columns=", {"columns": (1, 3)}, 2),

@@ -1,7 +1,10 @@
 """Files that pass for something else. Each has its right value, or the words of its refusal."""
 
+import uuid
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 from file_results import cascades, contacts, costs, exclude, graph, history, nodes
 
@@ -100,6 +103,24 @@ RIGHT = {
         "id,ip\n" + "".join(f"{node},10.100.200.100\n" for node in "abcde"),
         {"ip": ["10.100.200.100"] * 5},
     ),
+    "hashtags": (
+        cascades,
+        "hashtag,user,time\n#x,a,1\n#x,b,2\n7,b,1\n7,c,3\n8,c,1\n",
+        "a b; b c; c",
+    ),
+    "roots alone": (cascades, "a b:7 c:9\nb\nc a:3\nd\n", "a b c; b; c a; d"),
+    "sorted by size": (
+        cascades,
+        "a\n" * 250 + "a,b,c,d\nb,a\n",
+        "a; " * 250 + "a b c d; b a",
+    ),
+    "pandas' split JSON": (
+        cascades,
+        '{"columns":["post","user","time"],"index":[0,1],"data":[[1,"a",5],[1,"b",2]]}',
+        "b a",
+    ),
+    "a list in JSON": (exclude, '["a", "b"]', ["a", "b"]),
+    "a list in the second column": (exclude, ",a\n,b\n", ["a", "b"]),
     "vectors among attributes": (
         nodes,
         "id,x\n" + "".join(f'{node},"[0.5, {at}]"\n' for at, node in enumerate("abcde")),
@@ -172,6 +193,22 @@ REFUSED = {
     "some who opted out": (exclude, "name,opted_out\na,yes\nb,no\n", "status"),
     "a birthday": (cascades, "user,post,born\na,1,1990-01-01\nb,1,1980-01-01\n", "is the time"),
     "sets of ids": (cascades, "3 17 42 58\n5 9 11 60\n2 8 13 21 34 55\n", "times are unclear"),
+    "a weight of no edge": (graph, "from,to,w\na,b,1\n,,2\n", "line 3 has no source"),
+    "a blank clock": (
+        contacts,
+        "from,to,date,time\na,b,2024-03-01,08:30\nb,c,2024-03-01,\n",
+        "line 3 has '' as its time",
+    ),
+    "a clock with seconds": (
+        contacts,
+        "from,to,date,time\na,b,2024-03-01,083000\nb,c,2024-03-09,091500\n",
+        "split over",
+    ),
+    "users as objects": (
+        cascades,
+        '[{"post": 1, "user": {"id": 5}, "time": 1}]',
+        "another layout",
+    ),
     "missed calls": (contacts, "from,to,time,duration\na,b,1,30\nb,c,2,0\n", "missed calls"),
     "copies to others": (contacts, "from,to,cc,time\na,b,c,1\n", "further recipients"),
     "calls in and out": (contacts, "from,to,time,type\na,b,1,in\na,c,2,out\n", "Turn any rows"),
@@ -220,3 +257,32 @@ def test_a_name_that_is_typed_in_two_ways_loses_no_row(typed):
     about = im_gym.Graph(["Al", "Bo"], [(0, 1)])
     with pytest.raises(ValueError, match=r"line 3 .*Spell them alike"):
         attempt(history, f"round,seed,reached\n1,Al,Bo\n2,Al,{typed}\n", about)
+
+
+@pytest.mark.parametrize("counter", ["", "No.", "index"])
+def test_a_count_of_the_rows_never_beats_a_column_that_is_named_like_nodes(counter):
+    about = im_gym.Graph(range(1, 301), [])
+    table = pd.DataFrame({"customer_id": range(1000, 0, -1), "cost": range(1000, 0, -1)})
+    assert attempt(costs, table.to_csv(index_label=counter), about) == [*range(1, 301)]
+    listed = pd.DataFrame({"customer_id": [*range(650, 900), 7, 8]}).to_csv(index_label=counter)
+    assert attempt(exclude, listed, about) == [7, 8]
+
+
+def test_rows_that_are_sorted_by_source_are_judged_as_a_whole():
+    rng = np.random.default_rng(0)
+    arcs = np.unique(rng.integers(100, size=(4000, 2)), axis=0)
+    np.savetxt("file", np.column_stack([arcs, rng.integers(1, 99, len(arcs))]), "%d")
+    assert im_gym.load_graph("file").arcs.tolist() == [[u, v] for u, v in arcs.tolist() if u != v]
+    with pytest.raises(ValueError, match=r"columns=\(1, 2, 3\)"):
+        contacts("file")
+
+
+@pytest.mark.parametrize("name", ["day", "time_ms"])
+def test_a_duration_has_its_own_unit(name):
+    frame = pd.DataFrame({"from": [1, 2], "to": [2, 1], name: pd.to_timedelta(["1D", "2D"])})
+    assert contacts(frame) == "1>2@0 2>1@86400"
+
+
+def test_uuids_are_labels():
+    one, two = (uuid.UUID(int=at) for at in (1, 2))
+    assert graph(pd.DataFrame({"from": [one], "to": [two]})) == f"{one}>{two}"

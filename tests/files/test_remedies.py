@@ -64,6 +64,7 @@ WEIGHT_ON_ONE = (
     "edge [ source 1 target 2 weight 1 ] edge [ source 2 target 3 ] ]"
 )
 ALL_PAIRS = "from,to,n\na,b,1\na,c,0\nb,c,0\nb,a,1\nc,a,1\nc,b,1\n"
+FOUNDERS = "".join(f"e{at}@x,{at},\n" for at in range(250))
 GRAPHS = {
     "two files": (saved(two_files), "part", "1>2"),
     "two sheets": (saved(two_sheets), "part", "1>2"),
@@ -107,6 +108,13 @@ GRAPHS = {
     "a friend called 0": ("pupil,friend1,friend2\n1,2,0\n2,1,\n", "labels", "1>0 1>2 2>1"),
     "two pairs of ends": ("caller,callee,from,to\n1,2,UK,US\n2,3,US,DE\n", "columns", PATH),
     "a time before the ends": ("20 1 2\n40 2 3\n60 3 1\n", "columns", "1>2 2>3 3>1"),
+    "late referrals": (
+        "email,id,referred_by\n"
+        + "".join(f"e{at}@x,{at},\n" for at in range(250))
+        + "a,250,1\nb,251,2\n",
+        "columns",
+        "1>250 2>251",
+    ),
     "a crosstab": (",b,c,d\na,1,0,0\nb,0,1,1\n", "layout", "a>b b>c b>d"),
     "totals": (",a,All\na,0,1\nAll,1,0\n", "labels", "All>a a>All"),
     "on its side": ("0 1 2 3\n1 2 3 0\n", "layout='edge-index'", CYCLE),
@@ -130,6 +138,7 @@ OTHERS = {
     "month first": (cascades, BY_DAY, "%m/%d", "a b"),
     "year first": (cascades, LOG + "1,a,24/03/13\n1,b,23/03/14\n", "'%y", "b a"),
     "who acted": (cascades, "post,author,liked_by,time\n1,a,b,1\n1,a,c,2\n", "columns", "b c"),
+    "lists of three": (cascades, "[[1, 2, 3], [3, 1, 2]]", "sequence", "1 2 3; 3 1 2"),
     "year last": (cascades, LOG + "1,a,31012024\n1,b,15022024\n1,c,01022024\n", "%d", "a c b"),
     "never": (cascades, LOG + "1,a,5\n1,b,-1\n", "time_format", "b a"),
     "no header": (cascades, "1,a,2\n1,b,1\n2,a,1\n", "columns", "b a; a"),

@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from ..._support.columns import as_column, by_name
 from ..._support.types import Array
-from ..edges import Edges
+from ..edges import LISTS, Edges
 from ..kinds import Request
 from ..labels import new_labels
 from ..names import WEIGHT, is_called, listed, shown
@@ -52,9 +52,9 @@ class Network:
         return cls(form, nodes, links)
 
     def edges(self, request: Request) -> Edges:
-        request.refuse(self.format, "columns", "header", "skip", "comments", "decimal")
-        if self.format != "adjacency list":
-            request.refuse(self.format, "delimiter", "layout")
+        request.refuse(self.format, "columns", "header", "skip")
+        if self.format != LISTS:
+            request.refuse(self.format, "comments", "decimal", "delimiter", "layout")
         request.account.append(self.format)
         declared = len(self.nodes)
         for link in self.links:
