@@ -216,7 +216,8 @@ def _sizes_among_rows(records: Records, request: Request) -> list[Row]:
         return []
     if not agrees and (ids.min() > 1 or not is_new.any() or len(cells) == 3):
         return []
-    if not agrees or (rows < _MANY_ROWS and not (is_new[1] and (is_new[0] or len(ids) == n))):
+    telling = rows > 2 and is_new[1] and (is_new[0] or len(ids) == n)
+    if not agrees or (rows < _MANY_ROWS and not telling):
         raise header_doubt(top, "the numbers of nodes and edges", request)
     records.columns = rest
     records.others = {at: column.take(slice(1, None)) for at, column in records.others.items()}

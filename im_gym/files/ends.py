@@ -32,7 +32,8 @@ def are_ends(columns: list[list[str]]) -> bool:
         return True
     first, second, third = columns[:3]
     if len(first) > 4 and is_numbering(first[:HEAD_ROWS]) and not is_numbering(second[:HEAD_ROWS]):
-        return shared(second, third) < 0.5 and not (len({*third}) > 2 and all(map(is_count, third)))
+        varied = 2 * len({*third}) > len(third) and all(map(is_count, third))
+        return shared(second, third) < 0.3 and not varied
     return shared(second, third) < max(0.3, 2 * shared(first, second)) or len(first) < 3
 
 

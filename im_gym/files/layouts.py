@@ -26,7 +26,7 @@ def graph_of_table(table: Table, request: Request, sidecar: bytes = b"") -> Edge
         return table_edges(table, request, sidecar)
     as_rows = replace(request, columns=None, header=None, skip=None, layout="edges")
     if layout == "adjacency-list":
-        return table_edges(rosters.as_edges(table, request), as_rows)
+        return table_edges(rosters.as_edges(table, request), replace(as_rows, columns=(1, 2)))
     request.refuse(f"the layout {layout!r}", "columns")
     if layout == "matrix":
         return matrices.matrix_edges(table, request)

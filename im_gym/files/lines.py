@@ -227,7 +227,7 @@ def _require_roots(firsts: list[str], rows: list[Row], request: Request) -> None
 
 def _layout(rows: list[Row], request: Request) -> str:
     """Lines of bare cells are pairs if every other cell can only be a time, and else a sequence."""
-    sample = [row.cells for row in rows if len(row.cells) > 1][:300]
+    sample = heapq.nlargest(300, (row.cells for row in rows if len(row.cells) > 1), len)
     times = [cells[1 + len(cells) % 2 :: 2] for cells in sample]
     timed = [cells for cells in times if all(map(_is_time, cells))]
     widths = [len(row.cells) for row in rows]

@@ -50,6 +50,7 @@ _TEXT = {
         f"in UCINET's DL format. {_VIA_GEPHI}"
     ),
     rb"(?i)\*(node|tie) (data|properties)": f"in NetDraw's VNA format. {_VIA_GEPHI}",
+    rb"(?i)\*vertices\s": f"a graph in Pajek's format, and no table. {_AS_CSV}",
     rb"\(tlp\s": f"in Tulip's TLP format. {_VIA_GEPHI}",
     rb"(c\b.*\n\s*)*+p[ \t]+[a-z]+[ \t]+\d+[ \t]+\d+[ \t]*\n": (
         "in the DIMACS format. Keep the lines of the edges, without their first letter"

@@ -118,6 +118,7 @@ def test_labels_directions_and_first_lines(arcs, text, expected):
         ("from,to\nNA,ZA\nZA,BW\n", "line 2 .*labels='text'", {"labels": "text"}, 2),
         ("from,to\n1,2\n2,3\n3,-1\n", "line 4 has '-1'.*labels='text'", {"labels": "text"}, 3),
         ("3 2\n0 1\n1 2\n", "line 1 .*header=True", {"header": True}, 2),
+        ("2 1\n4 3\n", "line 1 .*header=False", {"header": False}, 2),
         ("3 8\n0 1\n1 2\n", "line 1 .*header=True", {"header": True}, 2),
         (f"{10**12} 2\n0 1\n1 2\n", "line 1 .*header=True", {"header": True}, 2),
         ("3 9\n1 2 7\n2 3 7\n", "line 1 .*skip=1", {"skip": 1}, 2),

@@ -72,6 +72,10 @@ READ = {
     "TGF": ("".join(f"{i} {n}\n" for i, n in enumerate(NAMES)) + "#\n" + lines("{u} {v} e"), NAMED),
     "an empty comment": ("1 2\n2 3\n3 1\n#\n1 3\n", {(1, 2), (2, 3), (3, 1), (1, 3)}),
     "two weighted edges": ("0 1 2\n1 2 3\n", {(0, 1), (1, 2)}),
+    "a tree with depths": (
+        "".join(f"{at} {at // 2} {at.bit_length()}\n" for at in range(1, 99)),
+        {(at, at // 2) for at in range(1, 99)},
+    ),
     "a tree": ("id,parent\n1,0\n2,0\n3,1\n", {(1, 0), (2, 0), (3, 1)}),
     "R's round number": ("1e+05 7\n7 1.2e+07\n", {(100_000, 7), (7, 12_000_000)}),
     "R's NA in quotes": ('"from","to"\n"NA","Bo"\n"Bo","Cy"\n', {("NA", "Bo"), ("Bo", "Cy")}),
@@ -154,6 +158,11 @@ def test_a_doubt_names_the_layout_that_settles_it(arcs, text, layout, expected):
 
 def test_a_column_of_friends_needs_no_layout(arcs):
     assert set(arcs("user,friends\n" + neighbours("{u},{v}", ";"))) == NAMED
+
+
+def test_neighbours_may_be_numbers_where_nodes_have_names(arcs):
+    found = arcs("a 1 b\nb 2 a\n", layout="adjacency-list")
+    assert set(found) == {("a", "1"), ("a", "b"), ("b", "2"), ("b", "a")}
 
 
 def test_rows_are_edges_when_the_user_says_so(arcs):
