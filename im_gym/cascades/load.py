@@ -54,13 +54,16 @@ def load_cascades(
         source = PUBLIC_LOGS[name]()
     if isinstance(source, Cascades):
         _refuse_options(given)
-        if network is None or network.labels == source.graph.labels:
-            return replace(source, graph=network) if network else source
-    from ..files import read
-    from .reading import CASCADES, moved
+        if network is None:
+            return source
+        if network.labels == source.graph.labels:
+            return replace(source, graph=network)
+        from .reading import moved_cascades
 
-    if isinstance(source, Cascades) and network:
-        return cast(Cascades, moved(source, network, strangers))
+        return moved_cascades(source, network, strangers)
+    from ..files import read
+    from .reading import CASCADES
+
     return cast(Cascades, read(source, CASCADES, network, given | {"strangers": strangers}))
 
 
@@ -105,16 +108,19 @@ def load_contacts(
         source = PUBLIC_CONTACTS[name].load(name)
     if isinstance(source, Contacts):
         _refuse_options(given)
-        if directed is not None and checks.flag("directed", directed) != source.directed:
-            source = _turned(source, directed)
-        own = source.graph
-        if network is None or (network.labels, network.checksum) == (own.labels, own.checksum):
-            return cast(Contacts, replace(source, graph=network) if network else source)
-    from ..files import read
-    from .reading import CONTACTS, moved
+        log = source
+        if directed is not None and checks.flag("directed", directed) != log.directed:
+            log = _turned(log, directed)
+        if network is None:
+            return log
+        if (network.labels, network.checksum) == (log.graph.labels, log.graph.checksum):
+            return replace(log, graph=network)
+        from .reading import moved_contacts
 
-    if isinstance(source, Contacts) and network:
-        return cast(Contacts, moved(source, network, strangers))
+        return moved_contacts(log, network, strangers)
+    from ..files import read
+    from .reading import CONTACTS
+
     given |= {"directed": directed, "strangers": strangers}
     return cast(Contacts, read(source, CONTACTS, network, given))
 

@@ -9,7 +9,7 @@ from .._support.reading import LOGGER
 from .._support.types import Array
 from ..files import Kind, Records, Request, Role, called
 from ..files.end_names import named_ends
-from ..files.ends import KONECT, are_ends, nodes_of, undirected_rows
+from ..files.ends import are_ends, konect_line, nodes_of, undirected_rows
 from ..files.kinds import SOURCE, TARGET
 from ..files.labels import new_labels
 from ..files.lines import events_table
@@ -18,7 +18,7 @@ from ..files.numbers import is_number, to_float
 from ..files.opening import Content
 from ..files.reading import as_table, gather
 from ..files.roles import advise_columns, unclear
-from ..files.table import Row, shared
+from ..files.table import Row, by_column, shared
 from ..files.times import look_like_times, seconds_of, unix_seconds
 from ..graphs import Graph
 from .contacts import Contacts, from_rows
@@ -33,8 +33,7 @@ _TIME = Role("time", "time", called(*TIME))
 
 
 def _columns(body: list[Row]) -> list[list[str]]:
-    width = min(max((row.width for row in body), default=0), 8)
-    return [[row.cell(at) for row in body] for at in range(width)]
+    return by_column(body, min(max((row.width for row in body), default=0), 8))
 
 
 def _unnamed_events(names: list[str], body: list[Row], request: Request) -> list[int]:
@@ -103,7 +102,7 @@ def _rises(cells: list[str]) -> bool:
 
 def _gather_contacts(source: Any, request: Request) -> Records:
     table = as_table(source, request)
-    konect = KONECT.match("".join(table.comments[:1]))
+    konect = konect_line(table)
     timed = konect and konect[2] != "dynamic" and table.head and table.head[0].width == 4
     if timed and request.columns is None:
         request.columns = 1, 2, 4
@@ -145,22 +144,29 @@ def _is_mirrored(first: Array, second: Array, times: Array) -> bool:
     return np.array_equal(one, other)
 
 
-def moved(log: Any, graph: Graph, strangers: str | None) -> Any:
+def moved_cascades(log: Cascades, graph: Graph, strangers: str | None) -> Cascades:
     """A log that is already read, on another `graph` whose labels name the same people."""
-    if isinstance(log, Contacts):
-        request = Request.of(CONTACTS, graph, {"strangers": strangers})
-        result: Any = _contacts_on_graph(log, request)
-    else:
-        request = Request.of(CASCADES, graph, {"strangers": strangers})
-        used, codes = np.unique(log.nodes, return_inverse=True)
-        users = [*map(str, log.graph.to_labels(used))]
-        result = _events_on_graph(log.owners, users, codes, log.times, request)
-        left = np.unique(log.owners[request.known.find(users)[codes] >= 0])
-        began = None if log.began is None else log.began[left]
-        result = replace(result, min_size=log.min_size, bundle=log.bundle, began=began)
+    request = Request.of(CASCADES, graph, {"strangers": strangers})
+    used, codes = np.unique(log.nodes, return_inverse=True)
+    users = [*map(str, log.graph.to_labels(used))]
+    moved = _events_on_graph(log.owners, users, codes, log.times, request)
+    _say_notes(request)
+    left = np.unique(log.owners[request.known.find(users)[codes] >= 0])
+    began = None if log.began is None else log.began[left]
+    return replace(moved, min_size=log.min_size, bundle=log.bundle, began=began)
+
+
+def moved_contacts(log: Contacts, graph: Graph, strangers: str | None) -> Contacts:
+    """The same for contacts."""
+    request = Request.of(CONTACTS, graph, {"strangers": strangers})
+    moved = _contacts_on_graph(log, request)
+    _say_notes(request)
+    return moved
+
+
+def _say_notes(request: Request) -> None:
     for note in request.notes:
         LOGGER.info("%s", note)
-    return result
 
 
 def _events_on_graph(

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from .._support.types import Array
 from . import limits
 from .end_names import may_be_empty
-from .ends import KONECT, are_ends, nodes_of, undirected_rows
+from .ends import are_ends, konect_line, nodes_of, undirected_rows
 from .header import header_doubt, is_numbering
 from .kinds import Request, called
 from .labels import plain_integers
@@ -19,7 +19,7 @@ from .names import BOOKKEEPING, KEY, OF_A_NODE, OF_AN_EDGE, WEIGHT, is_called, l
 from .numbers import is_count, is_fraction, is_number, read_attribute, read_numbers, to_float
 from .reading import gather
 from .roles import advise_columns, find_column, unclear
-from .table import Column, Records, Row, Table, shared
+from .table import Column, Records, Row, Table, by_column, name_at, shared
 from .times import LEAST_EPOCH, is_date, look_like_times
 
 SIDECAR = re.compile(rb"(?:\xef\xbb\xbf)?\s*n\s*=\s*(\d{1,18})\s+m\s*=\s*(\d{1,18})\s*")
@@ -66,7 +66,7 @@ class Edges:
 def unnamed_ends(names: list[str], body: list[Row], request: Request) -> list[int]:
     """The only two columns that can hold nodes, or the first two of a plain edge list."""
     width = min(max([len(names), *(row.width for row in body)]), 50)
-    cells = {at: [*filter(None, (row.cell(at) for row in body))] for at in range(width)}
+    cells = {at: [*filter(None, each)] for at, each in enumerate(by_column(body, width))}
     free = [at for at in cells if cells[at] and (at >= len(names) or names[at])]
     if len(free) < 2 and not names:
         return [0, 1]  # The rows are then refused, by their lines.
@@ -74,7 +74,7 @@ def unnamed_ends(names: list[str], body: list[Row], request: Request) -> list[in
         return free[:2]
     if any(names) and not is_numbering([*filter(None, names)]):
         if len(free) > 2:
-            free = [at for at in free if not is_called("".join(names[at : at + 1]), OF_AN_EDGE)]
+            free = [at for at in free if not is_called(name_at(names, at), OF_AN_EDGE)]
         worded = not any(is_number(cell) for at in free[:2] for cell in cells[at])
         extra = (cells[at] for at in free[2:])
         fits = all(look_like_times(each) or (worded and is_number(each[0])) for each in extra)
@@ -113,7 +113,7 @@ def _describes_nodes(names: list[str], free: list[int], cells: dict[int, list[st
     if not names:
         return unlike and len(free) == 2
     described = any(is_called(names[at], OF_A_NODE) for at in free[:2] if at < len(names))
-    named = is_called(names[0], "id") and is_called("".join(names[1:2]), "label|name")
+    named = is_called(names[0], "id") and is_called(name_at(names, 1), "label|name")
     return is_called(names[0], KEY, "") and (described or named or unlike)
 
 
@@ -158,7 +158,7 @@ class Convention(NamedTuple):
 
 def convention(table: Table, sidecar: bytes) -> Convention | None:
     """That of KONECT's or SNAP's comments, or of IMM's `attribute.txt`."""
-    if konect := KONECT.match("".join(table.comments[:1])):
+    if konect := konect_line(table):
         if konect[2] == "dynamic":
             raise ValueError("its rows add and remove edges, by +1 and -1. Keep those that count.")
         sizes = re.match(r"%\s*(\d{1,18}) \d+ \d+", "".join(table.comments[1:2]))
@@ -266,12 +266,12 @@ def _add_numbers(edges: Edges, records: Records, weighted: bool, request: Reques
         column, remedy = others.pop(at), f"Mend it, or pass {request.advise(weight=False)}."
         values = read_numbers(column, request)
         column.require(np.isfinite(values), "a finite weight", remedy)
-        edges.weights, edges.weight = values[column.codes], "".join(names[at : at + 1]) or None
+        edges.weights, edges.weight = values[column.codes], name_at(names, at) or None
         edges.row_data |= {edges.weight: edges.weights} if edges.weight else {}
         request.account.append(f"weight {shown(edges.weight) if edges.weight else at + 1}")
         request.unused.pop(at if others is records.others else 2, None)
     for place, column in others.items():
-        name = "".join(names[place : place + 1])
+        name = name_at(names, place)
         if name and not (place == 2 and re.fullmatch(r"[VX]?\d+", name)):
             edges.row_data[name] = read_attribute(column, request)
         elif place == 2:

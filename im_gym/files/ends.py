@@ -15,15 +15,20 @@ from .labels import new_labels
 from .names import DIRECTION, MISSING, NOBODY, is_called, plain, shown
 from .numbers import is_count
 from .roles import or_lists
-from .table import HEAD_ROWS, Column, Records, shared
+from .table import HEAD_ROWS, Column, Records, Table, shared
 
-KONECT = re.compile(r"%\s*(sym|asym|bip)\b\s*(\w*)")
+_KONECT = re.compile(r"%\s*(sym|asym|bip)\b\s*(\w*)")
 _DIRECTED = re.compile(
     r"(un|on|non|nao|no|nie|ne|не|[无無])?(directed|dirig(e|id[ao])|direcc?ionad[ao]|gericht(et)?"
     r"|orient(e|at[ao]?|ad[ao]|ovan[ay])|skierowan[ay]|(ориентирован|направлен)\w*|有?向的?)"
 )
 _MUTUAL = "mutual", "both", "bidirectional", "reciprocal"
 _TURNED = r"(?i)^(in|incoming|inbound|received|missed)$"
+
+
+def konect_line(table: Table) -> re.Match[str] | None:
+    """KONECT's first comment, which gives the kind of graph and then the kind of weight."""
+    return _KONECT.match("".join(table.comments[:1]))
 
 
 def are_ends(columns: list[list[str]]) -> bool:
@@ -47,12 +52,8 @@ def nodes_of(records: Records, request: Request) -> tuple[list[Hashable], Array]
         if optional[side]:
             ends[side] = _without_nobody(ends[side], ends[1 - side], request)
         _refuse_lists(ends[side], ends[1 - side], lists, request)
-        if (blank := ends[side].among([""])).any():
-            line = ends[side].lines[blank[ends[side].codes].argmax()]
-            raise ValueError(
-                f"line {line} has no {role.name}. Fill in the missing value, or remove the row."
-                + lists * side
-            )
+        remedy = f"Fill in the missing value, or remove the row.{lists * side}"
+        ends[side].require_filled(role.name, remedy)
     nodes, places = Column.joined(ends), records.places[:2]
     check_ids(nodes, "node", records.table, places, request)
     if not records.names and request.header is None and request.labels is None:
@@ -62,7 +63,7 @@ def nodes_of(records: Records, request: Request) -> tuple[list[Hashable], Array]
     )
     labels, positions = new_labels(nodes.names, as_text=as_text)
     pairs = positions[nodes.codes].reshape(2, -1).T
-    konect = KONECT.match("".join(records.table.comments[:1]))
+    konect = konect_line(records.table)
     if konect and konect[1] == "bip":  # Each side has its own ids from 1.
         codes, inverse = np.unique(pairs + np.array([0, len(labels)]), return_inverse=True)
         sides = (divmod(int(code), len(labels)) for code in codes)
@@ -128,9 +129,9 @@ def undirected_rows(records: Records, request: Request) -> Array | bool | None:
                 del records.others[at]
                 request.unused.pop(at, None)
                 return np.asarray(meanings[column.codes])
-    for at, comment in enumerate(records.table.comments):
-        if konect := at == 0 and KONECT.match(comment):
-            return konect[1] != "asym"
+    if konect := konect_line(records.table):
+        return konect[1] != "asym"
+    for comment in records.table.comments:
         if stated := re.match(r"(?i)[#%\s]*(un)?directed(\s+(graph|network)\b|\s*$)", comment):
             return bool(stated[1])
     return None

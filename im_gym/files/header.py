@@ -10,7 +10,7 @@ from .numbers import is_count, is_fraction, is_number
 from .roles import likeliest, or_lists
 from .table import Row, Table
 from .text import split_line
-from .times import is_date
+from .times import is_value
 
 MOST_TITLES = 30
 
@@ -59,12 +59,8 @@ def header_doubt(row: Row, other: str, request: Request, **more: object) -> Valu
     return row.error(f"may be {other} or a row", remedy)
 
 
-def _is_value(cell: str) -> bool:
-    return is_number(cell) or is_date(cell)
-
-
 def _has_data(row: Row, request: Request) -> bool:
-    return any(_is_value(cell) or request.is_label(cell) for cell in row.cells[:200])
+    return any(is_value(cell) or request.is_label(cell) for cell in row.cells[:200])
 
 
 def _shaped_alike(cells: list[str], rows: list[Row]) -> bool:
@@ -81,7 +77,7 @@ def _naming_row(table: Table, request: Request) -> int | None:
     for at, row in enumerate(table.head[: MOST_TITLES if request.skip is None else 1]):
         if wanted and wanted <= {*map(plain, row.cells)}:
             return at
-        if row.width > 1 and all(map(_is_value, row.cells[:2])):
+        if row.width > 1 and all(map(is_value, row.cells[:2])):
             break
         words = (cell for cell in row.cells[1:200] if not is_number(cell))
         if roles == 1 and any(map(request.is_label, [row.cells[0], *words])):
@@ -104,12 +100,12 @@ def _count_titles(table: Table, request: Request) -> int:
     if request.skip is not None or table.header is not None:
         return 0
     size = Counter(len(row.cells) for row in reversed(head)).most_common(1)[0][0]
-    numbered = 2 * sum(any(map(_is_value, row.cells)) for row in head[-10:]) >= len(head[-10:])
+    numbered = 2 * sum(any(map(is_value, row.cells)) for row in head[-10:]) >= len(head[-10:])
     for at, (row, below) in enumerate(pairwise(head[: MOST_TITLES + 1])):
-        above_words = numbered and not any(map(_is_value, below.cells))
+        above_words = numbered and not any(map(is_value, below.cells))
         unlike = row.width == 1 < head[-1].width or len(row.cells) not in (size, size - 1)
         loose = above_words and (table.delimiter == WHITESPACE or row.width < below.width)
-        if _is_value(row.cells[0]) or request.is_label(row.cells[0]) or not (unlike or loose):
+        if is_value(row.cells[0]) or request.is_label(row.cells[0]) or not (unlike or loose):
             return at
     return min(len(head) - 1, MOST_TITLES)
 
@@ -121,7 +117,7 @@ def _check_titles(
         return
     cells, last = {cell for row in [top, *body] for cell in row.cells}, titles[-1]
     cells -= {"", *top.cells} if headed else {""}
-    apart = headed or top.line > last.line + 1 or any(map(_is_value, top.cells))
+    apart = headed or top.line > last.line + 1 or any(map(is_value, top.cells))
     words = cells - {*filter(is_number, cells)}
     rows = [row for row in titles if row.cells[0] in cells or row.cell(1) in words]
     if rows or not apart:
@@ -149,7 +145,7 @@ def _is_header(top: Row, body: list[Row], table: Table, request: Request) -> boo
     if _has_data(Row(0, top.cells[:2]) if unnamed else top, request) or top.width < 2:
         return False
     words = [at for at, cell in enumerate(top.cells[:50]) if not is_called(cell, "na|nan|null|")]
-    if any(2 * sum(_is_value(row.cell(at)) for row in body) > len(body) for at in words):
+    if any(2 * sum(is_value(row.cell(at)) for row in body) > len(body) for at in words):
         return True
     if request.known:
         return True
@@ -194,9 +190,10 @@ def _has_row_names(top: Row, body: list[Row], table: Table, request: Request) ->
     ):
         request.notes.append("The first column holds the row names.")
         return True
+    roles = len(request.kind.roles)
     shifted, plainly = (
         request.advise(skip=top.line, header=False, columns=(*range(at, at + roles),))
-        for at, roles in [(2, len(request.kind.roles)), (1, len(request.kind.roles))]
+        for at in (2, 1)
     )
     raise ValueError(
         f"its header, {listed(top.cells)}, has fewer cells than the rows. If they start with row "

@@ -42,10 +42,11 @@ def check_ids(column: Column, what: str, table: Table, places: list[int], reques
         return next((c for c in codes if not request.is_label(column.names[c].as_py())), None)
 
     numbers, is_text = plain_integers(column.names), table.as_text.issuperset(places)
-    rounded = np.ones(1, bool) if table.rounded & {*places} else _rounded(column, numbers)
-    if not is_text and (code := first(rounded)) is not None:
-        problem = "which has been rounded, as a spreadsheet does to long numbers"
-        raise refuse(code, problem, "Export the ids again as text")
+    if not is_text:
+        rounded = np.ones(1, bool) if table.rounded & {*places} else _rounded(column, numbers)
+        if (code := first(rounded)) is not None:
+            problem = "which has been rounded, as a spreadsheet does to long numbers"
+            raise refuse(code, problem, "Export the ids again as text")
     if numbers is not None:
         if not (np.isin(numbers, _FOR_NOTHING) == (numbers < 0)).all() or numbers.max() < 0:
             return

@@ -19,7 +19,7 @@ def graph_of_table(table: Table, request: Request, sidecar: bytes = b"") -> Edge
     """In the layout that the user names, or else in the one that the first rows show."""
     if not table.head:
         raise ValueError("it has no edges: it is empty, or all comments. Export it again.")
-    told = request.columns is not None or request.weight not in (None, False, "weight", "value")
+    told = request.columns is not None or request.weight not in matrices.MATRIX_WEIGHTS
     layout = request.layout or ("edges" if told or convention(table, sidecar) else None)
     layout = layout or _layout(table, request)
     if layout == "edges":

@@ -15,7 +15,7 @@ from .numbers import is_fraction, is_number, to_float
 from .stored import StoredTable, json_pieces
 from .table import Row, Table
 from .text import split_line
-from .times import LEAST_EPOCH, is_date
+from .times import LEAST_EPOCH, is_date, is_value
 
 _TIME = r"[-+]?\d[\d.]*+(?:[eE][-+]?\d+)?"
 _NAME = r"[^\s;:,|]+"
@@ -86,10 +86,6 @@ def _most(facts: Iterable[object]) -> bool:
     return 10 * sum(sample) >= 8 * len(sample) > 0
 
 
-def _is_time(cell: str) -> bool:
-    return is_number(cell) or is_date(cell)
-
-
 def _lines(text: bytes, request: Request) -> list[Row]:
     """Each with its whole text as its one cell."""
     numbered = itertools.islice(enumerate(text.decode().split("\n"), 1), request.skip, None)
@@ -127,7 +123,7 @@ def _is_a_table(lines: list[Row], request: Request) -> bool:
     mark = request.delimiter or _delimiter(lines)
     rows = [_split(row.cells[0], mark) for row in lines]
     widths = [Row(0, cells).width for cells in rows]
-    wordy = not any(map(_is_time, rows[0])) and any(map(_is_time, rows[-1]))
+    wordy = not any(map(is_value, rows[0])) and any(map(is_value, rows[-1]))
     return _most(width == 3 for width in widths[2 * (len(rows) > 3) :]) or (
         wordy and len({*widths}) == 1 and widths[0] > 3
     )
@@ -166,7 +162,7 @@ def _from_json(lines: list[Row]) -> tuple[list[Row], str]:
 
 def _refuse_records(rows: list[Row], request: Request) -> None:
     """pandas can write a table's rows as lists too."""
-    if {len(row.cells) for row in rows} == {3} and all(_is_time(row.cells[2]) for row in rows):
+    if {len(row.cells) for row in rows} == {3} and all(is_value(row.cells[2]) for row in rows):
         raise ValueError(
             "each of its lists may be one event, or a cascade of three users. Save events as CSV, "
             f"or for users, pass {request.advise(layout='sequence')}."
@@ -229,7 +225,7 @@ def _layout(rows: list[Row], request: Request) -> str:
     """Lines of bare cells are pairs if every other cell can only be a time, and else a sequence."""
     sample = heapq.nlargest(300, (row.cells for row in rows if len(row.cells) > 1), len)
     times = [cells[1 + len(cells) % 2 :: 2] for cells in sample]
-    timed = [cells for cells in times if all(map(_is_time, cells))]
+    timed = [cells for cells in times if all(map(is_value, cells))]
     widths = [len(row.cells) for row in rows]
     regular = _most(width % 2 == widths[0] % 2 for width in widths)
     even = len({*widths}) == 1 and len(rows) > 1

@@ -16,6 +16,7 @@ from .numbers import is_fraction, is_number, read_numbers, to_float
 from .table import HEAD_ROWS, Column, Row, Table, chunks_of
 
 MATRIX = "an adjacency matrix"
+MATRIX_WEIGHTS = None, False, "weight", "value"  # What `weight` may be, as no column has a name.
 _TRUTHS = {"true": 1.0, "t": 1.0, "false": 0.0, "f": 0.0, "": 0.0}
 
 
@@ -95,7 +96,7 @@ def matrix_edges(table: Table, request: Request) -> Edges:
 
 def matrix_weights(values: Array, request: Request) -> Array | None:
     """The values of a matrix, unless they only say that there is an arc."""
-    if request.weight not in (None, False, "weight", "value"):
+    if request.weight not in MATRIX_WEIGHTS:
         raise ValueError(f"a matrix has no {request.weight!r}; its values are 'weight'")
     request.account.append(f"{MATRIX}, from row to column")
     ones = request.weight is None and (values == 1).all()

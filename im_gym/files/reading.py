@@ -178,7 +178,7 @@ def _rows_that_count(
             same &= marks[column.codes]
         return same
 
-    rows, dropped = None, spelling([""] * sum(map(len, parts)))
+    dropped = spelling([""] * sum(map(len, parts)))
     for at, other in records.others.items() if dropped.any() else ():
         if request.kind.keeps_others and not request.kind.events and at > 0:
             dropped &= other.among([""])[other.codes]  # The row says something, of nobody.
@@ -220,7 +220,5 @@ def _give_types(records: Records, request: Request) -> None:
         elif role.type == "amount":
             records.values[role.name] = read_amounts(column, role.name, request)
         elif role.type in ("id", "node") and not role.optional:
-            if (blank := column.among([""])).any():
-                line = column.lines[blank[column.codes].argmax()]
-                raise ValueError(f"line {line} has no {role.name}. Fill it in, or remove the row.")
+            column.require_filled(role.name, "Fill it in, or remove the row.")
             check_ids(column, role.name, records.table, [at], request)

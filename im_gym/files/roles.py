@@ -8,7 +8,7 @@ from .end_names import Ends, ends_by_one_name, paired_ends
 from .kinds import Request, Role
 from .names import NOBODY, OF_A_NODE, OF_AN_EDGE, ZONE_NAME, is_called, listed, plain
 from .numbers import is_fraction, is_number
-from .table import Row, shared
+from .table import Row, by_column, name_at, shared
 from .times import CLOCK, ZONE, has_clock, is_date, look_like_times
 
 _SHARER = (
@@ -104,12 +104,12 @@ def likeliest(
     classes = [at for at in filled if 1 < len({*cells[at]}) < len(body)]
     pairs = combinations(filled[:20], 2)
     alike = max(pairs, key=lambda pair: shared(cells[pair[0]], cells[pair[1]]), default=(0, 1))
-    places: list[int] = []
+    known, places = request.known, list[int]()
     for role, each in zip(request.kind.roles, options, strict=True):
         hints = [*alike] if role.type == "end" else [*chain(*role.find(names))]
         hints += {"time": dated, "id": classes}.get(role.type, [])
         spare = [at for at in [*hints, *filled] if all(at not in own[:1] for own in options)]
-        ranks = {at: (request.known.share(cells[at]) > 0.5, any(names[at : at + 1])) for at in each}
+        ranks = {at: (known.share(cells[at]) > 0.5, bool(name_at(names, at))) for at in each}
         ranked = sorted(each, key=ranks.__getitem__, reverse=True)
         places.append(next(at for at in [*ranked, *spare, *cells] if at not in places))
     return places
@@ -124,7 +124,7 @@ def or_lists(request: Request) -> str:
 
 
 def _columns(width: int, body: list[Row]) -> dict[int, list[str]]:
-    return {at: [row.cell(at) for row in body] for at in range(min(width, 200))}
+    return dict(enumerate(by_column(body, min(width, 200))))
 
 
 def _ends(names: list[str], body: list[Row], request: Request) -> Ends | None:
@@ -164,7 +164,8 @@ def _named(
     """By their names. One that has no known name is the only column left that could hold it."""
     kind, known, cells = request.kind, request.known, _columns(len(names), body)
     tiers = [role.find(names) for role in kind.roles]
-    tiers[: 2 * bool(ends)] = [[[at]] for at in (ends or ())[:2]]
+    if ends:
+        tiers[:2] = [[ends.source]], [[ends.target]]
     named = {at for each in tiers for tier in each for at in tier}
     free = [at for at in cells if at not in named and any(cells[at])]
     if len(kind.roles) == 1 and not kind.keeps_others:  # A list's index only counts its rows.
@@ -177,9 +178,9 @@ def _named(
             keys = [at for at in free if len({*cells[at]}) == len(body) and not kind.events]
             # Numbers are labels by chance, and the first rows may all be of strangers.
             numbered = is_number(str(request.graph.labels[0]))
-            numeric = [at for at in cells if numbered and all(map(is_number, cells[at][:9]))]
+            numeric = {at for at in cells if numbered and all(map(is_number, cells[at][:9]))}
             keys = [at for at in keys if not (each and kind.loose and at in numeric)]
-            fitting = {at for at in cells if known.share(cells[at]) or at in named & {*numeric}}
+            fitting = {at for at in cells if known.share(cells[at])} | (named & numeric)
             pools = ([at for at in pool if at in fitting] for pool in [*each, keys])
             best = next(filter(None, pools), best if each or not kind.events else [])
             free = [at for at in free if [at] != best]
@@ -231,7 +232,7 @@ def _time_parts(
         dates = [each for each in dates if role.find([names[each]])] or dates
         parts = [*dates, at] if len(dates) == 1 else parts
     elif is_date(cell) and not any(has_clock(row.cell(at)) for row in body):
-        own = plain("".join(names[at : at + 1])).replace("date", "time")
+        own = plain(name_at(names, at)).replace("date", "time")
         parts += having(f"{_CLOCK_NAME}|{own}", CLOCK.pattern)[:1]
     clock = CLOCK.search(body[0].cell(parts[-1]))
     if clock and not clock["zone"]:

@@ -68,6 +68,16 @@ class Row(NamedTuple):
         return next((at for at in range(len(self.cells), 0, -1) if self.cells[at - 1]), 0)
 
 
+def by_column(rows: Sequence[Row], width: int) -> list[list[str]]:
+    """The cells of the first `width` columns."""
+    return [[row.cell(at) for row in rows] for at in range(width)]
+
+
+def name_at(names: Sequence[str], at: int) -> str:
+    """The name of column `at`, which is empty if the header has none."""
+    return names[at] if at < len(names) else ""
+
+
 @dataclass(frozen=True)
 class Column:
     """Cells as their distinct `names`, so that each is judged once, with a code for each row.
@@ -141,6 +151,12 @@ class Column:
         """Such as `line 7 has 'Ann'`, for the first row with this name."""
         line = self.lines[self.codes == code].min()
         return f"line {line} has {shown(self.names[int(code)].as_py())}"
+
+    def require_filled(self, what: str, remedy: str) -> None:
+        """Raise for the first row whose cell is empty."""
+        if (blank := self.among([""])).any():
+            line = self.lines[blank[self.codes].argmax()]
+            raise ValueError(f"line {line} has no {what}. {remedy}")
 
     def require(self, fine: Array, what: str, remedy: str = "Mend the row.") -> None:
         """Raise for the first name that is not `fine`."""
@@ -220,7 +236,7 @@ class Records:
 
     def name(self, at: int) -> str:
         """That of column `at`, which is empty if it has none."""
-        return "".join(self.names[at : at + 1])
+        return name_at(self.names, at)
 
     def call(self, at: int) -> str:
         """Column `at` in a message."""

@@ -65,6 +65,11 @@ def is_date(cell: str) -> bool:
     return len(cell) < 90 and _DATE.fullmatch(cell) is not None
 
 
+def is_value(cell: str) -> bool:
+    """Whether `cell` is a number or a date, as a time is and a column's name is not."""
+    return is_number(cell) or is_date(cell)
+
+
 def has_clock(cell: str) -> bool:
     """Whether a date has a time of day. A spreadsheet gives midnight to those that have none."""
     return bool(CLOCK.search(cell)) and not re.search(MIDNIGHT, cell)

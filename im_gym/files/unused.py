@@ -15,7 +15,7 @@ from .kinds import Kind, Request
 from .names import DIRECTION, KEY, MISSING, NODE, ZONE_NAME, is_called, plain, shown
 from .numbers import is_number, to_float
 from .roles import advise_columns
-from .table import Column, Records
+from .table import Column, Records, name_at
 from .times import CLOCK, LEAST_EPOCH, has_clock, is_date, read_times
 
 _FLAGS = r"(?i)^([-+]?[012](\.0)?|[-+]|true|false|yes|no|[yntfseir]|)$"
@@ -214,7 +214,7 @@ _RULES = (
 
 def rules_for(at: int, names: list[str], kind: Kind) -> list[Rule]:
     """Those that column `at` falls under. One with no name does only past the last that has one."""
-    name = "".join(names[at : at + 1])
+    name = name_at(names, at)
     if not plain(name) and any(names[at:]):
         return []
     return [rule for rule in _RULES if rule.concerns(kind) and is_called(name, rule.name)]

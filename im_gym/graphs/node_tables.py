@@ -21,7 +21,7 @@ from ..files.numbers import read_amounts, read_attribute
 from ..files.opening import Content
 from ..files.reading import gather
 from ..files.stored import StoredTable
-from ..files.table import Row
+from ..files.table import Row, by_column
 from .attributes import taken
 from .graph import Graph
 from .lists import people_in
@@ -152,7 +152,7 @@ def _by_node_kind(name: str, role: Role, finish: Any) -> Kind:
 def _unnamed_node(names: list[str], body: list[Row], request: Request) -> list[int]:
     """Without a header, the first column, if it has each row's own node and no other column has."""
     known, width = request.known, min(body[0].width, 50) if body else 0
-    columns = ([row.cell(at) for row in body] for at in range(width))
+    columns = by_column(body, width)
     keys = [len({*cells}) == len(cells) and known.share(cells) > 0.5 for cells in columns]
     return [0] if not names and keys[:1] == [True] and sum(keys) == 1 else []
 

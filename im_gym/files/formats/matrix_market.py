@@ -12,6 +12,7 @@ import numpy as np
 
 from ..edges import Edges, table_edges
 from ..kinds import WHITESPACE, Request
+from ..matrices import MATRIX_WEIGHTS
 from ..numbers import is_count
 from ..stored import blaming_damage
 from ..text import TextTable
@@ -24,7 +25,7 @@ def parse(text: bytes, request: Request) -> Edges:
     request.refuse(
         _FORMAT, "columns", "header", "skip", "delimiter", "comments", "layout", "labels"
     )
-    if request.weight not in (None, False, "weight", "value", "3", 3):
+    if request.weight not in (*MATRIX_WEIGHTS, "3", 3):
         raise ValueError(f"a matrix has no {request.weight!r}; its values are 'weight'")
     request.account.append(_FORMAT)
     banner = next(BANNER.finditer(text))
