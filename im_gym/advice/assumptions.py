@@ -109,7 +109,8 @@ def network_with_log(
 ) -> Network:
     """With the `log` of "cascades" or "contacts". Without a `source`, the graph is the log's."""
     load: Any = load_cascades if name == "cascades" else load_contacts
-    plugins.check_keywords("reading", load, given := told.use(name))
+    ours = 1 if source is None else 2  # The log, and then the graph.
+    plugins.check_keywords("reading", load, given := told.use(name), positional=ours)
     if source is None:
         log, given = load(log, **given), {}
     network = network_of(log.graph if source is None else source, options, table, None, False, told)

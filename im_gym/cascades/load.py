@@ -70,6 +70,7 @@ def load_cascades(
 def load_contacts(
     source: Any,
     *,
+    graph: Any = None,
     directed: bool | None = None,
     columns: Sequence[str | int] | None = None,
     time_format: str | None = None,
@@ -81,7 +82,6 @@ def load_contacts(
     part: str | None = None,
     labels: str | None = None,
     decimal: str | None = None,
-    graph: Any = None,
     strangers: str | None = None,
 ) -> Contacts:
     """Return the log of contacts, calls or messages that `source` stands for.

@@ -167,8 +167,8 @@ class ContactLog(SearchModel, search=_earliest):
                 'model="contacts" needs a log: give model_options={"contacts": ...} (--contacts), '
                 'with "workplace", "conference", "college-messages", a file or a DataFrame'
             )
-        plugins.check_keywords("reading", load_contacts, reading or {})
-        return load_contacts(contacts, **{"graph": graph, **(reading or {})})
+        plugins.check_keywords("reading", load_contacts, reading or {}, positional=2)
+        return load_contacts(contacts, graph=graph, **reading or {})
 
     def __init__(
         self,

@@ -99,7 +99,7 @@ class ReplayedLog(SearchModel, search=_follow):
                 'model="replay" needs a log: give model_options={"cascades": ...} (--cascades), '
                 'with "christianity", "lastfm", a file or a DataFrame'
             )
-        plugins.check_keywords("reading", load_cascades, reading or {})
+        plugins.check_keywords("reading", load_cascades, reading or {}, positional=2)
         log = load_cascades(cascades, graph=graph, **reading or {})
         if not log.graph.m:
             raise ValueError(

@@ -185,3 +185,13 @@ def test_no_fixed_set_beats_a_real_reference(name):
     for rival in max_coverage(*sets, graph.n, 5, None)[0], np.argsort(-graph.out_degree)[:5]:
         lead = simulator.counts(keys, rival) - simulator.counts(keys, best)
         assert lead.mean() <= 3 * lead.std() / math.sqrt(len(keys))
+
+
+@pytest.mark.parametrize(("model", "log"), [("contacts", "contacts"), ("replay", "cascades")])
+def test_a_reading_option_cannot_replace_the_graph(model, log):
+    frame = pd.DataFrame(
+        {"post": [1, 1], "user": [0, 1], "from": [0, 1], "to": [1, 0], "t": [1, 2]}
+    )
+    options = {log: frame, "reading": {"graph": im_gym.Graph(2, [(1, 0)])}}
+    with pytest.raises(ValueError, match="parameter of reading: 'graph'"):
+        im_gym.InfluenceMaxEnv(im_gym.Graph(2, [(0, 1)]), model=model, model_options=options, k=1)
