@@ -114,12 +114,11 @@ class RowsAgent(Agent):
 
 
 def shrink(
-    degree: Array, all_plays: Array, reach: Array, squares: Array, *, anchored: bool = False
+    degree: Array, all_plays: Array, reach: Array, squares: Array
 ) -> tuple[Array, Array, Array]:
     """For each node: the guess, the trust in its own mean, and the posterior deviation.
 
-    `reach` and `squares` sum each node's r_u and r_u^2. An `anchored` fit also counts one imagined
-    node that has no arcs and reaches nobody.
+    `reach` and `squares` sum each node's r_u and r_u^2.
     """
     x, tried = np.column_stack([np.ones(len(degree)), degree]), all_plays > 0
     plays, means = all_plays[tried], reach[tried] / all_plays[tried]
@@ -129,8 +128,6 @@ def shrink(
     variances = doubts[:, None] + noise / plays
     scale = variances[_USUAL] ** -0.5
     points = np.column_stack([x[tried], means]) * scale[:, None]
-    if anchored:
-        points = np.vstack([points, [doubts[_USUAL] ** -0.5, 0, 0]])
     guess = np.maximum(x @ np.linalg.lstsq(points[:, :2], points[:, 2])[0], 0)
     # A few tried nodes can look alike by chance, so `doubt` is a posterior mean, not a fit.
     fits = -0.5 * np.sum(np.log(variances) + (means - guess[tried]) ** 2 / variances, axis=1)

@@ -33,9 +33,10 @@ from .record import Record
 from .trust import Trust
 from .verdict import Family, Verdict
 
-_NEGLIGIBLE = 0.02  # Below this share, the model or the record is not asked.
+_NEGLIGIBLE = 0.05  # Below this share, the model or the record is not asked.
 _FAMILIAR = 30  # After so many plays of each seed, a round is half as much news.
 _ARCS_A_FORECAST = 4e5
+_SURPRISE, _FEW_PLAYS = 2.5, 3  # In deviations and plays. Such a find ends the plan.
 
 
 class CascadeTS(Agent):
@@ -74,8 +75,8 @@ class CascadeTS(Agent):
         "A, a plan",
     )
     feedback: ClassVar[Feedback] = "pairwise"
-    version = 2
-    grid: ClassVar = {"explore": (True, False), "forget": (True, False), "fallback": (True, False)}
+    version = 3
+    grid: ClassVar = {"explore": (True, False)}
 
     def __init__(
         self,
@@ -113,26 +114,15 @@ class CascadeTS(Agent):
         self._t, self._changes, self._audience = 1, 0, Audience(problem)
         self._context = np.full(problem.topics, 1 / problem.topics) if problem.topics else None
         self._planner = Planner(problem, self._belief, self._worlds)
-        self._record = (
-            Record(problem.graph, problem.k, has_rows=self._has_rows) if fallback else None
-        )
-        self._trust = Trust(has_rows=self._has_rows, tries=problem.reward != "unique")
+        has_rows = self.feedback in ("pairwise", "edge")
+        self._record = Record(problem.graph, problem.k, has_rows=has_rows) if fallback else None
+        self._trust = Trust()
         self._unheard: deque[Array] = deque()  # The seeds whose feedback is still to come.
 
     @property
     def trust(self) -> float:
         """From 0 to 1: how far it goes by the model, and not by the seeds' own record."""
         return self._trust.share if self._record else 1.0
-
-    @property
-    def _credence(self) -> float:
-        """The model's share in estimates. It gets its fees back if the rows bear it out."""
-        borne_out = self._record and self._has_rows and not self._verdict.misfit
-        return self._trust.share_without_fees if borne_out else self.trust
-
-    @property
-    def _has_rows(self) -> bool:
-        return self.feedback in ("pairwise", "edge")
 
     @property
     def _left(self) -> int:
@@ -156,31 +146,28 @@ class CascadeTS(Agent):
 
     def act(self) -> Seeds:
         problem, trust, values = self.problem, self.trust, self._values
-        record = self._record if trust < 1 - _NEGLIGIBLE else None
-        plan = self._plan(indexed=bool(record or self._left)) if trust > _NEGLIGIBLE else None
-        if record and (plan is None or plan.index is not None):
+        plan = self._plan() if trust > _NEGLIGIBLE else None
+        if plan and (trust > 1 - _NEGLIGIBLE or plan.index is None):
+            seeds = plan.seeds(problem)
+        elif self._record:
             worth = np.ones(problem.graph.n) if values is None else values
-            recorded = record.gains(worth, min(self._left / self._horizon, 1))
-            index = 0 if plan is None or plan.index is None else plan.index
+            recorded = self._record.gains(worth, min(self._left / self._horizon, 1))
+            index = trust * plan.index if plan and plan.index is not None else 0
 
             def gains(chosen: list[int]) -> Array:
-                return trust * index + (1 - trust) * recorded(chosen)
+                return index + (1 - trust) * recorded(chosen)
 
             seeds = np.array(greedy(gains, problem.k, problem.constraint))
-        elif plan:
-            seeds = plan.seeds(problem)
         if plan:
             plan.count(seeds)
         self._unheard.append(seeds)
         return seeds.copy()
 
-    def _plan(self, *, indexed: bool) -> Agenda:
+    def _plan(self) -> Agenda:
         if plan := self._planner.current(self._context, self._t):
             return plan
-        left, lasting = self._left if indexed else None, self._audience.steady
-        plan = self._planner.plan(
-            self._context, self._t, self._values, left, self.rng, lasting=lasting
-        )
+        asked = self._context, self._t, self._values, self._left
+        plan = self._planner.plan(*asked, self.rng, lasting=self._audience.steady)
         for seeds in self._unheard:
             plan.count(seeds)
         return plan
@@ -188,31 +175,36 @@ class CascadeTS(Agent):
     def observe(self, reward: float, info: Info) -> None:
         info = read_info(self.problem, info, *Cascade.keys(info, self.feedback))
         context = np.asarray(info["played_context"]) if "played_context" in info else self._context
+        found = False
         if self._record:
-            self._score_forecasts(self._record, info, context)
+            found = self._score_forecasts(self._record, info, context)
             self._record.observe(info)
-        changed = self._belief.observe(info, context, self.rng)
+        changed, impossible = self._belief.observe(info, context, self.rng)
+        if impossible:
+            self._trust.contradict()
         self._changes += changed and self._belief.rounds == 1
         self._t += 1
         if self._unheard:
             self._unheard.popleft()
-        if self._audience.observe(info) or changed:
+        if self._audience.observe(info) or changed or found:
             self._planner.outdate()
         self.prepare(info)
 
-    def _score_forecasts(self, record: Record, info: Info, context: Array | None) -> None:
-        """Hold both against the round, before either has learned from it.
+    def _score_forecasts(self, record: Record, info: Info, context: Array | None) -> bool:
+        """Hold both against the round, before either learns from it. Says if a try was a find.
 
         Any method forecasts seeds that it has often seen, so such a round counts for less.
         """
         seeds, reached = np.unique(info["seeds"]), info["influenced"]
-        self._trust.charge()
-        news = 1 / (1 + record.plays[seeds].min() / _FAMILIAR)
+        plays, expected = record.plays[seeds], record.fit.mean[seeds].sum()
+        news = 1 / (1 + plays.min() / _FAMILIAR)
         if self._t % 8 == 0 or (news > 0.2 and not self._trust.settled):
             arcs = self.problem.graph.out_degree[reached].sum() + 1
             keys = self.rng.integers(1 << 63, size=int(np.clip(_ARCS_A_FORECAST / arcs, 12, 32)))
             simulated = self._belief.mean_model(context).counts(keys, seeds)
-            self._trust.weigh(reached.sum(), simulated, record.forecast(seeds), news)
+            self._trust.weigh(reached.sum(), simulated, len(seeds) + record.forecast(seeds), news)
+        usual = len(seeds) + expected + _SURPRISE * np.sqrt(record.dispersion * expected)
+        return bool(plays.min() < _FEW_PLAYS and reached.sum() > usual)
 
     def review(self, reached: Seeds = ()) -> None:
         """Fit to all rounds so far, which it otherwise does only now and then, and plan anew.
@@ -249,29 +241,26 @@ class CascadeTS(Agent):
 
     def node_estimates(self) -> tuple[Array, Array]:
         """The spread expected of each node alone, and its standard deviation, both `(n,)`."""
-        rng, trust = np.random.default_rng(self._t), self._credence
-        spreads = forecasts.node_spreads([*self._models(24, rng)], rng)
-        reach, deviation = self._record.reaches() if self._record else (0, 0)
-        apart = spreads.mean(axis=0) - (1 + reach)
-        variance = trust * spreads.var(axis=0) + (1 - trust) * (deviation**2 + trust * apart**2)
-        return 1 + reach + trust * apart, np.sqrt(variance)
+        rng = np.random.default_rng(self._t)
+        spreads = forecasts.node_spreads(self._models(24, rng), self.problem.graph.n, rng)
+        if not self._record:
+            return spreads.mean(axis=0), spreads.std(axis=0)
+        fit, share = self._record.fit, self._trust.earned
+        apart = spreads.mean(axis=0) - (1 + fit.mean)
+        variance = share * spreads.var(axis=0) + (1 - share) * (fit.deviation**2 + share * apart**2)
+        return 1 + fit.mean + share * apart, np.sqrt(variance)
 
     def spread_interval(self, seeds: Seeds, level: float = 0.9) -> tuple[float, float]:
         """An interval for the expected spread of the node indices `seeds`.
 
-        It mixes the model's draws and the record's, and allows for how far each has been out.
+        It weighs the model's draws and the record's, and is wider where the two disagree.
         """
         graph, tail = self.problem.graph, (1 - checks.number("level", level, high=1)) / 2
         nodes, rng = np.unique(node_indices(seeds, graph.n)), np.random.default_rng(self._t)
         if not len(nodes):
             return 0.0, 0.0
-        models, (of_model, of_record) = self._models(forecasts.DRAWS, rng), self._trust.biases
-        modelled = forecasts.modelled_spreads(models, self._belief.rounds, nodes, rng)
-        draws = forecasts.allowing_for(modelled, len(nodes), of_model, rng)
-        if self._record:
-            recorded = forecasts.recorded_spreads(self._record, nodes, rng)
-            others = forecasts.allowing_for(recorded, len(nodes), of_record, rng)
-            draws = np.where(rng.random(len(draws)) < self._credence, draws, others)
+        models, rounds = self._models(forecasts.DRAWS, rng), self._belief.rounds
+        draws = forecasts.spreads(nodes, models, rounds, self._record, self._trust.earned, rng)
         low, high = np.quantile(draws.clip(len(nodes), graph.n), [tail, 1 - tail])
         return float(low), float(high)
 

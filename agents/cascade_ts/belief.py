@@ -14,7 +14,7 @@ from .posterior import Posterior
 from .verdict import Verdict
 
 _REMEMBERED_ARCS, _REMEMBERED_ROUNDS = 10_000_000, 1500
-_FIT_GROWTH, _STALE_GROWTH, _RECOUNT_GROWTH = 1.05, 1.2, 1.5
+_FIT_GROWTH, _STALE_GROWTH, _RECOUNT_GROWTH = 1.05, 1.3, 1.5
 _ARCS_A_ROUND = 40_000  # Later on, larger cascades are only sampled, which bounds the time.
 _FEW_UNEXPLAINED = 0.05  # Of a round's nodes. After a misfit, its rows are then still trusted.
 _MANY_ARCS, _REVIEWS = 50_000, 2
@@ -63,12 +63,14 @@ class Belief:
         self.successes, self.trials, self.rounds, self._history = successes, trials, rounds, None
         self._refit(20)
 
-    def observe(self, info: Info, context: Array | None, rng: np.random.Generator) -> bool:
-        """Count a round. Returns whether it shows a change, which outdates any plan."""
+    def observe(
+        self, info: Info, context: Array | None, rng: np.random.Generator
+    ) -> tuple[bool, bool]:
+        """Count a round. Returns whether it shows a change, and whether no arcs can explain it."""
         self._arcs_owed -= _ARCS_A_ROUND
         if self._history is None and self._arcs_owed > 0:
             self.rounds += 1
-            return False
+            return False, False
         cascade = replace(Cascade.of(info, self._level), context=context)
         evidence = self._evidence(cascade, rng)
         self._arcs_owed = len(evidence.arcs)
@@ -83,17 +85,17 @@ class Belief:
             self._history.append(cascade)
         if self.rounds > _STALE_GROWTH * self._fitted + 1:  # Rounds from a log come with no plans.
             self.fit(rng)
-        return changed
+        return changed, evidence.unexplained > 0
 
     def fit(self, rng: np.random.Generator) -> None:
         """Bring the posterior up to date."""
         if self.rounds < _FIT_GROWTH * self._fitted:
             return
-        self._fitted, sweeps = self.rounds, 2 if self._graph.m < _MANY_ARCS else 1
+        self._fitted = self.rounds
         if self._history and self.rounds >= _RECOUNT_GROWTH * self._recounted:
-            self._refit(sweeps)
+            self._refit(2 if self._graph.m < _MANY_ARCS else 1)
             self._recount(self._history, rng)
-        self._refit(sweeps)
+        self._refit(1)
 
     def review(self, rng: np.random.Generator) -> None:
         """Fit, and count the rounds again, whether or not that is due."""

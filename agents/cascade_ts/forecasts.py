@@ -1,6 +1,6 @@
 """What the posterior and the record say of spreads."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -13,8 +13,8 @@ from .record import Record
 DRAWS = 100
 _LEAST_WORLDS, _MOST_WORLDS = 200, 4000
 _NEARLY_FULL = 0.8
-_WIDENING = 0.15  # Fractional counts leave the posterior a little too sure.
-_LEAST_ERROR, _GUESS_ERROR = 0.1, 0.4  # As logarithms of what the seeds reach beyond themselves.
+_WIDENING = 1.2  # Fractional counts leave the posterior a little too sure.
+_DISAGREEMENT, _RECORD_WIDENING, _RECORD_ERROR = 0.19, 2.0, 0.07
 
 
 def drawn_weights(
@@ -32,34 +32,33 @@ def drawn_weights(
         yield belief.suited(weights, None)
 
 
-def node_spreads(models: list[Model], rng: np.random.Generator) -> Array:
+def node_spreads(models: Iterable[Model], n: int, rng: np.random.Generator) -> Array:
     """`(models, n)`: the spread of each node alone."""
-    n = models[0].graph.n
     count = min(400 * n, 100_000)
     members = (model.reverse_sets(count, rng)[1] for model in models)
     return np.array([np.bincount(each, minlength=n) * n / count for each in members])
 
 
-def modelled_spreads(
-    models: Iterator[Model], rounds: int, seeds: Array, rng: np.random.Generator
+def spreads(
+    seeds: Array,
+    models: Iterable[Model],
+    rounds: int,
+    record: Record | None,
+    share: float,
+    rng: np.random.Generator,
 ) -> Array:
-    """Each has more worlds than there were `rounds`, so that simulating adds little."""
+    """Draws of what the distinct `seeds` spread to, in which the model has this `share`."""
+    # More worlds than there were rounds, so that simulating adds little.
     worlds = min(max(4 * rounds, _LEAST_WORLDS), _MOST_WORLDS)
-    logs = np.log([m.counts(rng.integers(1 << 63, size=worlds), seeds).mean() for m in models])
-    return np.asarray(np.exp(logs + _WIDENING * (logs - np.median(logs))))
-
-
-def recorded_spreads(record: Record, seeds: Array, rng: np.random.Generator) -> Array:
-    """`(DRAWS,)`. The doubt is greater for what is only guessed from degrees."""
-    reach, deviation = (each[seeds] for each in record.reaches())
-    guessed = _GUESS_ERROR * np.sum(reach / np.sqrt(1 + record.plays[seeds]))
-    error = np.hypot(np.linalg.norm(deviation), guessed) / max(reach.sum(), 0.1)
-    others = record.forecast(seeds) - len(seeds)
-    return len(seeds) + max(others, 0.1) * np.exp(min(error, 2) * rng.standard_normal(DRAWS))
-
-
-def allowing_for(spreads: Array, seeds: int, bias: float, rng: np.random.Generator) -> Array:
-    """Ten draws for each of `spreads`, whose like have been out by the factor exp(`bias`)."""
-    noise = rng.standard_normal((2, 10, len(spreads)))
-    others = np.maximum(spreads - seeds, 0) * np.exp(_LEAST_ERROR * noise[0])
-    return np.ravel((seeds + others) * np.exp(bias * (0.75 + 0.5 * noise[1])))
+    sizes = [model.counts(rng.integers(1 << 63, size=worlds), seeds).mean() for model in models]
+    base = len(seeds) - 0.5  # Errors are factors on the others reached, who may be none.
+    logs = np.log(np.array(sizes) - base)
+    middle = np.median(logs)
+    logs = middle + _WIDENING * (logs - middle)
+    if record:
+        recorded = np.log(record.forecast(seeds) + 0.5)
+        doubt = np.linalg.norm(record.fit.deviation[seeds]) / record.fit.mean[seeds].sum()
+        error = (1 - share) * np.hypot(_RECORD_ERROR, _RECORD_WIDENING * min(doubt, 1))
+        error = np.hypot(error, _DISAGREEMENT * (middle - recorded))
+        logs = share * logs + (1 - share) * recorded + error * rng.standard_t(4, (20, len(logs)))
+    return np.ravel(base + np.exp(logs.clip(max=50)))

@@ -167,22 +167,25 @@ def _draw_cells(
     offsets, rows, tables, slots, cells, arc_prior = given
     luck, untried, jitter = numbers
     count, below = terms.shape[1], np.empty(SIZE, np.float32)
-    draws = np.empty((len(rows), count), np.float32)
+    draws, drawn = np.empty((len(rows), count), np.float32), np.empty(count, np.uint32)
     for node in range(len(terms)):
+        shared = terms[node]
         for arc in range(offsets[node], offsets[node + 1]):
-            slot, row, term, total = slots[arc], rows[arc], np.uint32(SIZE), np.float32(0)
-            for draw in range(count):
-                at = np.uint64(starts[arc] + draw)
-                if slot and terms[node, draw] != term:
-                    term, total = terms[node, draw], np.float32(0)
+            slot, start, term, total = slots[arc], starts[arc], np.uint32(SIZE), np.float32(0)
+            chances, noise, row = tables[0, rows[arc]], jitter[start:], draws[arc]
+            for draw in range(count if slot else 0):
+                if shared[draw] != term:
+                    term, total = shared[draw], np.float32(0)
                     for own in range(SIZE):
                         total += arc_prior[own] * cells[slot, np.uint64(term + own)]
                         below[own] = total
-                chosen = untried[at]
-                if slot:
-                    bar, chosen = luck[at] * total, np.uint32(0)
-                    for own in range(SIZE):
-                        chosen = np.uint32(chosen + (below[own] < bar))
-                p = tables[0, row, np.uint64(terms[node, draw] + chosen)]
-                draws[arc, draw] = p + p * (np.float32(1) - p) * jitter[at]
+                bar, chosen = luck[np.uint64(start + draw)] * total, np.uint32(0)
+                for own in range(SIZE):
+                    chosen = np.uint32(chosen + (below[own] < bar))
+                drawn[draw] = chosen
+            own_terms = drawn if slot else untried[start:]
+            for draw in range(count):
+                row[draw] = chances[np.uint64(shared[draw] + own_terms[draw])]
+            for draw in range(count):
+                row[draw] += row[draw] * (np.float32(1) - row[draw]) * noise[draw]
     return draws

@@ -11,8 +11,8 @@ from im_gym.toolkit import Array, best_response, plan_length
 from .belief import Belief
 from .exploration import Agenda, agenda
 
-_GROWTH, _MOST_PLANS = 0.1, 64
-_MOST_DRAWS, _MOST_AGENDA_WORLDS = 64, 48
+_GROWTH, _MOST_PLANS = 0.2, 64
+_MOST_DRAWS, _MOST_AGENDA_WORLDS = 128, 48
 _ARCS_A_PLAN = 3e8  # Over all its worlds. It bounds the time on large graphs.
 
 
@@ -23,7 +23,7 @@ class _Plan:
 
 
 class Planner:
-    """Keeps a plan until the rounds have grown by a tenth, or until it is outdated."""
+    """Keeps a plan until the rounds have grown by a fifth, or until it is outdated."""
 
     def __init__(self, problem: Problem, belief: Belief, worlds: int) -> None:
         self._problem, self._belief, self._worlds = problem, belief, worlds
@@ -44,14 +44,14 @@ class Planner:
         context: Array | None,
         t: int,
         values: Array | None,
-        left: float | None,
+        left: int,
         rng: np.random.Generator,
         *,
         lasting: bool,
     ) -> Agenda:
         """Plan anew, for about one round unless it is `lasting`.
 
-        A discovery would pay for `left` rounds. If that is `None`, no index is worked out.
+        A discovery would pay for `left` rounds. If none are left, no index is worked out.
         """
         problem, belief, size = self._problem, self._belief, max(self._problem.graph.m, 1)
         gap, last = plan_length(belief.rounds + 1, _GROWTH), self._plans.pop(_key(context), None)
@@ -62,7 +62,7 @@ class Planner:
         weights, incumbent = belief.suited(mean, context), last.agenda.best if last else ()
         best = best_response(problem, weights, worlds, rng, incumbent, threshold=lt, wanted=values)
         found = Agenda(best)
-        if left is not None:
+        if left:
             draws = belief.mixed(
                 belief.draw(int(np.clip(2e6 / size, 12, _MOST_DRAWS)), rng), context
             )

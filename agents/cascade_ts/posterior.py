@@ -51,6 +51,7 @@ class Posterior:
 
     _guess: Array | float = 0.0  # Each arc's known part of the log-odds.
 
+    _known: _Inference | None = None  # As of the last fit.
     _features: Features | None = None
     most_target_variance = np.inf
     graph = property(lambda self: self._graph)
@@ -87,7 +88,7 @@ class Posterior:
             self._sweeps += 1
             known = self._infer(successes, trials, learn_from=tried)
             cells = np.convolve(self._sources.weights, self._arcs.weights)
-            self.mean = known.mean
+            self.mean, self._known = known.mean, known
             self.usual = (grid.TABLES[0, :, : len(cells)] @ cells)[known.rows]
             if self._sweeps % 2:
                 stride = len(seen) // _MOST_MEMBERS + 1
@@ -103,7 +104,7 @@ class Posterior:
 
     def draw(self, successes: Array, trials: Array, count: int, rng: np.random.Generator) -> Array:
         """`(m, count)`. Each node's draws are stratified, and so in order of its own term."""
-        return self._draw(self._infer(successes, trials), count, rng)
+        return self._draw(self._known or self._infer(successes, trials), count, rng)
 
     def draw_jointly(self, successes: Array, trials: Array, rng: np.random.Generator) -> Array:
         """`(m,)`, a draw that includes the doubt about the prior."""
@@ -116,13 +117,12 @@ class Posterior:
 
     def _draw(self, known: _Inference, count: int, rng: np.random.Generator) -> Array:
         graph = self._graph
-        below, chances = known.sources.cumsum(axis=1), np.arange(count) + rng.random((graph.n, 1))
-        terms: Array = np.zeros((graph.n, count), np.uint32)
-        for term in range(grid.SIZE - 1):
-            terms += count * below[:, term, None] < chances
+        ends = count * known.sources.cumsum(axis=1)[:, :-1] + rng.random((graph.n, 1))
+        times = np.diff(ends.astype(int).clip(0, count), prepend=0, append=count).ravel()
+        terms = np.tile(np.arange(grid.SIZE, dtype=np.uint32), graph.n).repeat(times)
         luck = rng.random(_LUCK + count, np.float32), rng.integers(_LUCK, size=graph.m)
         given = known.rows, grid.TABLES, known.seen, self._arc_prior
-        draws = grid.draw_cells(graph.offsets, *given, terms, *luck)
+        draws = grid.draw_cells(graph.offsets, *given, terms.reshape(-1, count), *luck)
         sharp = np.flatnonzero(known.kept < 1)
         away = (draws[sharp] - known.centre[sharp, None]) * np.sqrt(known.kept[sharp, None])
         draws[sharp] = (known.mean[sharp, None] + away).clip(0, 1)
@@ -132,7 +132,7 @@ class Posterior:
         """Keep the prior, though the counts that it was learned from are about to be forgotten."""
         for part in self._sources, self._arcs, *self._trends:
             part.consolidate()
-        self._targets[:] = 0
+        self._targets[:], self._known = 0, None
 
     @property
     def _arc_prior(self) -> Array:

@@ -36,6 +36,17 @@ def migrate(state: dict[str, Any]) -> None:
         _pool_the_families(state)
     if "_trust" not in state:
         _keep_a_record(state)
+    if not hasattr(state["_trust"], "_contradictions"):
+        _learn_how_rows_overlap(state)
+
+
+def _learn_how_rows_overlap(state: dict[str, Any]) -> None:
+    """The sums of the record and the odds of the model carry over."""
+    state["_trust"], problem = Trust(state["_trust"].log_odds), state["problem"]
+    if old := state["_record"]:
+        state["_record"] = record = Record(problem.graph, problem.k, has_rows=old._has_rows)
+        hits = {seed: old._hits[slot] for seed, slot in old._slots.items()}
+        record.resume(hits, old.plays, old._reach, old._squares)
 
 
 def _keep_a_record(state: dict[str, Any]) -> None:
@@ -44,12 +55,11 @@ def _keep_a_record(state: dict[str, Any]) -> None:
     for name in "_referee", "_agenda", "_plans", "_followed":
         state.pop(name, None)
     record = Record(problem.graph, problem.k, has_rows=rows is not None)
-    trust = Trust(has_rows=rows is not None, tries=False)
     if rows is not None:
         reach = rows._total - rows._plays
         record.resume(rows._hits, rows._plays, reach, rows._squares - 2 * reach - rows._plays)
     doubted = verdict.misfit or getattr(verdict, "viral", False)
-    trust.log_odds = 0.0 if doubted else 10.0
+    trust = Trust(0.0 if doubted else 10.0)
     state.update(_record=record if verdict._fallback else None, _trust=trust, _context=None)
     state.update(_planner=Planner(problem, state["_belief"], state["_worlds"]), _unheard=deque())
 

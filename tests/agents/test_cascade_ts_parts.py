@@ -11,6 +11,7 @@ from im_agents.cascade_ts.evidence import Cascade
 from im_agents.cascade_ts.exploration import _add_world, _break_even
 from im_agents.cascade_ts.posterior import Posterior
 from im_agents.cascade_ts.record import Record
+from im_agents.cascade_ts.trust import Trust
 from scipy import optimize, stats
 from scipy.sparse.csgraph import shortest_path
 from twins import all_worlds, make, play
@@ -155,16 +156,45 @@ def test_an_index_is_where_a_try_breaks_even(payback):
 
 
 @pytest.mark.parametrize("has_rows", [True, False])
-def test_the_records_gains_are_the_differences_of_its_forecasts(has_rows):
+def test_the_records_gains_follow_its_rows_and_its_forecasts_hold(has_rows):
     env = make(weights=0.15, k=3)
     record = Record(env.problem.graph, 3, has_rows=has_rows)
     for _, info in play(env, make_agent("random", env.problem, seed=0), 200):
         record.observe(info)
     gains_of, chosen = record.gains(np.ones(34), 0), []
-    for node in 33, 0, 2:
-        before = record.forecast(np.array(chosen)) if chosen else 0
-        gain = gains_of(chosen)[node]
+    for node in np.argsort(-record.fit.mean)[[0, 3, 9]].tolist():
+        gains = gains_of(chosen)
+        news = [gains[v] - record._row(v) @ still_news(record, chosen) for v in range(34)]
+        assert news == pytest.approx(still_news(record, chosen), abs=1e-4)
         chosen.append(node)
-        assert gain == pytest.approx(record.forecast(np.array(chosen)) - before, rel=1e-4)
     truth = env.truth.reachability(2000).sum(axis=1) - 1
-    assert np.corrcoef(record.reaches()[0], truth)[0, 1] > (0.9 if has_rows else 0.8)
+    assert np.corrcoef(record.fit.mean, truth)[0, 1] > (0.9 if has_rows else 0.8)
+    forecast = 3 + record.forecast(np.array(chosen))
+    assert forecast == pytest.approx(env.truth.spread(chosen, 5000)[0], rel=0.15)
+
+
+def still_news(record, chosen):
+    ceiling = np.clip(record._meetings[0] / record._meetings[1], 0.5, 1)
+    news = np.prod([np.ones(34), *((1 - record._row(u) / ceiling).clip(0) for u in chosen)], axis=0)
+    news[chosen] = 0
+    return news
+
+
+@pytest.mark.parametrize("together", [True, False])
+def test_the_record_learns_whether_rows_go_together(together):
+    """Nodes 0 and 1 each reach half of an audience, which is either the same half or any."""
+    graph = Graph(42, [(u, v) for u in (0, 1) for v in range(2, 42)])
+    record, rng = Record(graph, 2, has_rows=True), np.random.default_rng(0)
+    for _ in range(300):
+        rows = np.hstack([np.eye(2), rng.random((2, 40)) < 0.5]).astype(bool)
+        rows[1, 2:] = rows[0 if together else 1, 2:]
+        record.observe({"seeds": np.arange(2), "pairwise": rows, "influenced": rows.any(axis=0)})
+    assert record.forecast(np.arange(2)) == pytest.approx(20 if together else 30, rel=0.06)
+
+
+def test_each_contradiction_costs_less_than_the_last():
+    trust, odds = Trust(10), []
+    for _ in range(3):
+        trust.contradict()
+        odds.append(trust.log_odds)
+    assert odds == pytest.approx([4, 1, -1])

@@ -36,6 +36,7 @@ NEW_METHOD_SINCE = {
         "cascade-ts-steps",
         "cascade-ts-threshold",
     ),
+    "b2d110d": ("cascade-ts-unique",),
 }
 
 
