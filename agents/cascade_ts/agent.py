@@ -202,6 +202,7 @@ class CascadeTS(Agent):
             arcs = self.problem.graph.out_degree[reached].sum() + 1
             keys = self.rng.integers(1 << 63, size=int(np.clip(_ARCS_A_FORECAST / arcs, 12, 32)))
             simulated = self._belief.mean_model(context).counts(keys, seeds)
+            self._trust.count_tries(np.mean(plays == 0) if self._left else 0)
             self._trust.weigh(reached.sum(), simulated, len(seeds) + record.forecast(seeds), news)
         usual = len(seeds) + expected + _SURPRISE * np.sqrt(record.dispersion * expected)
         return bool(plays.min() < _FEW_PLAYS and reached.sum() > usual)

@@ -11,7 +11,7 @@ from im_gym.toolkit import Array, best_response, plan_length
 from .belief import Belief
 from .exploration import Agenda, agenda
 
-_GROWTH, _MOST_PLANS = 0.2, 64
+_GROWTH, _MOST_PLANS = 0.18, 64
 _MOST_DRAWS, _MOST_AGENDA_WORLDS = 128, 48
 _ARCS_A_PLAN = 3e8  # Over all its worlds. It bounds the time on large graphs.
 
@@ -23,7 +23,7 @@ class _Plan:
 
 
 class Planner:
-    """Keeps a plan until the rounds have grown by a fifth, or until it is outdated."""
+    """Keeps a plan until the rounds have grown by about a sixth, or until it is outdated."""
 
     def __init__(self, problem: Problem, belief: Belief, worlds: int) -> None:
         self._problem, self._belief, self._worlds = problem, belief, worlds

@@ -8,7 +8,7 @@ from scipy.special import expit
 from im_gym.toolkit import Array
 
 _HEAD_START, _MOST_NATS, _MOST_NATS_A_ROUND = 4.0, 10.0, 3.0
-_CONTRADICTION, _SAY = 6.0, -2.5
+_TRIES, _CONTRADICTION, _LEAST_SAY = 0.27, 6.0, -2.5
 _WEIGHT = 0.6  # Of a round's evidence. Both forecasts are crude, and their errors last.
 _MEMORY, _WARM_UP, _LEAST_VARIANCE = 0.98, 5, 0.01
 
@@ -59,13 +59,18 @@ class Trust:
         self._errors = _MEMORY * self._errors + (1, error, error**2)
         self._totals = _MEMORY * self._totals + (reached, recorded, (reached - recorded) ** 2)
 
-    def contradict(self) -> None:
-        """Count a round that the model held impossible. The first is news, and the tenth hardly.
+    def count_tries(self, share: float) -> None:
+        """Count a round in which this `share` of the seeds were new. Tries must be paid back."""
+        self._doubt(_TRIES * share)
 
-        A wrong model can still be useful, so this alone leaves it a say.
-        """
+    def contradict(self) -> None:
+        """Count a round that the model held impossible. The first is news, and the tenth hardly."""
         self._contradictions += 1
-        self._move(-min(_CONTRADICTION / self._contradictions, max(self.log_odds - _SAY, 0)))
+        self._doubt(_CONTRADICTION / self._contradictions)
+
+    def _doubt(self, nats: float) -> None:
+        """A wrong or costly model can still be useful, so only its forecasts can silence it."""
+        self._move(-min(nats, max(self.log_odds - _LEAST_SAY, 0)))
 
     def _move(self, nats: float) -> None:
         self.log_odds = min(max(self.log_odds + nats, -_MOST_NATS), _MOST_NATS)
