@@ -1,8 +1,11 @@
 """Options as users type them, such as `c=0.3,d=[10,20]`, and those for reading each file."""
 
+import contextlib
 import logging
+import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextvars import ContextVar
 from typing import Any
 
 from . import checks
@@ -66,9 +69,29 @@ class Reading:
             raise ValueError(f"there are reading options for {name}, but no such file is given")
 
 
+_heard: ContextVar[list[str] | None] = ContextVar("heard", default=None)
+
+
+@contextlib.contextmanager
+def hearing_reads() -> Iterator[list[str]]:
+    """Collects a line on each input that is read in the block, with no folder and no columns."""
+    token = _heard.set(lines := list[str]())
+    try:
+        yield lines
+    finally:
+        _heard.reset(token)
+
+
+def heard() -> list[str]:
+    """Those of the block so far."""
+    return [*(_heard.get() or ())]
+
+
 def say_read(
     path: str, title: str, columns: str, counts: Mapping[str, int], notes: Iterable[str]
 ) -> None:
     """Commands print this, and Python only logs it. The keys of `counts` are in the singular."""
     sizes = ", ".join(f"{count:,} {word}{'s' * (count != 1)}" for word, count in counts.items())
+    if (lines := _heard.get()) is not None:
+        lines.append(" ".join([f"Read {os.path.basename(path)} as {title}: {sizes}.", *notes]))
     LOGGER.info("%s", " ".join([f"Read {printable(path)} as {title}: {columns}. {sizes}.", *notes]))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,23 +12,35 @@ from .._base.types import Array
 from ..diffusion.simulator import Simulator
 from ..oracles.greedy import greedy
 from ..oracles.opim import certified_share
-from .brief import audience_of
+from .brief import Alternative, Facts, audience_of, decimals_for
 from .candidates import CANDIDATES, LEAST_EPISODES, Backtest, Evidence, observed
-from .goal import AboutPeople, Goal
+from .goal import RULES, Goal, names_of
+from .lessons import Lessons
 from .limits import Limits
 from .search import (
     Estimate,
     added_by_seeds,
     chances,
     in_order_of_gain,
+    lead_between,
     reach_alone,
     simulated,
     with_refits,
     worth_buying,
 )
 from .suggestion import NO_FORECAST, Suggestion
+from .wording import Note, about_the_data, counted, note
 
 EACH_ACTS = "each seed acts"
+
+
+class Rival(NamedTuple):
+    """The best other way to choose within the same limits, and whether the gap to it is `sure`."""
+
+    about: str
+    seeds: Array
+    estimate: Estimate
+    sure: bool
 
 
 @dataclass
@@ -50,6 +63,7 @@ class Answer:
     own: Estimate
     hubs: Array
     by_degree: Estimate
+    rival: Rival
     assumes: str
     notes: list[str] = field(default_factory=list)
     cautions: list[str] = field(default_factory=list)
@@ -57,6 +71,7 @@ class Answer:
     method: str | None = None
     backtest: Backtest | None = None
     guarantee: float | None = None
+    lessons: Lessons | None = None
 
 
 @progress.step("Working out what the seeds reach")
@@ -68,14 +83,20 @@ def from_models(
     summarise: Callable[[Array, Array], Estimate] = lambda seeds, added: simulated(added),
 ) -> Answer:
     """What `seeds` reach if each acts. Several `simulators` are draws of an unknown model."""
-    seeds, hubs = in_order_of_gain(simulators, seeds, goal.wanted, rng), goal.hubs()
-    added, by_hubs = added_by_seeds(simulators, goal, [seeds, hubs], rng)
+    seeds = in_order_of_gain(simulators, seeds, goal.wanted, rng)
+    others = {name: rule.choose(goal, True) for name, rule in RULES.items() if rule.applies(goal)}
+    added, *by_rules = added_by_seeds(simulators, goal, [seeds, *others.values()], rng)
     kept = worth_buying(added.mean(axis=(0, 1)), goal)
     seeds, added = seeds[kept], added[:, :, kept]
     gains, own = added.mean(axis=(0, 1)), summarise(seeds, added)
     alone = reach_alone(simulators, goal, seeds, rng)
     reached = chances(simulators, goal.graph, seeds, rng)
-    answer = Answer(seeds, gains, alone, reached, own, hubs, summarise(hubs, by_hubs), EACH_ACTS)
+    rivals = [
+        Rival(RULES[name].about, theirs, summarise(theirs, by), lead_between(added, by).is_sure)
+        for (name, theirs), by in zip(others.items(), by_rules, strict=True)
+    ]
+    hubs, best = rivals[0], max(rivals, key=lambda rival: rival.estimate.spread)
+    answer = Answer(seeds, gains, alone, reached, own, hubs.seeds, hubs.estimate, best, EACH_ACTS)
     if len(simulators) == 1:
         limits = goal.k, goal.constraint, goal.uneven
         answer.guarantee = certified_share(simulators[0], seeds, *limits, rng)
@@ -86,7 +107,7 @@ def from_log(evidence: Evidence, method: str, rng: np.random.Generator) -> Answe
     """The seeds of `method` on the whole log, with the figure of its backtest."""
     log = evidence.log
     own_rng = rng.spawn(1)[0]  # The backtest must not change what a named method chooses.
-    test = Backtest(evidence, own_rng) if len(log) >= LEAST_EPISODES else None
+    test = Backtest(evidence, method, own_rng) if len(log) >= LEAST_EPISODES else None
     # Untested, whatever is learned from a log may do far worse than degree.
     chosen = (test.winner if test else "degree") if method == "auto" else method
     seeds = CANDIDATES[chosen].choose(evidence, rng)
@@ -94,11 +115,13 @@ def from_log(evidence: Evidence, method: str, rng: np.random.Generator) -> Answe
         answer = _if_each_acts(evidence, seeds, rng)
         if test:
             acted = test.scores[chosen]
-            answer.notes.append(f"As they have acted, this method's seeds reach {acted}.")
+            answer.notes.append(note(f"As they have acted, this method's seeds reach {acted}.", ""))
     else:
         answer = _as_they_acted(evidence, seeds, chosen, test, rng)
     answer.method, answer.backtest = chosen, test
-    answer.notes.insert(0, f"The seeds are those of {chosen!r}: {CANDIDATES[chosen].about}.")
+    answer.notes.insert(
+        0, f"The seeds are those of {chosen!r}: the people {CANDIDATES[chosen].about}."
+    )
     if test:
         answer.notes += test.notes + (test.about_the_winner(own_rng) if method == "auto" else [])
     answer.cautions += (
@@ -111,7 +134,7 @@ def from_log(evidence: Evidence, method: str, rng: np.random.Generator) -> Answe
         ]
     )
     times = log.activity()[answer.seeds].tolist()
-    answer.facts = [f"Acted {count:,} time{'s' * (count != 1)} in the log." for count in times]
+    answer.facts = [f"Acted {counted(count, 'time')} in the log." for count in times]
     return answer
 
 
@@ -119,8 +142,13 @@ def _if_each_acts(evidence: Evidence, seeds: Array, rng: np.random.Generator) ->
     goal, log, model = evidence
     answer = from_models([model(log.weights(), rng)], goal, seeds, rng)
     refits = (model(weights, rng) for weights in log.refitted_weights(rng))
-    answer.own, answer.by_degree = with_refits(
+    own, answer.by_degree = with_refits(
         [answer.own, answer.by_degree], [answer.seeds, answer.hubs], refits, goal, rng
+    )
+    lead = own._replace(spread=own.spread - answer.rival.estimate.spread)
+    answer.own, answer.rival = (
+        own.of_seeds(answer.seeds, goal),
+        answer.rival._replace(sure=lead.is_sure),
     )
     answer.assumes += (
         ", and passes the word on by probabilities that are fitted under IC to the log. No log "
@@ -140,10 +168,16 @@ def _as_they_acted(
     seeds, gains = seeds[kept], gains[kept]
     if test:
         own, by_degree = test.forecast(method, seeds), test.forecast("degree", hubs)
+        name = test.best_but(method)
+        theirs = CANDIDATES[name].choose(evidence, rng.spawn(1)[0])
+        expected = test.forecast(name, theirs)
+        lead = test.lead(method, name)._replace(spread=own.spread - expected.spread)
+        rival = Rival(CANDIDATES[name].about, theirs, expected, lead.is_sure)
     else:
         own, by_degree = map(observed, map(log.replayer(goal, rng), (seeds, hubs)))
+        rival = Rival(RULES["degree"].about, hubs, by_degree, sure=False)
     alone, chances = gains_of([])[seeds], log.chances(seeds, rng)
-    answer = Answer(seeds, gains, alone, chances, own, hubs, by_degree, log.question)
+    answer = Answer(seeds, gains, alone, chances, own, hubs, by_degree, rival, log.question)
     if test:
         answer.notes.append(
             "The seeds are chosen again on the whole log. Their spread counts themselves, plus "
@@ -152,16 +186,19 @@ def _as_they_acted(
         )
     if log.seeds_may_rest and test:
         fitted = _if_each_acts(evidence, seeds, rng).own
-        answer.notes.append(
-            f"If each seed acts, which is another question, fitted probabilities give {fitted}. "
-            "No log can confirm that."
-        )
+        other = f"If each seed acts, which is another question, fitted probabilities give {fitted}."
+        answer.notes.append(note(f"{other} No log can confirm that.", ""))
     return _adding_up(answer, goal)
 
 
 def _adding_up(answer: Answer, goal: Goal) -> Answer:
-    """Scale what the seeds reach beyond themselves, so that the gains sum to the spread."""
+    """Scale what the seeds reach beyond themselves, so that all parts sum to the spread."""
     gains, spread = answer.gains, answer.own.spread
+    answer.own, others = answer.own.of_seeds(answer.seeds, goal), answer.chances * (goal.worth > 0)
+    others[answer.seeds] = 0
+    others *= max(spread - answer.own.least, 0) / max(others @ goal.worth, 1e-300)
+    answer.chances = np.minimum(others, 1)
+    answer.chances[answer.seeds] = 1
     answer.alone = np.maximum(answer.alone, gains)
     answer.alone[0] = gains[0]
     if np.isclose(gains.sum(), spread, rtol=1e-9):
@@ -176,16 +213,39 @@ def _adding_up(answer: Answer, goal: Goal) -> Answer:
     return answer
 
 
-def suggestion_of(answer: Answer, goal: Goal, limits: Limits, *, counts_nodes: bool) -> Suggestion:
-    """Where not `counts_nodes`, the figures are sums of the user's values."""
+def suggestion_of(answer: Answer, goal: Goal, limits: Limits, facts: Facts) -> Suggestion:
+    """`facts` has what is known without the answer."""
     graph, assumes = goal.graph, f"The figures assume that {answer.assumes}."
-    if not counts_nodes:
-        assumes += " They are sums of the reached nodes' values."
+    if facts.unit:
+        assumes += " They are sums of the values of the people reached."
     if not answer.own.spread:
+        answer.seeds, answer.gains = answer.seeds[:0], answer.gains[:0]
         answer.cautions.insert(
             0, "No seed that the limits allow reaches anyone who counts. Buy none."
         )
+    seeds, rival, lessons = answer.seeds.tolist(), answer.rival, answer.lessons
     forecast = not any(caution.startswith(NO_FORECAST) for caution in answer.cautions)
+    earlier = [row[0] for row in (*lessons.best, *lessons.dropped)] if lessons else []
+    names = names_of(graph, [*seeds, *earlier])
+    details: dict[str, list[Any]] = limits.details(answer.seeds)
+    if names.keys() & {*seeds}:
+        details = {"name": [names.get(node, "") for node in seeds]} | details
+    cost = sum(limits.details(rival.seeds).get("cost", ())) if limits.budget else None
+    same = {*rival.seeds.tolist()} == {*seeds}
+    facts = facts._replace(
+        selves=answer.own.least,
+        alternative=Alternative(
+            rival.about, len(rival.seeds), cost, rival.estimate.spread, rival.sure, same
+        ),
+        called={v: (graph.labels[v], names.get(v, "")) for v in (*seeds, *earlier)},
+        seeds=seeds,
+        lessons=lessons,
+        methods={
+            name: (CANDIDATES[name].about, float(selves))
+            for name, selves in (answer.backtest.selves.items() if answer.backtest else ())
+        },
+        data=[*dict.fromkeys(map(about_the_data, facts.data))],
+    )
     return Suggestion(
         graph.to_labels(answer.seeds),
         answer.gains.tolist(),
@@ -193,30 +253,30 @@ def suggestion_of(answer: Answer, goal: Goal, limits: Limits, *, counts_nodes: b
         graph.to_labels(answer.hubs),
         *answer.by_degree[:2],
         notes=[*answer.cautions, *map(str, answer.notes), assumes],
-        details=limits.details(answer.seeds),
+        details=details,
         assumes=assumes,
         cautions=tuple(answer.cautions),
-        interval=answer.own.within(float(goal.worth.sum())) if forecast else None,
+        interval=answer.own.interval if forecast else None,
         guarantee=answer.guarantee if forecast else None,
         method=answer.method,
-        reasons=tuple(_reason(answer, goal, at) for at in range(len(answer.seeds))),
-        _counts_nodes=counts_nodes,
+        reasons=tuple(_reason(answer, goal, at, forecast) for at in range(len(seeds))),
         _backtest=answer.backtest.rows() if answer.backtest else (),
-        _audience=audience_of(graph, answer.seeds, answer.chances),
+        _audience=audience_of(graph, answer.seeds, answer.chances) if seeds else None,
         _inputs=tuple(map(str, noted_inputs())),
-        _page_notes={str(n): n.nameless for n in answer.notes if isinstance(n, AboutPeople)},
+        _page_notes={str(n): n.nameless for n in answer.notes if isinstance(n, Note)},
+        _facts=facts,
     )
 
 
-def _reason(answer: Answer, goal: Goal, at: int) -> str:
+def _reason(answer: Answer, goal: Goal, at: int, forecast: bool) -> str:
     degrees, gain, alone = goal.graph.out_degree, answer.gains[at], answer.alone[at]
     degree = degrees[answer.seeds[at]]
     if not degree:
-        return "Has no arcs out, and so reaches nobody else."
+        return "Has no ties, and so reaches nobody else."
     rank = 1 + np.count_nonzero(degrees > degree)
-    reach = f"Reaches about {alone:,.1f} alone"
+    reach = f"Reaches about {alone:,.{decimals_for([alone])}f} alone"
     if at and alone:
         share = gain / alone
         reach += f", and {'nearly all' if share > 0.9 else f'{share:.0%}'} of that is new"
-    arcs = f"Ranks {rank:,} by degree, with {degree:,} arc{'s' * int(degree > 1)} out."
-    return " ".join([f"{reach}.", arcs, *answer.facts[at : at + 1]])
+    ties = f"Has {counted(degree, 'tie')}, which ranks {rank:,} of {goal.graph.n:,}."
+    return " ".join([*[f"{reach}."] * forecast, ties, *answer.facts[at : at + 1]])

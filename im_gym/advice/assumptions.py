@@ -17,20 +17,21 @@ from ..graphs.logs import load_cascades, load_contacts
 from .goal import some_have
 from .logs import CascadeLog, ContactWindows, Log, usual_chance
 from .suggestion import NO_FORECAST
+from .wording import note
 
 _ASSUMPTION = (
-    "No probabilities were given, so this assumes that each arc into a node with d arcs in has "
-    "the probability 1/d (weighted cascade). The spreads are only as good as that assumption."
+    "No probabilities were given, so this assumes that a person who has d ties heeds each of them "
+    "with the probability 1/d (weighted cascade). The spreads are only as good as that assumption."
 )
 _TREE = (
     f"{NO_FORECAST}. The graph is a tree, or nearly, as a file of who referred whom is. Such "
-    "a file holds only the referrals that worked, and only people who have already joined, and "
-    "with no probabilities given nearly every arc is taken to be sure. Supply a graph of who knows "
-    "whom that includes those who have not joined, with probabilities (--weights), a log "
-    "(--cascades or --contacts) or the rounds of a campaign (--history)."
+    "a file holds only the referrals that worked, and only people who have already joined. "
+    "Supply a graph of who knows whom that includes those who have not joined, with probabilities "
+    "(--weights), a log (--cascades or --contacts) or the rounds of a campaign (--history)."
 )
 _DRAWN = "uniform", "trivalency", "influencers", "strong-ties"
-_TREE_SLACK, _MOSTLY = 1.05, 0.8
+_TREE_SLACK, _MOSTLY = 1.2, 0.5
+_CONTACTS_A_TIE = 1.5
 
 
 @dataclass
@@ -48,8 +49,9 @@ class Network:
     log: Any = None
 
     def cautions(self) -> list[str]:
-        """Why no forecast can rest on the assumed weights."""
-        return [_TREE] if self.assumed and _is_tree(self.graph) else []
+        """Why no forecast can rest on the assumed weights, or on contacts that never recur."""
+        lone = hasattr(self.log, "window") and len(self.log) <= _CONTACTS_A_TIE * _ties(self.graph)
+        return [_TREE] if (lone if self.log else self.assumed) and _is_tree(self.graph) else []
 
 
 class NodeTable(NamedTuple):
@@ -80,7 +82,7 @@ def network_of(task: Task, table: NodeTable, told: Reading) -> Network:
     remarks = _one_way(graph) if as_written else []
     size, graph = graph.n, table.joined_to(graph, told)
     if graph.n > size:
-        what = "a row in the table of nodes and no place in the graph, so no arcs"
+        what = "a row in the table of nodes and no place in the graph, so no ties"
         remarks.append(some_have(graph, np.arange(graph.n) >= size, what))
     if not finding:
         return Network(graph, task.weights, _about(task.weights), remarks=remarks)
@@ -120,7 +122,7 @@ def as_episodes(log: Any, weights: Any, options: dict[str, Any], rng: np.random.
     window = options.pop("window") if "window" in options else usual_window(log)
     given = weights is not None
     weights = weights if given else usual_chance(log, window)
-    chance = f"{weights:g}" if isinstance(weights, int | float) else "that is given for its arc"
+    chance = f"{weights:g}" if isinstance(weights, int | float) else "that is given for its tie"
     why = f"each contact passes the word on with the chance {chance}"
     if not given:
         why += ". No log shows that chance: it is a guess, which weights (--weights) replaces"
@@ -133,7 +135,7 @@ def _about(weights: Any) -> str:
     if isinstance(weights, str) and weights.lower() != "graph":
         return f"This assumes the probabilities of the scheme {weights!r}."
     if isinstance(weights, int | float):
-        return f"This assumes the probability {weights:g} for every arc."
+        return f"This assumes the probability {weights:g} for every tie."
     return "Using the given probabilities."
 
 
@@ -141,17 +143,21 @@ def _one_way(graph: Graph) -> list[str]:
     ends = graph.arcs
     if not graph.m or np.isin(ends @ [graph.n, 1], ends @ [1, graph.n]).any():
         return []
-    return [
-        "Influence runs only from source to target. If ties are mutual, read the graph with "
-        "directed=False (--undirected)."
-    ]
+    fact = "Influence runs only from source to target."
+    remedy = "If ties are mutual, read the graph with directed=False (--undirected)."
+    return [note(f"{fact} {remedy}", fact)]
 
 
 def _is_tree(graph: Graph) -> bool:
     """Whether most arcs are their target's only one, or the ties have hardly any cycle."""
     if not graph.m or graph.m > 2 * _TREE_SLACK * graph.n:
         return False
-    arcs = graph.adjacency()
-    in_forest = graph.n - csgraph.connected_components(arcs, directed=False)[0]
+    in_forest = graph.n - csgraph.connected_components(graph.adjacency(), directed=False)[0]
     only_way_in = np.count_nonzero(graph.in_degree == 1) / graph.m
-    return bool(only_way_in > _MOSTLY or (arcs + arcs.T).nnz / 2 <= _TREE_SLACK * in_forest)
+    return bool(only_way_in > _MOSTLY or _ties(graph) <= _TREE_SLACK * in_forest)
+
+
+def _ties(graph: Graph) -> float:
+    """The number of pairs that an arc joins."""
+    arcs = graph.adjacency()
+    return float((arcs + arcs.T).nnz / 2)

@@ -1,5 +1,8 @@
 """A `Suggestion` as one page, whose charts are inline SVG so that its labels stay text."""
 
+import datetime
+import re
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from importlib import resources
 from typing import Any, NamedTuple
 
@@ -8,6 +11,8 @@ import numpy as np
 from .._base.text import printable
 from .._base.types import Array
 from ..graphs import Graph
+from .lessons import Lessons
+from .wording import counted, people
 
 # The chart's plotting area, in the units of its view box.
 _LEFT, _RIGHT, _TOP, _BOTTOM = 52, 348, 12, 180
@@ -47,40 +52,101 @@ def audience_of(graph: Graph, seeds: Array, chances: Array) -> Audience:
     return Audience(part, chances[nodes], min(len(seeds), _MOST_SEEDS))
 
 
+class Alternative(NamedTuple):
+    """The best other choice within the same limits. It may be the `same` as the seeds."""
+
+    about: str
+    size: int
+    cost: float | None
+    spread: float
+    sure: bool
+    same: bool
+
+
+class Facts(NamedTuple):
+    """What only the page shows.
+
+    Attributes:
+        people: How many count, and `worth` the sum of their values.
+        unit: What those values are called, or `None` if people are counted.
+        data: What was said of the inputs.
+        selves: The part of the spread that is the seeds' own.
+        called: The label and any name of each node index that the page may name.
+        methods: Whom each method of the backtest picks, and those seeds' own part of its reach.
+    """
+
+    people: int
+    worth: float
+    unit: str | None
+    unique: bool
+    limits: list[str]
+    data: list[str]
+    selves: float = 0.0
+    alternative: Alternative | None = None
+    seeds: Sequence[int] = ()
+    called: Mapping[int, tuple[Hashable, str]] = {}
+    lessons: Lessons | None = None
+    methods: Mapping[str, tuple[str, float]] = {}
+
+
 def brief(
     suggestion: Any,
     findings: list[str],
     notes: list[str],
     audience: Audience | None,
-    *,
-    counts_nodes: bool,
+    facts: Facts | None,
 ) -> str:
-    """The page for a `Suggestion`, with the sentences that give its figures and its notes."""
+    """The page for a `Suggestion`, with the sentences on its figures and its notes."""
     import jinja2
 
+    places = decimals_for([suggestion.spread, *suggestion.gains])
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
-    environment.filters["printable"] = printable
+    environment.filters |= {"shown": _shown, "people": people, "counted": counted}
+    environment.filters["figure"] = lambda value: f"{value:z,.{places}f}"
     template = resources.files(__package__).joinpath("brief.html.jinja").read_text("utf-8")
-    backtest = suggestion.backtest
+    table, backtest, today = suggestion.table(), suggestion.backtest, datetime.date.today()
+    # Rounded first and subtracted then, so that the figures add up as they are printed.
+    table["spread"] = table["spread"].round(places)
+    table["gain"] = np.diff(table["spread"], prepend=0)
+    forecast = bool(suggestion.interval and suggestion.seeds)
+    rival = facts.alternative if facts else None
     return environment.from_string(template).render(
         answer=suggestion,
-        counts_nodes=counts_nodes,
-        findings=findings[1:],
+        facts=facts,
+        forecast=forecast,
+        total=table["spread"].iloc[-1] if forecast else None,
+        places=places,
+        today=f"{today.day} {today:%B %Y}",
+        findings=findings,
         notes=notes,
-        rows=suggestion.table().to_dict("records"),
-        curve=_curve(suggestion),
-        backtest=None if backtest is None else _bars(backtest),
-        picture=audience and _picture(audience),
+        rows=table.to_dict("records"),
+        curve=forecast and _curve(suggestion, rival.spread if rival else 0),
+        backtest=forecast
+        and backtest is not None
+        and _bars(backtest, facts.methods if facts else {}),
+        picture=forecast and audience and _picture(audience),
     )
 
 
-def _curve(suggestion: Any) -> dict[str, Any]:
+def decimals_for(figures: Iterable[float]) -> int:
+    """Enough for two digits of the first, and for one of any other that is not negligible."""
+    first, *others = figures
+    least = min([first / 10, *(each for each in others if each > first / 1000)])
+    return int(np.clip(np.ceil(-np.log10(least)), first < 1000, 12)) if least > 0 else 1
+
+
+def _shown(text: object) -> str:
+    """Wide spaces and joiners are part of names. Other unprintable characters are spelled out."""
+    is_kept = re.compile(r"[\xa0\u2000-\u200a\u200c-\u200f\u202f\u3000\xad]").match
+    return "".join(char if is_kept(char) else printable(char) for char in str(text))
+
+
+def _curve(suggestion: Any, rival: float) -> dict[str, Any]:
     """Reach against the money spent or, with no costs, the number of seeds."""
     costs = suggestion.details.get("cost")
     spent = np.cumsum([0, *(costs if costs and sum(costs) else [1] * len(suggestion.seeds))])
     reach = np.cumsum([0, *suggestion.gains])
-    by_degree = suggestion.degree_spread if suggestion.interval else 0
-    x_ticks, y_ticks = _ticks(spent[-1]), _ticks(max(reach[-1], by_degree))
+    x_ticks, y_ticks = _ticks(spent[-1]), _ticks(max(reach[-1], rival))
 
     def x(values: Array) -> Any:
         return np.interp(values, [0, x_ticks[-1]], [_LEFT, _RIGHT]).round(1)
@@ -93,7 +159,7 @@ def _curve(suggestion: Any) -> dict[str, Any]:
         "points": [*zip(x(spent), y(reach), strict=True)],
         "x_ticks": [*zip(x(x_ticks), map(_short, x_ticks), strict=True)],
         "y_ticks": [*zip(y(y_ticks), map(_short, y_ticks), strict=True)],
-        "degree": y(by_degree) if by_degree else None,
+        "rival": y(rival) if rival else None,
         "area": (_LEFT, _RIGHT, _BOTTOM),
     }
 
@@ -101,7 +167,9 @@ def _curve(suggestion: Any) -> dict[str, Any]:
 def _ticks(most: float) -> Array:
     from matplotlib.ticker import MaxNLocator
 
-    return np.asarray(MaxNLocator(5, steps=[1, 2, 5, 10], integer=True).tick_values(0, most or 1))
+    return np.asarray(
+        MaxNLocator(5, steps=[1, 2, 5, 10], integer=most > 3).tick_values(0, most or 1)
+    )
 
 
 def _short(number: float) -> str:
@@ -111,13 +179,13 @@ def _short(number: float) -> str:
     return f"{number:.4g}"
 
 
-def _bars(backtest: Any) -> list[dict[str, Any]]:
-    """Each row, and where its figures lie on a scale of 0 to 100."""
-    most = backtest["high"].max() or 1
-    return [
-        row | {f"{name}_at": round(100 * row[name] / most, 1) for name in ("reach", "low", "high")}
-        for row in backtest.to_dict("records")
-    ]
+def _bars(backtest: Any, methods: Mapping[str, tuple[str, float]]) -> list[dict[str, Any]]:
+    """Each row without the seeds' own part, and where its figures lie on a scale of 0 to 100."""
+    about, selves = zip(*(methods.get(name, ("", 0)) for name in backtest["method"]), strict=True)
+    others = backtest[["reach", "low", "high"]].sub(selves, axis=0).clip(lower=0)
+    places = (100 * others / (others["high"].max() or 1)).round(1).add_suffix("_at")
+    table = others.join(places).assign(method=backtest["method"], about=about)
+    return list(table.to_dict("records"))
 
 
 def _picture(audience: Audience) -> dict[str, Any]:

@@ -5,7 +5,7 @@ A new way is a function and a line in `CANDIDATES`.
 
 import warnings
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,10 +13,11 @@ from .._base import progress
 from .._base.types import Array
 from ..diffusion.simulator import Simulator
 from ..oracles.greedy import greedy
-from .goal import Goal
+from .goal import RULES, Goal
 from .logs import Log
 from .search import Estimate, best_in_model, spent_better
 from .suggestion import NO_FORECAST
+from .wording import note
 
 LEAST_EPISODES = 2
 _TIE_BREAK, _HALVINGS, _HARDLY_ANY = 1e-9, 200, 0.01
@@ -43,8 +44,10 @@ def _fitted(evidence: Evidence, rng: np.random.Generator) -> Array:
     return best_in_model(evidence.model(evidence.log.weights(), rng), evidence.goal, rng)
 
 
-def _degree(evidence: Evidence, rng: np.random.Generator) -> Array:
-    return evidence.goal.top(evidence.goal.degrees(evidence.log.known_arcs))
+def _by_rule(
+    rule: Callable[[Goal, Any], Array],
+) -> Callable[[Evidence, np.random.Generator], Array]:
+    return lambda evidence, rng: rule(evidence.goal, evidence.log.known_arcs)
 
 
 def _most_active(evidence: Evidence, rng: np.random.Generator) -> Array:
@@ -58,7 +61,10 @@ def _random(evidence: Evidence, rng: np.random.Generator) -> Array:
 
 
 class Candidate(NamedTuple):
-    """A way to choose. One that draws lots is scored on several `draws`, and never wins."""
+    """A way to choose. One that draws lots is scored on several `draws`, and never wins.
+
+    `about` ends the phrase "the people ...".
+    """
 
     choose: Callable[[Evidence, np.random.Generator], Array]
     about: str
@@ -67,11 +73,11 @@ class Candidate(NamedTuple):
 
 # Of candidates that tie, the first wins.
 CANDIDATES = {
-    "log-greedy": Candidate(_log_greedy, "each adds the most in a replay of the log"),
-    "fitted": Candidate(_fitted, "each adds the most under probabilities fitted to the log"),
-    "degree": Candidate(_degree, "they have the most arcs out"),
-    "most-active": Candidate(_most_active, "they acted most often in the later half of the log"),
-    "random": Candidate(_random, "they are drawn at random", draws=20),
+    "log-greedy": Candidate(_log_greedy, "who each add the most in a replay of the log"),
+    "fitted": Candidate(_fitted, "who each add the most under chances fitted to the log"),
+    **{name: Candidate(_by_rule(rule.choose), rule.about) for name, rule in RULES.items()},
+    "most-active": Candidate(_most_active, "who acted most often in the later half of the log"),
+    "random": Candidate(_random, "who are drawn at random", draws=20),
 }
 
 
@@ -90,12 +96,13 @@ class Backtest:
     Attributes:
         scores: For each candidate, its reach in the mean later episode.
         winner: The best of those that draw no lots.
+        selves: For each, what its seeds themselves add to that.
         notes: What it shows, in words.
         cautions: Why it may show too little.
     """
 
     @progress.step("Running the backtest")
-    def __init__(self, evidence: Evidence, rng: np.random.Generator) -> None:
+    def __init__(self, evidence: Evidence, asked: str, rng: np.random.Generator) -> None:
         goal, log, _ = evidence
         earlier, later = log.split()
         past, replay = evidence._replace(log=earlier), later.replayer(goal, rng)
@@ -103,6 +110,7 @@ class Backtest:
             sets = {
                 name: [each.choose(past, rng) for _ in range(each.draws)]
                 for name, each in CANDIDATES.items()
+                if name == asked or name not in RULES or RULES[name].applies(goal)
             }
         reach = {name: np.hstack([*map(replay, each)]) for name, each in sets.items()}
         self.scores = {name: observed(each) for name, each in reach.items()}
@@ -120,39 +128,48 @@ class Backtest:
                 f"{unit}, and should have at least {log.enough}. {log.remedy}"
             )
         self._goal = goal
-        self._selves = {name: np.mean([goal.worth[s].sum() for s in sets[name]]) for name in sets}
-        alone = all(np.isclose(self.scores[m].spread, self._selves[m]) for m in self._reach)
+        self.selves = {name: np.mean([goal.worth[s].sum() for s in sets[name]]) for name in sets}
+        for name, least in self.selves.items():
+            self.scores[name] = self.scores[name]._replace(least=least, most=goal.worth.sum())
+        alone = all(np.isclose(self.scores[m].spread, self.selves[m]) for m in self._reach)
         again = later.activity() @ (earlier.activity() > 0) / max(later.activity().sum(), 1)
         if again < _HARDLY_ANY or (alone and goal.worth.all()):
             self.cautions.append(
                 f"{NO_FORECAST}: those who passed the word on early in the log hardly do so later. "
                 "Supply a log in which the same people act again and again, and check the "
-                "direction of the arcs."
+                "direction of the ties."
             )
 
     def forecast(self, method: str, seeds: Array) -> Estimate:
         """For other `seeds` of that method: their own worth, and what its seeds reached beyond."""
         score, selves = self.scores[method], self._goal.worth[seeds].sum()
-        return score._replace(spread=float(score.spread + (selves - self._selves[method])))
+        spread = min(score.spread + (selves - self.selves[method]), self._goal.worth.sum())
+        return score._replace(spread=float(spread)).of_seeds(seeds, self._goal)
 
     def rows(self) -> tuple[tuple[str, float, float, float], ...]:
         """Each candidate's name, reach and interval, the best first."""
-        most = float(self._goal.worth.sum())
-        rows = [(name, each.spread, *each.within(most)) for name, each in self.scores.items()]
+        rows = [
+            (name, each.spread, *map(float, each.interval)) for name, each in self.scores.items()
+        ]
         return tuple(sorted(rows, key=lambda row: -row[1]))
+
+    def best_but(self, method: str) -> str:
+        """The best other candidate that draws no lots."""
+        return max((m for m in self._reach if m != method), key=lambda m: self.scores[m].spread)
+
+    def lead(self, method: str, rival: str) -> Estimate:
+        """How much more its seeds reached in the mean episode."""
+        own = self._reach.get(method, self.scores[method].spread)
+        return observed(own - self._reach[rival])
 
     def about_the_winner(self, rng: np.random.Generator) -> list[str]:
         """How much its score flatters it, and whether it leads top degree by more than luck."""
         winner, flattery = self.winner, self._flattery(rng)
         amount = f" by about {flattery:,.2f}" if flattery > 0.005 else " a little"
         notes = [f"The best of several scores is partly luck, which flatters the winner{amount}."]
-        if (
-            self.scores[winner].spread > self.scores["degree"].spread
-            and len(self._reach[winner]) > 1
-        ):
-            lead = observed(self._reach[winner] - self._reach["degree"])
-            sure = "more than luck" if lead.interval[0] > 0 else "within what luck could give"
-            notes.append(f"Its lead over top degree, {lead.spread:,.2f}, is {sure}.")
+        if (lead := self.lead(winner, "degree")).spread > 0 and len(self._reach[winner]) > 1:
+            sure = "more than luck" if lead.is_sure else "within what luck could give"
+            notes.append(note(f"Its lead over top degree, {lead.spread:,.2f}, is {sure}.", ""))
         return notes
 
     def _flattery(self, rng: np.random.Generator) -> float:

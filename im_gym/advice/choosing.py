@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._base import checks, progress
-from .._base.options import Reading
+from .._base.options import Reading, heard
 from .._base.outputs import guarding_inputs
 from .._base.types import Array, Reward
 from ..diffusion.registry import build_model, find_model, log_option, takes_weights
@@ -17,12 +17,14 @@ from ..env.task import Task
 from ..graphs import Graph
 from .answers import Answer, from_log, from_models, suggestion_of
 from .assumptions import Network, NodeTable, as_episodes, network_of, network_with_log
+from .brief import Facts
 from .candidates import CANDIDATES, Evidence
-from .goal import Goal, values_of
+from .goal import Goal, named, values_of
 from .learning import from_history
 from .limits import limits_of, marked
 from .search import best_in_model
 from .suggestion import Suggestion
+from .wording import hearing_of_the_data
 
 INPUTS = (
     *("graph", "nodes", "cascades", "contacts", "history"),
@@ -32,6 +34,7 @@ INPUTS = (
 
 @progress.shown()
 @guarding_inputs()
+@hearing_of_the_data()
 def suggest(
     graph: Any = None,
     k: int | None = None,
@@ -72,8 +75,9 @@ def suggest(
         seed: Fixes all sampling.
         cascades: A log to choose the seeds from and test them on, as `load_cascades` takes it.
         contacts: The same, as `load_contacts` takes it.
-        method: How to choose from a log: `"log-greedy"`, `"fitted"`, `"degree"`, `"most-active"` or
-            `"random"`. `"auto"` takes the one that wins the backtest.
+        method: How to choose from a log: `"log-greedy"`, `"fitted"`, `"degree"`,
+            `"degree-for-cost"`, `"most-valuable"`, `"most-active"` or `"random"`. `"auto"` takes
+            the one that wins the backtest.
         nodes: A file or DataFrame with a row for each node. Those that the graph lacks are added,
             with no arcs.
         values: What reaching each node is worth, given as `costs` is, or as an array.
@@ -122,6 +126,7 @@ def suggest(
     k = min(10, graph.n) if k is None else k
     k = checks.integer(f"k, on a graph of {graph.n} nodes,", k, high=graph.n)
     limits = limits_of(graph, k, constraint, exclude, eligible, told)
+    unit = None if values is None else named(graph, values) or "value"
     values, notes = values_of(graph, values, told)
     counted = ~marked(graph, reached, "reached", told)
     if not unique and not counted.all():
@@ -135,7 +140,7 @@ def suggest(
         raise ValueError('every node that counts has been reached already; use reward="spread"')
     if unique:
         notes.append(
-            f"Only nodes that are not yet reached count: {counted.sum():,} of {graph.n:,}."
+            f"Only people who are not yet reached count: {counted.sum():,} of {graph.n:,}."
         )
     goal = Goal(graph, k, limits.joined(), worth, limits.budget is not None)
 
@@ -155,13 +160,15 @@ def suggest(
         )
     elif log is not None:
         answer = from_log(Evidence(goal, log, lambda w, rng: build(w, rng)[0]), method, rng)
+        answer.cautions[:0] = network.cautions()
         if model != "ic":
             answer.notes.append("The model matters only where fitted probabilities are used.")
     else:
         answer = _from_weights(network, model, build(network.weights, rng)[0], goal, rng)
     answer.notes += [*notes, *limits.notes, *limits.what_bound(answer.seeds.tolist())]
     answer.notes += network.remarks
-    return suggestion_of(answer, goal, limits, counts_nodes=values is None)
+    facts = Facts(int(counted.sum()), float(worth.sum()), unit, unique, limits.in_words(), heard())
+    return suggestion_of(answer, goal, limits, facts)
 
 
 def _check_sources(

@@ -1,10 +1,12 @@
 """What the seeds are chosen for: what each node is worth, by the columns that say so."""
 
 import os
+import re
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -13,14 +15,22 @@ from .._base.options import Reading
 from .._base.types import Array
 from ..env.traits import draw_traits
 from ..graphs import Graph
-from ..oracles import top_k
+from ..oracles import Budget, top_k
 from ..oracles.constraints import Constraint
+from ..oracles.greedy import greedy
 from ..oracles.reference import whole_values
+from .wording import Note, note, people
 
 if TYPE_CHECKING:
     from ..files import Kind
 
 _YES, _NO = {"yes", "y", "true", "t", "1", "x"}, {"no", "n", "false", "f", "0", ""}
+_NAMES = (
+    ["(full|display|customer|contact|client|member|person|employee)name"],
+    ["(first|given|fore)name", "(last|family|sur)name"],
+    ["name"],
+    ["(user|screen)name|label"],
+)
 
 
 def named(graph: Graph, source: Any) -> str | None:
@@ -79,19 +89,23 @@ def allowed(graph: Graph, rule: str) -> Array:
     return np.array([cell in yes for cell in cells], bool)
 
 
-class AboutPeople(str):
-    """A note that gives a person as an example. `nameless` is its form for a page."""
-
-    nameless: str
-
-
-def some_have(graph: Graph, marked: Array, what: str) -> AboutPeople:
-    """A sentence such as "3 nodes, such as 'Ann', have no 'fee'."."""
+def some_have(graph: Graph, marked: Array, what: str) -> Note:
+    """A sentence such as "3 people, such as 'Ann', have no 'fee'."."""
     count, first = np.count_nonzero(marked), graph.labels[int(marked.argmax())]
-    who = f"{first!r} has" if count == 1 else f"{count:,} nodes, such as {first!r}, have"
-    note = AboutPeople(f"{who} {what}.")
-    note.nameless = f"{'One node has' if count == 1 else f'{count:,} nodes have'} {what}."
-    return note
+    who = f"{first!r} has" if count == 1 else f"{count:,} people, such as {first!r}, have"
+    return note(f"{who} {what}.", f"{people(count)} {'has' if count == 1 else 'have'} {what}.")
+
+
+def names_of(graph: Graph, nodes: Iterable[int]) -> dict[int, str]:
+    """What a column of names, or those of first and last names, call these nodes."""
+    plain = {re.sub(r"[\W_]", "", name.casefold()): name for name in graph.node_data}
+    found = (
+        [next((plain[p] for p in plain if re.fullmatch(each, p)), "") for each in way]
+        for way in _NAMES
+    )
+    columns = [graph.node_data[name] for name in next(filter(all, found), ())]
+    names = {v: " ".join(_text(column[v]) for column in columns).strip() for v in nodes}
+    return {v: name for v, name in names.items() if name not in ("", str(graph.labels[v]))}
 
 
 def _text(cell: Any) -> str:
@@ -136,9 +150,45 @@ class Goal:
         """The best-scoring nodes within the limits."""
         return top_k(scores, self.k, self.constraint)
 
+    def top_for_the_money(self, scores: Array) -> Array:
+        """The same by score over price, which counts both the cost and one of the k places."""
+        budget = self.constraint
+        return self.top(
+            scores / budget.prices(self.k)[-1] if isinstance(budget, Budget) else scores
+        )
+
+    def may_seed(self, node: int) -> bool:
+        """Whether the limits allow that node, even alone."""
+        return self.constraint is None or bool(self.constraint([node]))
+
     def hubs(self) -> Array:
         """The nodes of top degree within the limits."""
         return self.top(self.degrees())
+
+
+class Rule(NamedTuple):
+    """A simple way to choose, which needs no model. It is given the arcs that are known."""
+
+    choose: Callable[[Goal, Array | bool], Array]
+    about: str
+    applies: Callable[[Goal], bool]
+
+
+RULES = {
+    "degree": Rule(
+        lambda goal, arcs: goal.top(goal.degrees(arcs)), "who have the most ties", lambda goal: True
+    ),
+    "degree-for-cost": Rule(
+        lambda goal, arcs: goal.top_for_the_money(goal.degrees(arcs)),
+        "who have the most ties for the money",
+        lambda goal: goal.has_budget,
+    ),
+    "most-valuable": Rule(
+        lambda goal, arcs: np.array(greedy(lambda _: goal.worth, goal.k, goal.constraint)),
+        "who are worth the most themselves",
+        lambda goal: np.ptp(goal.worth[goal.worth > 0]) > 0,
+    ),
+}
 
 
 def values_of(graph: Graph, source: Any, reading: Reading) -> tuple[Array | None, list[str]]:

@@ -34,12 +34,14 @@ class Round(NamedTuple):
         nodes: All that were reached, the seeds included.
         credited: For each of `nodes`, the seed that it is credited to, or -1.
         explained: For each, whether a path of reached nodes leads to it from a seed.
+        number: The round's own, as the history gives it.
     """
 
     seeds: Array
     nodes: Array
     credited: Array
     explained: Array
+    number: int = 0
 
 
 def read_history(source: Any, graph: Graph, given: Mapping[str, Any] | None = None) -> list[Round]:
@@ -74,7 +76,7 @@ def _rounds(table: Records, request: Request) -> list[Round]:
                 "each seed that was played, with reached left empty."
             )
         each, twice = _round(seed[group], node[group], adjacency)
-        rounds.append(each)
+        rounds.append(each._replace(number=number))
         shared += twice
     _note_gaps(order, request)
     _check_orphans(rounds, order, adjacency, request)

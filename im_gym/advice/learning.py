@@ -18,13 +18,15 @@ from ..env.rewards import find_rule
 from ..toolkit.agent import find_agent
 from .answers import Answer, from_models
 from .goal import Goal
-from .search import Estimate, best_buy, chances
+from .lessons import lessons_of
+from .search import Estimate, best_buy, best_in_model, chances
+from .wording import counted, note
 
 if TYPE_CHECKING:
     from .history import Round
 
 LEARNER = "cascade-ts-node"
-_LEAST_ROUNDS_LEFT = 30
+_LEAST_ROUNDS_LEFT, _WELL_KNOWN = 30, 5
 _WORLDS = 400
 # A way to spend the budget that reaches this much more is worth more than tries.
 _COST_OF_TRIES = 1.25
@@ -88,23 +90,29 @@ def from_history(
     simulators = [*map(simulator, draws)]
     calibration = Calibration(simulators, past, goal, rng)
     seeds = np.asarray(agent.act())
-    if goal.has_budget:
-        lead = _COST_OF_TRIES if rounds > played + 1 else 1
-        seeds = best_buy(simulator(draws.mean(axis=0)), seeds, goal, rng, lead)
+    learned = simulator(draws.mean(axis=0))
+    explores = find_rule(problem.reward).constant and rounds > played + 1
+    seeds = best_buy(learned, seeds, goal, rng, _COST_OF_TRIES if explores else 1)
     answer = from_models(simulators, goal, seeds, rng, calibration.estimate)
     answer.assumes += (
         f", and that the word spreads by the model {family!r} as it did in the history. The error "
-        "includes the doubt about the arcs"
+        "includes the doubt about every tie"
     )
-    answer.notes.append(f"Learned from {played:,} round{'s' * (played > 1)}.")
-    if find_rule(problem.reward).constant and rounds > played + 1:
-        answer.notes.append(
+    answer.notes.append(f"Learned from {counted(played, 'round')}.")
+    if explores:
+        why = (
             "Some seeds may be chosen to learn about them, which pays in later rounds. This "
-            f"assumes that {rounds - played:,} are left. If this round is the last, pass "
-            f"rounds={played + 1} (--rounds {played + 1})."
+            f"assumes that {rounds - played:,} are left."
         )
+        last = f"If this round is the last, pass rounds={played + 1} (--rounds {played + 1})."
+        answer.notes.append(note(f"{why} {last}", why))
     plays = np.bincount(np.concatenate([each.seeds for each in past]), minlength=graph.n)
-    answer.facts = [f"Was a seed in {plays[node]:,} of the rounds." for node in answer.seeds]
+    answer.facts = [
+        f"Was a seed in {plays[node] or 'none'} of the rounds." for node in answer.seeds
+    ]
+    safest = best_in_model(learned, goal, rng) if explores else answer.seeds
+    tries = answer.seeds[~np.isin(answer.seeds, safest) & (plays[answer.seeds] < _WELL_KNOWN)]
+    answer.lessons = lessons_of(past, answer.seeds, tries, learned, goal, rng)
     return answer
 
 

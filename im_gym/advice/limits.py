@@ -14,8 +14,9 @@ from ..graphs import Graph
 from ..oracles import Budget, GroupCaps
 from ..oracles.constraints import CappedBudget, Constraint, as_constraint, best_addition
 from .goal import allowed, amounts, from_table, named, some_have, texts
+from .wording import counted, people
 
-_DEGREE_COSTS = "No costs were given, so a node costs its number of arcs out, and at least 1."
+_DEGREE_COSTS = "No costs were given, so a person costs their number of ties, and at least 1."
 
 
 class Listed(tuple[str, ...]):
@@ -72,6 +73,19 @@ class Limits:
         """The seeds' groups and costs, if there are any."""
         groups = {"group": [self.groups[node] for node in seeds]} if self.groups else {}
         return groups | ({"cost": self.budget.costs[seeds].tolist()} if self.budget else {})
+
+    def in_words(self) -> list[str]:
+        """Each limit, for someone who did not set it."""
+        said, barred = [f"At most {counted(self.k, 'seed')}."], int(self.barred.sum())
+        if self.budget:
+            said.append(f"They may cost {self.budget.budget:,.10g} in all.")
+        if self.caps:
+            caps = {*self.caps.caps.tolist()} - {0}
+            most = "a set number" if len(caps) != 1 else f"{caps.pop():,}"
+            said.append(f"At most {most} from each group.")
+        if barred:
+            said.append(f"{people(barred)} may not be approached, and can still be reached.")
+        return said + ["A further rule was applied."] * bool(self.others)
 
     def what_bound(self, seeds: list[int]) -> list[str]:
         """Why there are no more seeds."""

@@ -25,6 +25,7 @@ from ..oracles.coverage import coverage_gains
 from ..oracles.greedy import Gains
 from .goal import Goal
 from .search import chances, sampled_gains
+from .wording import duration
 
 _PILOT_EVENTS, _ARCS_TO_SEARCH, _REFITS = 100, 3e8, 5
 _CONTACT_WORLDS, _MOST_CHANCE = 2000, 0.5
@@ -90,7 +91,7 @@ class CascadeLog(Log):
     remedy = "Give a log with more cascades."
     question = (
         "the seeds act as they have acted: only in the cascades that they joined by themselves, "
-        "and the word passes along an arc whose source acted before its target"
+        "and the word passes along a tie from whoever acted first"
     )
 
     def __init__(
@@ -210,7 +211,7 @@ class ContactWindows(Log):
         self._window, self._passing, self._why = window, passing, why
         self._starts = log.window_starts(window)
         self.question = (
-            f"people meet as they have met, a campaign lasts one window of {window:,.10g} seconds "
+            f"people meet as they have met, a campaign lasts one window of {duration(window)} "
             f"that has any contacts, the seeds know from its start, and {why}"
         )
 

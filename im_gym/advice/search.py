@@ -15,9 +15,8 @@ from ..diffusion.simulator import Simulator
 from ..diffusion.traversal import count_added
 from ..graphs import Graph
 from ..oracles import Budget
-from ..oracles.constraints import best_addition
 from ..oracles.coverage import coverage_gains, mean_set_size
-from ..oracles.greedy import Gains, better_buy, greedy
+from ..oracles.greedy import Gains, better_buy, greedy, swapped
 from ..oracles.reference import best_for_spread
 from ..oracles.sampled_worlds import plan
 from ..oracles.sketches import marginal_gains, sketch
@@ -40,7 +39,7 @@ def best_buy(
     simulator: Simulator, seeds: Array, goal: Goal, rng: np.random.Generator, lead: float = 1
 ) -> Array:
     """`seeds`, unless the budget buys over `lead` times their spread in another way."""
-    if not isinstance(goal.constraint, Budget) or not simulator.reverse_sampler(goal.uneven):
+    if not goal.has_budget or not simulator.reverse_sampler(goal.uneven):
         return seeds
     rival = spent_better(sampled_gains(simulator, goal, rng), seeds, goal)
     if rival is seeds:
@@ -60,16 +59,14 @@ def sampled_gains(simulator: Simulator, goal: Goal, rng: np.random.Generator) ->
 
 def spent_better(gains_of: Gains, seeds: Array, goal: Goal) -> Array:
     """`seeds` themselves, unless the budget buys more in another way."""
-    k, limit = goal.k, goal.constraint
-    if not isinstance(limit, Budget):
+    if not goal.has_budget:
         return seeds
-    calls = int(np.clip(_NODES_TO_SEARCH / goal.graph.n, _LEAST_CALLS, _MOST_CALLS))
-    best = better_buy(gains_of, first := seeds.tolist(), k, limit, limit.prices(k)[0], calls)
-    if best is first:
-        return seeds
-    while len(best) < k and (node := best_addition(gains_of(best), best, limit)) is not None:
-        best.append(node)
-    return np.array(best)
+    k, limit, best = goal.k, goal.constraint, (first := seeds.tolist())
+    if isinstance(limit, Budget):
+        calls = int(np.clip(_NODES_TO_SEARCH / goal.graph.n, _LEAST_CALLS, _MOST_CALLS))
+        best = better_buy(gains_of, first, k, limit, limit.prices(k)[0], calls)
+    best = swapped(gains_of, best, k, limit)
+    return seeds if best is first else np.array(best)
 
 
 def worth_buying(gains: Array, goal: Goal) -> Array:
@@ -96,23 +93,34 @@ _UPPER = 0.95  # The intervals are of 90%.
 
 
 class Estimate(NamedTuple):
-    """A mean, its standard error, and the degrees of freedom of that if they are few."""
+    """A mean, its standard error, and the degrees of freedom of that if they are few.
+
+    It cannot lie below `least` or above `most`.
+    """
 
     spread: float
     stderr: float
     freedom: float | None = None
+    least: float = 0.0
+    most: float = math.inf
 
     @property
     def interval(self) -> tuple[float, float]:
         """Of 90%."""
         width = ndtri(_UPPER) if self.freedom is None else stdtrit(self.freedom, _UPPER)
         half = float(width * self.stderr)
-        return max(self.spread - half, 0.0), self.spread + half
+        low, high = max(self.spread - half, self.least), min(self.spread + half, self.most)
+        return min(low, self.spread), max(high, self.spread)
 
-    def within(self, most: float) -> tuple[float, float]:
-        """`interval`, for a figure that cannot exceed `most`."""
-        low, high = self.interval
-        return low, max(min(high, most), self.spread)
+    def of_seeds(self, seeds: Array, goal: Goal) -> "Estimate":
+        """The same, for `seeds` that reach at least themselves and at most everyone."""
+        return self._replace(least=float(goal.worth[seeds].sum()), most=float(goal.worth.sum()))
+
+    @property
+    def is_sure(self) -> bool:
+        """Whether a difference is more than luck."""
+        low, high = self._replace(least=-math.inf).interval
+        return low > 0 or high < 0
 
     def __str__(self) -> str:
         return "{:,.2f} (90% interval {:,.2f} to {:,.2f})".format(self.spread, *self.interval)
@@ -138,6 +146,14 @@ def simulated(added: Array) -> Estimate:
     """For a model that is taken to be right."""
     totals = added.sum(axis=2)
     return Estimate(float(totals.mean()), float(totals.std(ddof=1) / np.sqrt(totals.size)))
+
+
+def lead_between(added: Array, rival: Array) -> Estimate:
+    """How much more the first reach. Several simulators are draws of an unknown model."""
+    leads = added.sum(axis=2) - rival.sum(axis=2)
+    if len(leads) == 1:
+        return simulated(leads[..., None])
+    return Estimate(float(leads.mean()), float(leads.mean(axis=1).std(ddof=1)))
 
 
 def with_refits(

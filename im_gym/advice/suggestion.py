@@ -13,11 +13,11 @@ import numpy as np
 
 from .._base.outputs import guarding_inputs, require_replaceable, write_single
 from .._base.text import as_csv, csv_file, notebook_html, printable, unedited_sheets, workbook_file
-from .brief import Audience, brief
+from .brief import Audience, Facts, brief
 
 # What tells a saved suggestion, of any release, from a user's own file.
 _SIGNS: dict[str, Callable[[bytes], object]] = {
-    ".csv": re.compile(rb'\W*seed\W+gain\W+spread(\W+(group|cost|assumes))*"?\r?\n').match,
+    ".csv": re.compile(rb'\W*seed\W+gain\W+spread(\W+(name|group|cost|assumes))*"?\r?\n').match,
     ".json": re.compile(rb'(?s)\{\s+"seeds": \[.*"degree_stderr": ').match,
     ".xlsx": lambda content: unedited_sheets(content)[:2] == ["seeds", "notes"],
     ".html": re.compile(rb"<title>Whom to seed</title>").search,
@@ -39,7 +39,7 @@ class Suggestion:
         degree_seeds: The nodes of top degree, within the same limits.
         degree_spread: Their spread, and likewise `degree_stderr`.
         notes: All that there is to say in words, from the `cautions` to what it `assumes`.
-        details: Each seed's `cost` and `group`, if there are any.
+        details: Each seed's `name`, `group` and `cost`, if there are any.
         assumes: What the figures assume.
         cautions: Why they may be worth little.
         interval: A 90% interval for `spread`, or `None` where the data bear no forecast.
@@ -65,11 +65,11 @@ class Suggestion:
     guarantee: float | None = None
     method: str | None = None
     reasons: tuple[str, ...] = ()
-    _counts_nodes: bool = True
     _backtest: tuple[tuple[str, float, float, float], ...] = ()
     _audience: Audience | None = field(default=None, compare=False)
     _inputs: tuple[str, ...] = field(default=(), compare=False)
     _page_notes: dict[str, str] | None = field(default=None, compare=False)
+    _facts: Facts | None = field(default=None, compare=False)
 
     @property
     def backtest(self) -> Any:
@@ -100,9 +100,11 @@ class Suggestion:
         return json.dumps(fields, indent=2, ensure_ascii=False, default=_plain) + "\n"
 
     def to_html(self) -> str:
-        """A page to hand to someone else. It needs no other file, and names only the seeds."""
+        """A page to hand to someone else. It needs no other file, and names only seeds."""
         notes = [(self._page_notes or {}).get(note, note) for note in self.other_notes()]
-        return brief(self, self._findings(), notes, self._audience, counts_nodes=self._counts_nodes)
+        return brief(
+            self, self._findings()[1:], [*filter(None, notes)], self._audience, self._facts
+        )
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a .csv, .json, .html or .xlsx file. In the last, every label is a cell of text.
@@ -125,7 +127,7 @@ class Suggestion:
         lines = [*self.cautions, *self._findings(), *self.other_notes()]
         sheets = {"seeds": self._standalone_table(), "notes": pd.DataFrame({"notes": lines})}
         sheets |= {"backtest": self.backtest} if self._backtest else {}
-        return workbook_file(sheets, ["seed", "group", "assumes", "notes"])
+        return workbook_file(sheets, ["seed", "name", "group", "assumes", "notes"])
 
     def summary(self) -> list[str]:
         """Lines of text: any cautions, the spread beside top degree's, any backtest, the notes."""
@@ -137,7 +139,8 @@ class Suggestion:
 
     def __repr__(self) -> str:
         lead = [f"{warning}\n" for warning in self._warnings()]
-        return "\n".join([*lead, _as_text(self.table()), "", *self._after_table()])
+        table = [_as_text(self.table()), ""] if self.seeds else []
+        return "\n".join([*lead, *table, *self._after_table()])
 
     def _repr_html_(self) -> str:
         backtest = [_cells(self.backtest)] if self._backtest else []

@@ -10,7 +10,7 @@ from .constraints import Budget, Constraint, Limit, best_addition, largest
 Gains = Callable[[list[int]], Array]
 """`(n,)`: what each node adds to the nodes chosen so far."""
 
-_WORTH_A_CHANGE = 1.002
+_WORTH_A_CHANGE, _MOST_SWEEPS = 1.002, 20
 
 
 def price_lists(constraint: Constraint | None, k: int) -> list[Array | None]:
@@ -59,6 +59,27 @@ def most_added(gains: Array, chosen: list[int], k: int, constraint: Constraint |
     order = np.argsort(costs / gains, kind="stable")
     spent, gained = (np.append(0, each[order].cumsum()) for each in (costs, gains))
     return min(bound, float(np.interp(max(left, 0) * (1 + 1e-9), spent, gained)))
+
+
+def swapped(gains_of: Gains, seeds: list[int], k: int, constraint: Constraint | None) -> list[int]:
+    """`seeds`, or a set that gains more, to which no allowed addition or single swap adds."""
+    best = seeds
+    for _ in range(_MOST_SWEEPS):
+        before = best
+        while len(best) < k:
+            gains = gains_of(best)
+            if (node := best_addition(gains, best, constraint)) is None or not gains[node] > 0:
+                break
+            best = [*best, node]
+        for slot in range(len(best)):
+            others = best[:slot] + best[slot + 1 :]
+            gains = gains_of(others)
+            node = best_addition(gains, others, constraint)
+            if node is not None and gains[node] > _WORTH_A_CHANGE * gains[best[slot]]:
+                best = [*best[:slot], node, *best[slot + 1 :]]
+        if best is before:
+            break
+    return best
 
 
 def better_buy(

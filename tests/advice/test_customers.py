@@ -39,7 +39,7 @@ def advised(command):
 def test_columns_give_values_costs_groups_and_eligibility(advised):
     answer = advised("-k 2 --values ltv")
     assert (answer["seeds"], answer["gains"]) == ([1, 77], pytest.approx([520, 40], rel=1e-4))
-    assert "2 nodes, such as 4, have no 'LTV', and so no value." in answer["notes"]
+    assert "2 people, such as 4, have no 'LTV', and so no value." in answer["notes"]
     answer = advised("-k 3 --values ltv --costs fee --budget 1000")
     assert (answer["seeds"], answer["details"]) == ([77, 2], {"cost": [100, 300]})
     assert advised("-k 1 --values ltv --exclude 1 --eligible", "opt in")["seeds"] == [77]

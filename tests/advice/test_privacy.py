@@ -109,4 +109,4 @@ def test_the_brief_names_only_the_seeds():
     assert all(name in str(answer) for name in names)
     page = answer.to_html()
     assert [word for word in ("Ann", "Quill", "77.25") if word in page] == ["Ann"]
-    assert page.count("One node has") == 3
+    assert page.count("1 person has") == 3
