@@ -1,49 +1,37 @@
 // The results that a teacher has collected. The codes are kept, and all else is computed from them.
 
 const BEFORE_A_CODE = RegExp(`(?=${CODE_START})`, "i");
-// What is left of a code that has lost its start: a long run of letters with digits among them.
-const SCRAP_OF_A_CODE = /(?=[a-z-]{0,24}\d)[0-9a-z-]{24,}/i;
-const TAKEN = "\0";
+// A code that has lost its start is known by the page's mark, which no link or word has.
+const SCRAP_OF_A_CODE = RegExp(`[0-9a-z-]{0,40}-${PAGE_MARK}[0-9a-z]{6,}`, "gi");
 
-/** Sort pasted text into this page's `codes`, the `problems` with others, and the text `left` over. */
+/** Sort pasted text into this page's `codes`, and the `problems` with others. */
 function sortPasted(text) {
   const [codes, problems] = [[], []];
   const excerpt = (scrap) => `“${clipped(tidyName(scrap.split("\n")[0]), 28)}”`;
   // Word processors put dashes in the place of hyphens.
-  const pieces = text
-    .replace(/\p{Pd}/gu, "-")
-    .split(BEFORE_A_CODE)
-    .map((piece) => {
-      if (piece.search(BEFORE_A_CODE) !== 0) return piece;
+  for (const piece of text.replace(/\p{Pd}/gu, "-").split(BEFORE_A_CODE)) {
+    let rest = piece;
+    if (piece.search(BEFORE_A_CODE) === 0) {
       const { name, code, length } = leadingCode(piece);
-      if (code && readCode(code)) {
-        codes.push(code);
-        return TAKEN + piece.slice(length);
-      }
+      rest = code ? piece.slice(length) : piece.replace(/^\S*/, "");
       const whose = name ? `, which ${code ? "is" : "seems to be"} from ${clipped(name, 60)},` : "";
       const fault = code
         ? "belongs to another page. Paste it into the page on which they played."
         : "is damaged or cut short. Ask for it again.";
-      problems.push(`The code ${excerpt(piece)}${whose} ${fault}`);
-      return piece;
-    });
-
-  const hasCode = (line) => BEFORE_A_CODE.test(line) || SCRAP_OF_A_CODE.test(line);
-  const lines = pieces
-    .join("")
-    .split("\n")
-    .filter((line) => (line.includes(TAKEN) ? hasCode(line) : line.trim()));
-  const left = lines.map((line) => line.replaceAll(TAKEN, " "));
-  const unnamed = left.filter((line) => !BEFORE_A_CODE.test(line));
-  for (const line of unnamed.filter(hasCode)) {
-    problems.push(`The line ${excerpt(line)} seems to hold a damaged code. Ask for it again.`);
+      if (code && readCode(code)) codes.push(code);
+      else problems.push(`The code ${excerpt(piece)}${whose} ${fault}`);
+    }
+    for (const [scrap] of rest.matchAll(SCRAP_OF_A_CODE))
+      problems.push(`The text ${excerpt(scrap)} seems to be a damaged code. Ask for it again.`);
   }
-  const chat = unnamed.filter((line) => !hasCode(line));
-  if (chat.length)
-    problems.push(
-      `No code was found in ${counted(chat.length, "line")}, starting with ${excerpt(chat[0])}.`,
-    );
-  return { codes, problems, left: left.join("\n") };
+  if (!codes.length && !problems.length) problems.push("No code was found. Each starts with IM1-.");
+  return { codes, problems };
+}
+
+/** What two codes of one game share, whatever names they were sent under. */
+function gameOf(code) {
+  const { player, number, first, teams } = readCode(code);
+  return player ? String([player, number, first, teams]) : code;
 }
 
 class ClassList extends Saved {
@@ -58,19 +46,23 @@ class ClassList extends Saved {
     this.change((value) => (value.pasted = pasted));
   }
 
-  /** Take the codes out of `text`. Returns the results `added`, how many were `known`, and `problems`. */
+  /** Take the codes out of `text`, and empty the box. A game keeps the name that came last.
+   *
+   * Returns the results `added`, how many were `known`, the new names of those `renamed`, and `problems`.
+   */
   add(text) {
-    const { codes, problems, left } = sortPasted(text);
-    let fresh;
+    const { codes, problems } = sortPasted(text);
+    const byGame = (each) => new Map(each.map((code) => [gameOf(code), code]));
+    let before, after;
     this.change((value) => {
-      fresh = [...new Set(codes)].filter((code) => !value.codes.includes(code));
-      Object.assign(value, { codes: [...value.codes, ...fresh], pasted: left });
+      [before, after] = [byGame(value.codes), byGame([...value.codes, ...codes])];
+      Object.assign(value, { codes: [...after.values()], pasted: "" });
     });
-    return {
-      added: fresh.map((code) => readCode(code)),
-      known: codes.length - fresh.length,
-      problems,
-    };
+    const results = (test) => [...after].filter(test).map(([, code]) => readCode(code));
+    const added = results(([game]) => !before.has(game));
+    const renamed = results(([game, code]) => (before.get(game) ?? code) !== code);
+    const known = codes.length - added.length - renamed.length;
+    return { added, known, renamed: renamed.map(({ name }) => name), problems };
   }
 
   remove(codes) {

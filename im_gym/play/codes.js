@@ -1,8 +1,10 @@
 // Result codes. One holds a name and a finished game's picks, and never a score.
 //
-//   IM1-<name>-<page><game><first try><teams><check>
+//   IM1-<name>-<page><game><first try><teams><player><check>
 //
 // The digits are Crockford's base 32, which survives chat programs and can be read out.
+// <player> is drawn by lot, and tells a game that is sent again from another with the same picks.
+// Codes from earlier pages lack it.
 
 const CODE_START = "IM1-";
 const DIGITS = "0123456789ABCDEFGHJKMNPQRSTVWXYZ";
@@ -63,13 +65,15 @@ function bitsToTeam(bits) {
   return team;
 }
 
-function writeCode({ name, number, first, teams }) {
+const newPlayerMark = () => bitsToDigits(toBits(Math.floor(Math.random() * 2 ** 20), 20));
+
+function writeCode({ name, number, first, teams, player }) {
   // A round is a 0 for the same team again, or a 1 and the new team.
   const played = teams
     .map(teamToBits)
     .map((bits, round, all) => (bits === all[round - 1] ? "0" : `1${bits}`));
   const bits = toBits(number, 5) + toBits(FIRST_TRY.indexOf(first), 2) + played.join("");
-  const content = `${writeName(name)}-${PAGE_MARK}${bitsToDigits(bits)}`;
+  const content = `${writeName(name)}-${PAGE_MARK}${bitsToDigits(bits)}${player}`;
   return CODE_START + content + checkDigits(content);
 }
 
@@ -81,13 +85,14 @@ const readCode = remembered((code) => {
   const [number, first, teams] = [parseInt(take(5), 2), FIRST_TRY[parseInt(take(2), 2)], []];
   while (teams.length < rounds)
     teams.push(take(1) === "1" || !teams.length ? bitsToTeam(take(TEAM_BITS)) : teams.at(-1));
-  const result = { name: readName(name), number, first, teams };
+  const player = body.slice(PAGE_MARK.length + Math.ceil(at / 5), -CHECK.digits);
+  const result = { name: readName(name), number, first, teams, player };
   const isWhole =
     result.name && recordings[number] && first && teams.every((team) => new Set(team).size === k);
   return isWhole && writeCode(result) === code ? result : null;
 });
 
-/** The code with which `text` begins, even if a mail program has wrapped it.
+/** The code with which `text` begins, even if it is wrapped, or other text follows with no gap.
  *
  * Returns the `name` in it, as far as that can be read. If its check digits hold, also the `code`
  * as it was written and the `length` that it takes up in `text`.
@@ -96,7 +101,7 @@ function leadingCode(text) {
   const asWritten = (piece) => piece.toUpperCase().replace(/O/g, "0").replace(/[IL]/g, "1");
   const rest = text.slice(CODE_START.length);
   let content = "";
-  for (const { 0: piece, index } of rest.matchAll(/[0-9a-z]+|-/gi)) {
+  for (const { 0: piece, index } of rest.matchAll(/[0-9a-z-]/gi)) {
     content += asWritten(piece);
     if (checkDigits(content.slice(0, -CHECK.digits)) === content.slice(-CHECK.digits)) {
       const length = CODE_START.length + index + piece.length;

@@ -30,7 +30,7 @@ function setPicks(picks) {
 }
 
 function pick(node) {
-  if (state.hop !== null) return;
+  if (state.hop !== null) settle(yours);
   if (!isChoosing()) return show(state.view, { inspected: node === state.inspected ? null : node });
   const { picks } = onBoard();
   // With a full team, the first to be picked makes way.
@@ -45,20 +45,20 @@ function pickSameTeam() {
 }
 
 function go() {
-  if (state.hop !== null) return settle();
+  if (state.hop !== null) return settle(yours);
   const { game, picks } = onBoard();
   if (!isChoosing() || picks.length < k) return;
   // Saved before it is shown, so that a reload neither loses the round nor takes it back.
   progress.play(state.number, picks, game.played + 1);
   network.callOut(null);
   byId("stage").scrollIntoView({ block: "nearest" });
-  if (calm.matches) settle();
+  if (calm.matches) settle(yours);
   else spread(0);
 }
 
 function spread(hop) {
   state.hop = hop;
-  if (onBoard().spreading.shown.depth < hop) return settle();
+  if (onBoard().spreading.shown.depth < hop) return settle(yours);
   draw();
   timer = setTimeout(() => spread(hop + 1), hop ? HOP_MS : HOP_MS / 2);
 }

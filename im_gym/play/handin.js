@@ -9,7 +9,7 @@ function drawCode() {
   byId("handed").textContent =
     `Game ${number + 1}: ${counted(new Game(number, teams).total, "point")}, ${which}.` +
     (isLater ? " To hand in an earlier one, open it from the menu." : "");
-  byId("code").value = name && writeCode({ name, number, first, teams });
+  byId("code").value = name && writeCode({ name, number, first, teams, player: progress.player.mark });
   byId("copy").disabled = !name;
   byId("copied").textContent = "Send the code to your teacher. It holds your name and your picks.";
 }
@@ -28,6 +28,7 @@ async function copyCode() {
 }
 
 byId("hand-in").onclick = () => {
+  progress.note({ mark: progress.player.mark ?? newPlayerMark() });
   byId("name").value = progress.player.name;
   drawCode();
   openDialog("result-code");

@@ -66,9 +66,19 @@ function catchUp() {
   settle(yours);
 }
 
+/** Whoever opens the page after a result was handed in may be the next pupil at this computer. */
+function welcome() {
+  const { name, games } = progress.player;
+  const isReload = performance.getEntriesByType("navigation")[0]?.type === "reload";
+  if (!games.some(isBegun)) return openDialog("rules");
+  if (isReload || !name) return;
+  byId("who-title").textContent = `Is this ${name}?`;
+  openDialog("who");
+}
+
 addEventListener("hashchange", followAddress);
 for (const type of ["storage", "pageshow", "focus"]) addEventListener(type, catchUp);
 followAddress();
 const resized = new ResizeObserver(draw);
 for (const box of [byId("network"), document.body]) resized.observe(box);
-if (!state.teaching && !progress.player.games.some(isBegun)) openDialog("rules");
+if (!state.teaching) welcome();

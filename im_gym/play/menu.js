@@ -52,6 +52,12 @@ byId("add-player").onclick = () => {
     switchPlayer(progress.value.players.length),
   );
 };
+for (const element of document.querySelectorAll(".newcomer")) {
+  element.onclick = deliberate(() => {
+    switchPlayer(progress.value.players.length);
+    openDialog("rules");
+  });
+}
 for (const element of document.querySelectorAll(".to-teacher")) {
   element.onclick = () => navigate({ number: state.number, teaching: true });
 }

@@ -2,6 +2,7 @@
 
 const ARROW_KEYS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 const HOLD_MS = 500;
+const BENDS = [0, 0.5, -0.5, 1, -1, 1.5, -1.5, 2, -2, 2.75, -2.75, 3.5, -3.5]; // In radii.
 
 class Network {
   inspected = null;
@@ -100,11 +101,14 @@ class Network {
       style.setProperty("--squeeze", Math.min((1.85 * radius) / letters, 1));
     });
     this.callOut(this.inspected);
+    this.bend = remembered((from, to) => this.leastBend(from, to));
     const pairs = new Set(arcs.map(String));
     const lines = arcs.flatMap(([from, to]) => {
       if (!pairs.has(String([to, from]))) return [this.arrow(from, to, 1.2)];
-      const d = `M${this.points[from]}L${this.points[to]}`;
-      return from < to ? [svg("path", { d, "stroke-width": 1.2 })] : [];
+      if (from > to) return [];
+      const { length } = this.between(from, to);
+      const d = `M0 0Q${length / 2} ${2 * this.bend(from, to)} ${length} 0`;
+      return [svg("path", { d, transform: this.along(from, to), "stroke-width": 1.2 })];
     });
     this.ties.replaceChildren(...lines);
   }
@@ -115,18 +119,42 @@ class Network {
     return { dx, dy, length };
   }
 
+  /** The frame in which the way from one node to another runs along the x axis. */
+  along(from, to) {
+    const { dx, dy } = this.between(from, to);
+    return `translate(${this.points[from]}) rotate(${(Math.atan2(dy, dx) * 180) / Math.PI})`;
+  }
+
+  /** How far a tie's middle must swing aside, so that it runs through the fewest other people. */
+  leastBend(from, to) {
+    if (from > to) return -this.bend(to, from);
+    const { dx, dy, length } = this.between(from, to);
+    const others = nodes
+      .filter((node) => node !== from && node !== to)
+      .map((node) => this.between(from, node))
+      .map((way) => [(way.dx * dx + way.dy * dy) / length ** 2, (way.dy * dx - way.dx * dy) / length])
+      .filter(([share]) => share > 0 && share < 1);
+    const hits = (bend) =>
+      others.filter(([t, aside]) => Math.abs(aside - 4 * bend * t * (1 - t)) < 1.25 * this.radius)
+        .length;
+    const bends = BENDS.map((radii) => radii * this.radius).filter((b) => Math.abs(b) <= length / 3);
+    return bends.reduce((best, bend) => (hits(bend) < hits(best) ? bend : best));
+  }
+
   /** An arrow from rim to rim, moved `aside` to its right so that it can pass another. */
   arrow(from, to, width, attributes = {}, aside = 0) {
-    const { dx, dy, length } = this.between(from, to);
-    const [x, y] = this.points[from];
-    const [head, tip] = [4 + width, length - this.radius - 2];
-    const transform = `translate(${x} ${y}) rotate(${(Math.atan2(dy, dx) * 180) / Math.PI})`;
+    const [{ length }, bend] = [this.between(from, to), this.bend(from, to)];
+    const [head, tip] = [4 + width, -this.radius - 2];
+    const turn = Math.atan2(-4 * bend, length);
+    const neck = [length + (tip - head) * Math.cos(turn), (tip - head) * Math.sin(turn)];
+    const d = `M0 0Q${length / 2} ${2 * bend} ${neck}`;
     return svg(
       "g",
-      { transform: `${transform} translate(0 ${aside})`, ...attributes },
-      svg("path", { d: `M0 0H${tip - head}`, pathLength: 1, "stroke-width": width }),
+      { transform: `${this.along(from, to)} translate(0 ${aside})`, ...attributes },
+      svg("path", { d, pathLength: 1, "stroke-width": width }),
       svg("polygon", {
         points: [tip, 0, tip - 1.3 * head, -0.6 * head, tip - 1.3 * head, 0.6 * head],
+        transform: `translate(${length}) rotate(${(turn * 180) / Math.PI})`,
       }),
     );
   }

@@ -90,7 +90,7 @@ class Progress extends Saved {
     this.change(() => (this.player.games[number].truthSeen = true));
   }
 
-  /** Change the player's `name` or `lastGame`. */
+  /** Change the player's `name`, `mark` or `lastGame`. */
   note(changes) {
     this.change(() => Object.assign(this.player, changes));
   }

@@ -117,6 +117,7 @@ function drawActions({ game, picks, spreading }) {
     new: game.over && !teaching && !timed && recordings.length > 1,
     "hand-in": game.over && !teaching,
     again: !teaching,
+    "next-pupil": !teaching,
     "to-class": teaching,
   };
   for (const [id, visible] of Object.entries(shown)) byId(id).hidden = !visible;

@@ -101,7 +101,7 @@ function removeResults(codes, question) {
 }
 
 function addCodes() {
-  const { added, known, problems } = classList.add(byId("pasted").value);
+  const { added, known, renamed, problems } = classList.add(byId("pasted").value);
   const numbers = [...new Set(added.map(({ number }) => number))].sort((a, b) => a - b);
   const counts = numbers.map(
     (number) =>
@@ -110,7 +110,7 @@ function addCodes() {
   const sentences = [
     `Added ${inWords(counts) || "nothing"}.`,
     known ? `${counted(known, "code was", "codes were")} in the list already.` : "",
-    problems.length ? "What could not be used is still in the box." : "",
+    ...renamed.map((name) => `A game in the list now has the name ${name}.`),
   ];
   const list = html("ul", {}, ...problems.map((problem) => html("li", {}, problem)));
   byId("receipt").replaceChildren(html("p", {}, sentences.filter(Boolean).join(" ")), list);

@@ -74,7 +74,7 @@ function playView(network, { game, picks, spreading }) {
 function playMessage(game, picks, shown, hop) {
   if (hop !== null) return `Step ${hop}: ${people(shown.reward)} so far…`;
   const score = shown ? `You reached ${people(shown.reward)}. ` : "";
-  if (game.over) return `${score}That was the last round.`;
+  if (game.over) return `${score}That was the last round. Now see the hidden truth.`;
   if (shown) return `${score}Pick ${k} for the next round, or take the same team.`;
   if (picks.length === k) return `Ready: ${named(picks)}`;
   if (picks.length) return `Pick ${k - picks.length} more. So far: ${named(picks)}`;

@@ -122,11 +122,12 @@ def test_a_bad_code_is_named_and_loses_nothing(visit, games):
         "seems to be from Bo, is damaged",
         "is from Cy, belongs to another page",
         f"“{bad[2][:20]}",
-        "No code was found in 1 line",
     ):
         assert phrase in receipt
+    assert receipt.count("The ") == 3
     page.reload()
-    assert page.input_value("#pasted").split("\n") == bad
+    assert page.input_value("#pasted") == ""
+    assert "No code was found" in paste(page, "hello")
 
     wrong = [bo[:at] + ("8" if bo[at] == "7" else "7") + bo[at + 1 :] for at in range(4, len(bo))]
     short = [bo[:at] + bo[at + 1 :] for at in range(4, len(bo))]
@@ -144,6 +145,51 @@ def test_a_bad_code_is_named_and_loses_nothing(visit, games):
     assert len(table(page)) == 2
     press(page, "#yes")
     assert [row[1] for row in table(page)] == ["Ana"]
+
+
+def test_codes_are_found_in_any_chat_and_a_game_counts_once(visit, games):
+    page = visit(games["ic"])
+    finish(page, [0, 1, 2])
+    misspelt, mended = hand_in(page, "Ane"), hand_in(page, "Ana")
+    press(page, "#next-pupil", "#start")
+    finish(page, [0, 1, 2])
+    bo = hand_in(page, "Bo")
+    press(page, "#open-menu", "#menu .to-teacher")
+    link = "https://docs.example/document/d/1aB3dE5fG7hI9jK1lM3nO5pQ7rS9tU1vW3xY5z-a1/edit"
+    assert paste(page, f"{link}\n{misspelt}10:02 AM\n{bo}") == "Added 2 results to game 1."
+    assert "now has the name Ana" in paste(page, f"{misspelt} sorry\n{mended}")
+    assert sorted(row[1] for row in table(page)) == ["Ana", "Bo"]
+    for at in range(0, len(misspelt), 7):
+        receipt = paste(page, misspelt[:at] + bo + misspelt[at:-2])
+        assert "1 code was in the list already" in receipt
+
+
+def test_a_code_without_a_players_mark_is_still_read(visit, games):
+    page = visit(games["ic"])
+    finish(page, [0, 1, 2])
+    content = hand_in(page, "Ana")[len("IM1-") : -9]
+    digits, remainder = "0123456789ABCDEFGHJKMNPQRSTVWXYZ", 1
+    for digit in content:
+        remainder = (33 * remainder + digits.find(digit) + 1) % 33554393
+    check = "".join(digits[remainder >> shift & 31] for shift in range(20, -1, -5))
+    press(page, "#open-menu", "#menu .to-teacher")
+    assert paste(page, f"IM1-{content}{check}") == "Added 1 result to game 1."
+
+
+def test_the_next_pupil_at_a_computer_is_offered_a_first_try(visit, games):
+    page = visit(games["ic"])
+    finish(page, [0, 1, 2])
+    hand_in(page, "Ana")
+    page.reload()
+    assert page.is_hidden("#who")
+    page = visit(games["ic"], beside=page)
+    assert page.inner_text("#who-title") == "Is this Ana?"
+    press(page, "#someone-else", "#start")
+    assert page.inner_text("#round").startswith("Round 1")
+    finish(page, [3, 4, 5])
+    press(page, "#hand-in")
+    assert page.input_value("#name") == ""
+    assert page.inner_text("#handed").endswith("points, a first try.")
 
 
 def test_a_code_tells_whether_it_was_a_first_try(visit, games):

@@ -55,8 +55,10 @@ def closest_pair(positions: Array) -> float:
 
 def _hops(ties: Any, sources: Array) -> Array:
     hops: Array = csgraph.dijkstra(ties, indices=sources, unweighted=True)
-    # Separate components are put just past the far end of the widest.
-    return np.asarray(np.minimum(hops, hops[np.isfinite(hops)].max() + 1))
+    # Separate components are put side by side, so that a lone node stays at the others' rim.
+    joined = np.where(np.isfinite(hops), hops, 0)
+    apart = (joined.max(axis=1, keepdims=True) + joined.max(axis=0)) / 2 + 1
+    return np.where(np.isfinite(hops), hops, apart)
 
 
 def _first_guess(hops: Array, rng: np.random.Generator) -> Array:
