@@ -6,13 +6,11 @@ import random
 import traceback
 from collections.abc import Callable, Iterator
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from .._base import checks, plugins
-from .._base.fingerprint import PACKAGE
 from .._base.progress import show
 from .._base.text import printable
 from ..env.episodes import EpisodeEnv, episode_env
@@ -26,6 +24,7 @@ from ..toolkit.agent import environments_of, find_agent, make_agent, needed_feed
 from ..toolkit.loop import run
 from ..toolkit.policy import Policy, play_episode
 from ..wrappers import DelayedFeedback, PartialFeedback
+from .objects import users_line
 
 _ROUNDS = 40
 
@@ -90,8 +89,7 @@ def _reporting(context: str) -> Iterator[None]:
         yield
     except (Exception, SystemExit) as error:
         frames = traceback.extract_tb(error.__traceback__)
-        theirs = [f for f in frames[1:] if not Path(f.filename).resolve().is_relative_to(PACKAGE)]
-        where = f" ({Path(theirs[-1].filename).name}, line {theirs[-1].lineno})" if theirs else ""
+        where = users_line(frames[1:])
         if any(frame.name in (legal_seeds.__name__, checks.action.__name__) for frame in frames):
             raise _Finding(f"{context}, it played an illegal action: {error}") from None
         hint = ""

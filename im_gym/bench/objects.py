@@ -12,8 +12,9 @@ import marshal
 import os
 import re
 import sys
+import sysconfig
 import threading
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
@@ -21,7 +22,7 @@ from typing import Any
 import cloudpickle
 import numpy as np
 
-from .._base.fingerprint import OWN_PACKAGES, fingerprint
+from .._base.fingerprint import OWN_PACKAGES, PACKAGE, fingerprint
 from .._base.plugin_files import files_of
 from ..graphs import Graph
 
@@ -81,6 +82,19 @@ def graph_digest(graph: Graph) -> str:
         if graph.node_data or graph.arc_data
     ]
     return fingerprint(graph.checksum, repr(graph.labels), graph.weights, *data)
+
+
+def users_line(frames: Iterable[Sequence[Any]]) -> str:
+    """Such as " (agent.py, line 9)": the last of these files and lines that is the user's own.
+
+    Where all their code is installed, it is the last one that is not im-gym's.
+    """
+    places = [(Path(file).resolve(), line) for file, line, *_ in frames if file[0] != "<"]
+    python = Path(sysconfig.get_path("stdlib")).resolve()
+    places = [place for place in places if PACKAGE not in place[0].parents]
+    outside = [p for p in places if python not in p[0].parents or is_installed(p[0])]
+    own = [place for place in outside if not is_installed(place[0])] or outside
+    return f" ({own[-1][0].name}, line {own[-1][1]})" if own else ""
 
 
 def is_installed(path: Path) -> bool:

@@ -29,6 +29,7 @@ from .._base.progress import compiling, show
 from . import worker
 from .inputs import SCRATCH
 from .job import Failure, Job, Outcome, as_in_a_worker, play
+from .objects import users_line
 from .worker import POLL_SECONDS
 
 # On macOS, system libraries can crash after a fork, and Windows has none.
@@ -213,7 +214,10 @@ class Worker:
             trouble = "it was abandoned" if abandoned() else self._trouble(job, future)
             if finished or trouble:
                 break
-        answer = Answer(Failure(trouble) if trouble else future.result(), printed.finish())
+        output = printed.finish()
+        answer = Answer(
+            Failure(trouble + _crashed_at(output)) if trouble else future.result(), output
+        )
         if trouble or not (job.is_built_in or _FORK):
             self.close()
         return answer
@@ -249,7 +253,11 @@ class Worker:
         if not isinstance(error, worker.DiedError | loky.BrokenProcessPool):
             return f"{type(error).__name__}: {error}"
         status = re.search(r"^(-?\d+)$|\((-?\d+)\)}", str(error))
-        return "its process died" + (f" with status {status[1] or status[2]}" if status else "")
+        if not status or (code := int(status[1] or status[2])) >= 0:
+            return "its process died" + (f" with status {code}" if status else "")
+        if -code == signal.SIGKILL:
+            return "its process was killed, as happens when memory runs out"
+        return f"its process crashed ({(signal.strsignal(-code) or 'no cause given').lower()})"
 
     def close(self) -> None:
         """End the process and all that it started."""
@@ -275,6 +283,12 @@ def _deaf_to_ctrl_c() -> Iterator[None]:
             before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
             undo.callback(signal.pthread_sigmask, signal.SIG_SETMASK, before)
         yield
+
+
+def _crashed_at(output: str) -> str:
+    """The user's line, from what `faulthandler` has printed, the latest call first."""
+    stack = output.rpartition("Fatal Python error")[2].partition("Current thread")[2]
+    return users_line(re.findall(r'File "(.+)", line (\d+)', stack.partition("\n\n")[0])[::-1])
 
 
 class _Tail:

@@ -22,12 +22,13 @@ import numba
 import numpy as np
 import psutil
 
-from .._base.fingerprint import PACKAGE, conditions, package_source
+from .._base.fingerprint import conditions, package_source
 from .._base.kernels import kernel
 from .._base.progress import on_compiling
 from .._base.types import Array
 from .inputs import SCRATCH, other_code
 from .job import Failure, Job, Outcome, play, seed_global_generators
+from .objects import users_line
 
 POLL_SECONDS = 0.1
 """No wait is longer, since on Windows Ctrl-C does not interrupt one."""
@@ -161,8 +162,6 @@ def _make_room_for_users_code(job: Job) -> None:
 
 
 def _failure(error: BaseException) -> Failure:
-    frame = traceback.extract_tb(error.__traceback__)[-1]
-    ours = Path(frame.filename).resolve().is_relative_to(PACKAGE)
-    where = "" if ours else f" ({Path(frame.filename).name}, line {frame.lineno})"
+    where, words = users_line(traceback.extract_tb(error.__traceback__)), str(error).split()
     details = "".join(traceback.format_exception(error))
-    return Failure(f"{type(error).__name__}: {error}{where}", details)
+    return Failure(f"{type(error).__name__}: {' '.join(words)}{where}", details)

@@ -27,7 +27,7 @@ from ._task_options import task_options
 @click.option(
     "--method",
     default="auto",
-    help="log-greedy, fitted, degree, most-active or random. Default: the backtest's winner.",
+    help="A row of the backtest, such as log-greedy or degree. Default: its winner.",
 )
 @click.option("--budget", type=float, help="The most that the seeds may cost.")
 @click.option("--nodes", metavar="FILE", help="A row for each customer, with any columns.")

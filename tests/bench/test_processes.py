@@ -142,6 +142,28 @@ def _with_and_without_fork(request, monkeypatch):
 
 
 @pytest.mark.usefixtures("_with_and_without_fork")
+def test_a_crash_is_told_in_plain_words_at_the_agents_own_line():
+    Path("crashing.py").write_text(
+        "import ctypes, statistics\nimport numpy as np\nfrom im_agents import DegreeAgent\n"
+        "class InNumPy(DegreeAgent):\n    def act(self): return np.linalg.inv(np.zeros((2, 2)))\n"
+        "class InPython(DegreeAgent):\n    def act(self): return statistics.mean([])\n"
+        "class Long(DegreeAgent):\n    def act(self): raise ValueError('two\\n  lines')\n"
+        "class InC(DegreeAgent):\n    def act(self): return ctypes.string_at(0)\n"
+    )
+    names = ["InNumPy", "InPython", "Long", *["InC"] * (os.name == "posix")]
+    agents = [AgentSpec(f"crashing.py:{name}") for name in names]
+    errors = run_experiment(Experiment([KARATE], agents, 1), "out", jobs=2).runs["error"]
+    expected = [
+        "Singular matrix (crashing.py, line 5)",
+        "one data point (crashing.py, line 7)",
+        "ValueError: two lines (crashing.py, line 9)",
+        "its process crashed (segmentation fault",
+    ]
+    assert all(words in error for words, error in zip(expected, errors, strict=False))
+    assert os.name != "posix" or "(crashing.py, line 11)" in errors[3]
+
+
+@pytest.mark.usefixtures("_with_and_without_fork")
 def test_a_crash_or_a_hang_costs_only_its_own_run():
     names = "Dies", "Mine", "Hangs", "Raises", "Chatty"
     agents = [*(AgentSpec(f"mine.py:{name}") for name in names), AgentSpec("degree")]

@@ -95,7 +95,8 @@ def test_names_stay_text_in_every_table(stored):
     assert set(pd.read_csv(io.StringIO(text["csv"]))["agent"]) == {*NAMES[:2], "'=SUM(A1)"}
     assert "&lt;img" in text["md"]
     assert r"\_a\_b 100% \$x^\$ \|&amp;" in text["md"]
-    assert r"\_a\_b 100\% \$x\textasciicircum{}\$ \textbar{}\&" in text["tex"]
+    assert r"\_a\_b 100\% \$x\textasciicircum{}\$ \textbar{}\&" in stored[0].latex("leaderboard")
+    assert text["tex"] == stored[0].latex("leaderboard", width="column")
     figures = sorted(path.name for path in (folder / "figures").glob("regret-*"))
     assert figures == [f"regret-b-ic{end}" for end in ("-2.pdf", "-2.png", ".pdf", ".png")]
 

@@ -127,7 +127,7 @@ def test_tables_and_figures_for_a_paper_have_the_reports_names(tmp_path):
         "sk-mock",
     ]
     tables = bench.write_report(tmp_path).parent / "tables"
-    assert results.latex("scores") == (tables / "scores.tex").read_text()
+    assert results.latex("scores", width="column") == (tables / "scores.tex").read_text()
     figures = [results.plot(), results.plot(x="authToken"), results.plot_growth()]
     figures += [results.plot(private), results.plot(shown), results.plot_diagnostics(private)]
     for figure in figures:

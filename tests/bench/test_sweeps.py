@@ -86,11 +86,13 @@ def test_the_table_and_the_plot_have_the_runs_means(grid):
         assert lines == {a: [[k, means[a, c, k]] for k in (2, 4)] for a in means.index.levels[0]}
 
 
-def test_the_plot_shows_the_whole_of_each_interval(grid):
+def test_the_plot_makes_room_for_intervals_until_they_would_flatten_the_lines(grid):
     rows = grid.table("sweep").query("c == 0.01")
     low, high = grid.plot(x="k").axes[0].get_ylim()
-    assert low <= (rows["regret"] - rows["regret_ci"]).min()
-    assert high >= (rows["regret"] + rows["regret_ci"]).max()
+    means, room = rows["regret"], (rows["regret"].max() - rows["regret"].min()) / 2
+    assert low <= max((means - rows["regret_ci"]).min(), means.min() - room)
+    assert high >= min((means + rows["regret_ci"]).max(), means.max() + room)
+    assert high - low < 5 * room
 
 
 def test_a_swept_parameter_is_not_tuned():

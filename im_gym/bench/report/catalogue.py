@@ -3,6 +3,7 @@
 import itertools
 import json
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -14,7 +15,7 @@ from ..._base.text import printable
 from ..._base.types import Array
 from ...env.tasks import TASKS
 from ..store.results_file import with_swept
-from .standing import FEW, Standing
+from .standing import FEW, Standing, places_of
 from .statistics import interval
 from .tables import MEASURES, PARTS, Cells, decimals_of, with_interval
 
@@ -61,7 +62,8 @@ def _entry(standing: Standing, numbers: pd.DataFrame, *columns: str) -> Entry:
 def _leaderboard(standing: Standing) -> Entry:
     columns: Any = "rank", "agent", "feedback", "level_rank", "form", "score", "iqm", "all_tasks"
     columns = ("rank", "agent", "score", "ms_a_round") if standing.episodes else columns
-    return _entry(standing, standing.board, *columns)
+    numbers, brief, _ = _entry(standing, standing.board, *columns)
+    return Entry(numbers, replace(brief, spare=("IQM", "in its level", "form", "all tasks")))
 
 
 def _summary(standing: Standing) -> Entry:
@@ -80,7 +82,7 @@ def _versus(standing: Standing) -> Entry:
 
 
 def _paired(standing: Standing) -> Entry:
-    """For each task and pair of agents, the worse one's regret minus the better one's.
+    """For each task and pair of agents, the lower one's regret minus the higher one's.
 
     Repetitions are paired, since they share their instance and worlds, and `pairs` says how many
     were compared. In brief, each agent stands only against the best on the task.
@@ -179,8 +181,8 @@ def _grid(
         decimals = decimals if len(headings) <= _FEW_COLUMNS else min(decimals, 2)
         for row, (agent, mean), width in zip(rows, column.items(), widths[task], strict=True):
             row.append(lacking.get((task, agent)) or with_interval(mean, width, decimals))
-    gains = -means if measure == "regret" else means
-    best = {(row, at + 1) for row, at in np.argwhere(gains >= gains.max() - 1e-9).tolist()}
+    places = places_of(-means if measure == "regret" else means)
+    best = {(row, at + 1) for row, at in np.argwhere(places == 1).tolist()}
     return Cells(["agent", *map(printable, headings)], rows, 1, best)
 
 

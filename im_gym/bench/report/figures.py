@@ -206,11 +206,16 @@ def sweep_figure(standing: Standing, x: str, y: str, base: str | None, width: Wi
             for agent in styles
             if means.loc[agent, tasks].notna().any()
         }
-        if numeric and places[0] > 0 and places[-1] >= 30 * places[0] and _uneven(places):
-            axes.set_xscale("log")
+        if numeric and places[0] >= 0 and _span_decades(above := places[places > 0]):
+            # A 0 stands one decade before the least of the others.
+            near_zero = {} if places[0] else {"linthresh": above[0], "linscale": 0.9}
+            axes.set_xscale("symlog" if near_zero else "log", **near_zero)
         _draw_bands(axes, places, bands, styles, x, MEASURES[y])
-        for band in axes.collections:  # Cut off, they would make luck look like a trend.
-            axes.update_datalim(band.get_datalim(axes.transData).get_points(), updatex=False)
+        # Bands that are cut off make luck look like a trend, and vast ones flatten the lines.
+        near = axes.dataLim.expanded(1, 2).get_points()
+        for band in axes.collections:
+            ends = band.get_datalim(axes.transData).get_points().clip(*near)
+            axes.update_datalim(ends, updatex=False)
         axes.autoscale_view()
         _mark(axes, places, [values[task] for task in tasks], numeric=numeric)
     add_titles(figure, groups)
@@ -229,14 +234,15 @@ def sweep_panels(standing: Standing, x: str, base: str | None = None) -> dict[st
     return panels
 
 
-def _uneven(places: Any) -> bool:
-    return bool(len(places) > 2 and np.diff(places).max() > 3 * np.diff(places).min())
+def _span_decades(places: Any) -> bool:
+    uneven = len(places) > 2 and np.diff(places).max() > 3 * np.diff(places).min()
+    return bool(uneven and places[-1] >= 30 * places[0])
 
 
 def _mark(axes: Any, places: Any, values: list[Any], *, numeric: bool) -> None:
     """A tick at each value, where those have room."""
     if numeric:
-        along = np.log(places) if axes.get_xscale() == "log" else places
+        along = axes.xaxis.get_transform().transform(places.astype(float))
         if len(places) <= _MOST_TICKS and (np.diff(along) >= np.ptp(along) / 16).all():
             axes.set_xticks(places, [f"{value:g}" for value in values])
             axes.xaxis.set_minor_locator(NullLocator())

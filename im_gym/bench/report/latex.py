@@ -81,30 +81,35 @@ class _Column:
 def as_latex(cells: Cells, width: Width = "page") -> str:
     """The source of one or more `tabular`s, none of which is wider than `width`."""
     room = 72.27 * inches(width)
-    blocks = [
-        _tabular(columns, rows)
-        for columns in _parts(cells, room)
-        for rows in _page_by_page(columns)
-    ]
+    while len(parts := _parts(cells, room)) > 1 and cells.spare:
+        cells = cells.without_one()
+    blocks = [_tabular(columns, rows) for columns in parts for rows in _page_by_page(columns)]
     return _OPENING + "\\par\\medskip\n".join(blocks) + "\\endgroup\n"
 
 
 def _parts(cells: Cells, room: float) -> list[list[_Column]]:
     """The columns in the fewest parts that fit, with text wrapped no more than that needs."""
-    layouts = []
-    for share in 1, 0.5, 0.4, 0.3, min(0.24, 0.6 / cells.keys):
-        limit = room * share
-        columns = [_column(cells, at, limit, tight=share < 1) for at in range(len(cells.headings))]
-        if _across(columns) <= room:
-            return [columns]
-        keys, others = columns[: cells.keys], columns[cells.keys :]
-        layouts.append([[*keys, *part] for part in _side_by_side(keys, others, room)])
-    fitting = [parts for parts in layouts if max(map(_across, parts)) <= room]
-    return min(fitting, key=len, default=layouts[-1])
+    shares, count = (1, 0.5, 0.4, 0.3, min(0.24, 0.6 / cells.keys)), len(cells.headings)
+    for longest in (room * share for share in shares):  # A word breaks only if nothing else helps.
+        layouts = []
+        for limit in (room * share for share in shares if room * share <= longest):
+            columns = [
+                _column(cells, at, limit, longest, tight=limit < room) for at in range(count)
+            ]
+            if _across(columns) <= room:
+                return [columns]
+            keys, others = columns[: cells.keys], columns[cells.keys :]
+            layouts.append([[*keys, *part] for part in _side_by_side(keys, others, room)])
+        if fitting := [parts for parts in layouts if max(map(_across, parts)) <= room]:
+            return min(fitting, key=len)
+    return layouts[-1]
 
 
-def _column(cells: Cells, at: int, limit: float, *, tight: bool) -> _Column:
-    """No wider than `limit`. If `tight`, numbers' headings are wrapped to their width."""
+def _column(cells: Cells, at: int, limit: float, longest: float, *, tight: bool) -> _Column:
+    """No wider than `limit`, but for whole words up to `longest`.
+
+    If `tight`, numbers' headings are wrapped to their width.
+    """
     texts = [row[at] for row in cells.rows]
     heading = distinct(cells.headings, _LONGEST_TEXT, _settable)[cells.headings[at]]
     if numeric := cells.is_numeric(at):
@@ -112,11 +117,11 @@ def _column(cells: Cells, at: int, limit: float, *, tight: bool) -> _Column:
         body, widths = [[source] for source, _ in numbers], [width for _, width in numbers]
     else:
         short = distinct(texts, _LONGEST_TEXT, _settable)
-        lines = {text: _wrapped(short[text], limit) for text in short}
+        lines = {text: _wrapped(short[text], limit, longest) for text in short}
         body = [[*map(_escaped, lines[text])] for text in texts]
         widths = [_points(line) for each in lines.values() for line in each]
     needed = max([*widths, *(_points(word.strip()) for word in words(heading))], default=0)
-    top = _wrapped(heading, min(needed, limit) if tight else limit)
+    top = _wrapped(heading, min(needed, limit) if tight else limit, longest)
     width = max([*widths, *map(_points, top)])
     return _Column([[*map(_escaped, top)], *body], "r" if numeric else "l", width)
 
@@ -136,10 +141,10 @@ def _points(text: str) -> float:
     return _SIZE * sum(_WIDTHS.get(unicodedata.normalize("NFD", char)[0], _WIDEST) for char in text)
 
 
-def _wrapped(text: str, limit: float) -> list[str]:
+def _wrapped(text: str, limit: float, longest: float) -> list[str]:
     lines = [""]
     for word in words(text):
-        for piece in [word] if _points(word.strip()) <= limit else word:
+        for piece in [word] if _points(word.strip()) <= longest else word:
             if lines[-1] and _points((lines[-1] + piece).strip()) > limit:
                 lines.append("")
             lines[-1] += piece

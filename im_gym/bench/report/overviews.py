@@ -69,7 +69,8 @@ def score_against_time(standing: Standing) -> Plot:
     seconds = (runs["seconds"] + runs["setup_seconds"]).groupby(runs["agent"]).mean()
     board = board.assign(seconds=seconds.clip(lower=1e-4)).sort_values("seconds")
     figure, (axes,) = new_figure(1, width="column", height=2.7)
-    axes.set(xscale="log", xlabel="the agent's seconds a run", ylabel="score")
+    scale = "log" if board["seconds"].max() > 10 * board["seconds"].min() else "linear"
+    axes.set(xscale=scale, xlabel="the agent's seconds a run", ylabel="score")
     front = board[board["score"] >= board["score"].cummax()]
     axes.step(front["seconds"], front["score"], where="post", color=_CROWD, lw=1, zorder=1)
     own = board.index.isin(standing.subjects)
@@ -77,8 +78,9 @@ def score_against_time(standing: Standing) -> Plot:
     axes.plot(board["seconds"][own], board["score"][own], "o", ms=5.5, color=_OWN)
     axes.margins(0.1)
     axes.xaxis.set_major_formatter("{x:g}")
-    if board["seconds"].max() > 10 * board["seconds"].min():
-        axes.xaxis.set_minor_formatter(NullFormatter())
+    axes.xaxis.set_minor_formatter(NullFormatter())
+    if scale == "linear":
+        axes.locator_params(axis="x", nbins=4)
     listed, names = [*standing.subjects[:FEW], *front.index[::-1]], _names(standing)
     keys = {f"{board['rank'][agent]}: {names[agent]}": {"marker": ""} for agent in listed}
     _legend(figure, keys, marked=False)

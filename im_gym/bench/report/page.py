@@ -78,8 +78,8 @@ def write_report(results_path: str | os.PathLike[str]) -> Path:
 def table_files(
     name: str, numbers: pd.DataFrame, brief: Cells | None = None, shown: Cells | None = None
 ) -> dict[str, bytes]:
-    """Its .csv, its .md as it is `shown`, and its .tex in `brief`. By default each has it all."""
-    markdown, latex = as_markdown(shown or numbers), as_latex(brief or Cells.of(numbers))
+    """Its .csv, its .md as it is `shown`, and its .tex in `brief`, a column wide."""
+    markdown, latex = as_markdown(shown or numbers), as_latex(brief or Cells.of(numbers), "column")
     contents = csv_file(numbers), markdown.encode(), latex.encode()
     return dict(zip(table_names(name), contents, strict=True))
 

@@ -20,7 +20,7 @@ _OPENINGS = {
 
 
 def answer(standing: Standing, agent: str) -> list[str]:
-    """Its rank; whom it beats and trails; and where it is weakest."""
+    """Its rank and margin; whom it beats and trails; and where it is weakest."""
     ranked = standing.ranked
     row, count = ranked.loc[agent], len(ranked)
     score = with_interval(row["score"], row["score_ci"], 3)
@@ -35,8 +35,10 @@ def answer(standing: Standing, agent: str) -> list[str]:
             f"{agent} {among if peers > 1 else f'is the only agent that sees {limit}'}.",
             f"Overall it ranks {_ordinal(row['rank'])} of {count}, with a score of {score}.",
         ]
+    sentences.append(_margin(standing, agent))
     if math.isnan(row["score_ci"]):
-        return [*sentences, "Without a second repetition, no lead is beyond doubt."]
+        alone = "Without a second repetition, no lead is beyond doubt."
+        return [*sentences, alone, *_weakness(standing, agent)]
     by_verdict = standing.versus(agent).groupby("verdict")["rival"].agg(list)
     for verdict, opening in _OPENINGS.items():
         if rivals := by_verdict.get(verdict):
@@ -47,32 +49,81 @@ def answer(standing: Standing, agent: str) -> list[str]:
     return sentences + _weakness(standing, agent)
 
 
+def _margin(standing: Standing, agent: str) -> str:
+    """To the best of the others, and the winner's own if that is someone else."""
+    first, second = standing.ranked.index[:2]
+
+    def lead(ahead: str, behind: str) -> str:
+        row = standing.versus(ahead).set_index("rival").loc[behind]
+        if math.isnan(row["lead"]):
+            return f"shares no scored task with {behind}"
+        if abs(row["lead"]) < 1e-9:
+            return f"is level with {behind}"
+        gap = with_interval(abs(row["lead"]), row["lead_ci"], _apart(row["lead"], 0, 3))
+        return f"{'leads' if row['lead'] > 0 else 'trails'} {behind} by {gap}"
+
+    if agent == first:
+        return f"It {lead(agent, second)}."
+    return f"It {lead(agent, first)}" + (
+        "." if agent == second else f", which {lead(first, second)}."
+    )
+
+
 def _weakness(standing: Standing, agent: str) -> list[str]:
-    scores, gaps = standing.scores, []
-    means = standing.grid("score").loc[standing.ranked.index].T.dropna(subset=agent)
-    if len(means) < 2:
+    """It is not first wherever the table of scores has another agent in bold."""
+    means, places = standing.grid("score"), standing.places.loc[agent].dropna()
+    if len(places) < 2:
         return []
-    for task, row in means.iterrows():
-        best = row.idxmax()
-        behind = (scores[best] - scores[agent])[[task]]
-        if statistics.verdict(*statistics.across_tasks(behind)) == "beats":
-            text = f"{task} ({row[agent]:z.2f}, against {row[best]:z.2f} for {best})"
-            gaps.append((row[best] - row[agent], text))
+    runs, gaps, sure = standing.finished.set_index(["task", "agent", "repetition"])["score"], [], 0
+    for task in places.index[places > 1]:
+        best = means[task].idxmax()
+        own, top, scores = means.at[agent, task], means.at[best, task], runs[task]
+        behind = statistics.across_tasks((scores[best] - scores[agent]).to_frame())
+        sure, style = sure + (statistics.verdict(*behind) == "beats"), f"z.{_apart(own, top, 2)}f"
+        gaps.append((top - own, f"{task} ({own:{style}}, against {top:{style}} for {best})"))
     if not gaps:
-        return ["On no task does it trail the best beyond doubt."]
+        return [f"No agent is ahead of it on any of its {len(places)} tasks."]
     worst = "; ".join(text for _, text in sorted(gaps, reverse=True)[:_WEAK_TASKS])
-    return [f"It trails the best on {len(gaps)} of its {len(means)} tasks, most on {worst}."]
+    return [
+        f"It trails the best on {len(gaps)} of its {len(places)} tasks, most on {worst}.",
+        f"That is beyond doubt on {sure or 'none'} of them.",
+    ]
+
+
+def _apart(one: float, other: float, least: int) -> int:
+    """The fewest decimals that tell two figures apart."""
+    return next((d for d in range(least, 10) if f"{one:z.{d}f}" != f"{other:z.{d}f}"), least)
+
+
+def best_of_sweep(standing: Standing) -> list[str]:
+    """The best value for each agent whose score depends on it, the best agents first."""
+    tasks = [task for task in standing.results.experiment["tasks"] if task.get("swept")]
+    values = {t["name"]: ", ".join(f"{k}={v}" for k, v in t["swept"].items()) for t in tasks}
+    scores = standing.grid("score")[[*values]].T
+    means = scores.groupby(values, sort=False).agg(lambda own: own.mean(skipna=False))
+    moved = means.max()[means.max() - means.min() > 1e-9].sort_values(
+        ascending=False, kind="stable"
+    )
+    named = dict.fromkeys([*moved.index.intersection(standing.yours), *moved.index[:_WEAK_TASKS]])
+    sentences = [
+        f"{agent} scores best with {means[agent].idxmax()} ({moved[agent]:z.3f}), and worst with "
+        f"{means[agent].idxmin()} ({means[agent].min():z.3f})."
+        for agent in named
+    ]
+    return [*sentences, f"A rank averages over all {len(means)} settings."] if named else []
 
 
 def headline(standing: Standing, task: str) -> str:
     """Who won `task`, and how the user's best agent did."""
     if not (order := standing.order[task]):
         return "No agent has all its runs."
-    scores = standing.by_task[task].set_index("agent")["score"]
+    scores, places = standing.by_task[task].set_index("agent")["score"], standing.places[task]
     agents = dict.fromkeys([order[0], *[agent for agent in order if agent in standing.yours][:1]])
+    style = f"z.{_apart(scores[order[0]], scores[[*agents][-1]], 2)}f"
     return "; ".join(
         f"{_ordinal(order.index(agent) + 1)}: {agent}"
-        + ("" if math.isnan(scores[agent]) else f" ({scores[agent]:z.2f})")
+        if math.isnan(scores[agent])
+        else f"{_ordinal(int(places[agent]))}: {agent} ({scores[agent]:{style}})"
         for agent in agents
     )
 
@@ -110,8 +161,8 @@ def why_unranked(standing: Standing) -> Iterator[str]:
                 if status in counts
             ]
             cause = causes["cause"][causes["agent"] == agent]
-            chiefly = "with" if len(cause) == 1 else "most with"
-            why = f", {chiefly} {cause.iloc[0].rstrip('.')}" if "failed" in counts else ""
+            chiefly = "The cause" if len(cause) == 1 else "The commonest cause"
+            why = f". {chiefly}: {cause.iloc[0].rstrip('.')}" if "failed" in counts else ""
             yield f"{agent} is not ranked: {' and '.join(reasons)}{why}."
     if standing.unranked:
         yield "A rank needs every run, so that all agents are judged on the same instances."
@@ -120,7 +171,8 @@ def why_unranked(standing: Standing) -> Iterator[str]:
 def failures(standing: Standing) -> Iterator[str]:
     """A sentence for each failing agent and cause."""
     for row in standing.causes.itertuples():
-        yield f"{row.agent} failed {row.runs} runs, first on {row.tasks[0]}: {row.error}"
+        count = f"{row.runs} run{'s' * (row.runs > 1)}"
+        yield f"{row.agent} failed {count}, first on {row.tasks[0]}: {row.error}"
 
 
 def score_notes(standing: Standing) -> Iterator[str]:
@@ -175,7 +227,8 @@ def why_it_lost(rows: pd.DataFrame) -> Iterator[str]:
 
 
 def _gap(difference: float) -> str:
-    return f"{abs(difference):,.0f} {'less' if difference < 0 else 'more'}"
+    size = f"{abs(difference):,.0f}"
+    return "as much" if size == "0" else f"{size} {'less' if difference < 0 else 'more'}"
 
 
 def _few(runs: pd.DataFrame) -> str:

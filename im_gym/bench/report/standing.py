@@ -147,9 +147,13 @@ class Standing:
 
     @cached_property
     def by_task(self) -> dict[str, pd.DataFrame]:
-        """Each task's rows of the `summary`: the least regret first, those that lack runs last."""
+        """Each task's rows of the `summary`: the best score first, those that lack runs last.
+
+        Where there is no score, the least regret comes first.
+        """
         rows = self.summary
-        order = np.lexsort([rows["regret"], rows["runs"] < rows["planned"], rows["runs"] == 0])
+        lacking = rows["runs"] < rows["planned"], rows["runs"] == 0
+        order = np.lexsort([rows["regret"], -rows["score"], *lacking])
         groups = rows.iloc[order].groupby("task")
         return {task: groups.get_group(task) for task in rows["task"].unique()}
 
@@ -164,6 +168,11 @@ class Standing:
     def best_on(self, task: str, but: Collection[str] = ()) -> str | None:
         """The first agent on `task`, among those that are not in `but`."""
         return next((agent for agent in self.order[task] if agent not in but), None)
+
+    @cached_property
+    def places(self) -> pd.DataFrame:
+        """Agents by tasks: each one's rank by its score there. Tables set the first in bold."""
+        return places_of(self.grid("score"))
 
     @cached_property
     def open_tasks(self) -> list[str]:
@@ -356,6 +365,12 @@ class Standing:
             rows.append((agent, LOG_POINTER.sub("", error), len(runs), tasks, error))
         table = pd.DataFrame(rows, columns=["agent", "cause", "runs", "tasks", "error"])
         return table.sort_values("runs", ascending=False, kind="stable", ignore_index=True)
+
+
+def places_of(gains: pd.DataFrame) -> pd.DataFrame:
+    """Each figure's rank in its column. Figures that differ only by rounding share one."""
+    ahead = gains.to_numpy()[None] > gains.to_numpy()[:, None] + 1e-9
+    return (1 + ahead.sum(axis=1) + 0 * gains).astype(float)
 
 
 def _most_feedback(levels: pd.Series) -> str:

@@ -51,12 +51,14 @@ class Cells:
     Attributes:
         keys: How many of the first columns say what a row is about. The last of them names it.
         best: The row and column of each cell to set in bold.
+        spare: The headings of the columns to leave out, in this order, where room is short.
     """
 
     headings: list[str]
     rows: list[list[str]]
     keys: int = 1
     best: set[tuple[int, int]] = field(default_factory=set)
+    spare: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, table: "pd.DataFrame | Cells") -> "Cells":
@@ -66,6 +68,12 @@ class Cells:
         text = readable(table)
         last = max((at for at, name in enumerate(text) if name in _NAMES), default=0)
         return cls([*map(printable, text)], text.to_numpy().tolist(), last + 1)
+
+    def without_one(self) -> "Cells":
+        """These cells less the first `spare` column. None may be in bold."""
+        kept = [at for at, heading in enumerate(self.headings) if heading != self.spare[0]]
+        headings, *rows = ([row[at] for at in kept] for row in [self.headings, *self.rows])
+        return Cells(headings, rows, self.keys, spare=self.spare[1:])
 
     def is_numeric(self, column: int) -> bool:
         """Whether it should be aligned to the right. A name that looks like a number is not."""

@@ -93,6 +93,7 @@ def _notes(standing: Standing) -> list[str]:
     played = names[0] if len(names) == 1 else f"{len(names)} tasks"
     yours = standing.subjects if standing.yours else []
     return [
+        *sentences.best_of_sweep(standing),
         *(" ".join(sentences.answer(standing, agent)) for agent in yours),
         *sentences.why_unranked(standing),
         f"On {played}, 0 is the score of random seeds and 1 the reference's; ± is 95%.",
