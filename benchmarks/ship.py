@@ -6,15 +6,18 @@ python benchmarks/ship.py results
 
 import json
 import sys
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from im_gym import InfluenceMaxEnv
 from im_gym._base.types import window_edges
 from im_gym.bench import Results, load_results
 from im_gym.bench.rivals import FLOORS, FOLDER, INSTANCE_FACTS, Shipped, read_shipped, write_shipped
-from im_gym.env.tasks import SUITES, TASKS
+from im_gym.bench.yardsticks import Yardsticks, changes_of
+from im_gym.env.tasks import SUITES, TASKS, env_kind
 from im_gym.toolkit.agent import find_agent
 
 
@@ -81,11 +84,23 @@ def _merged(new: Shipped, earlier: Shipped) -> Shipped:
     return Shipped(new.suite, new.tasks, agents, earlier.instances, runs, new.tuning)
 
 
+def references(shipped: Shipped) -> dict[str, Any]:
+    """Results do not hold every round's reference, so it is found again, mostly in the cache."""
+
+    def of(task: str, seed: int) -> list[list[int]]:
+        settings = {k: v for k, v in TASKS[task].settings.items() if k != "wrappers"}
+        env = InfluenceMaxEnv(**settings, instance_seed=seed)
+        return changes_of(Yardsticks(env, seed, f"{task}, {seed}").reference)
+
+    bandits = [task for task, settings in shipped.tasks.items() if env_kind(settings) == "bandit"]
+    return {task: [of(task, seed) for seed in range(shipped.repetitions)] for task in bandits}
+
+
 def main(folder: str) -> None:
     results = load_results(folder)
     file = FOLDER / f"{from_results(results).suite}.parquet"
     merged = from_results(results, read_shipped(file) if file.exists() else None)
-    write_shipped(file, merged)
+    write_shipped(file, replace(merged, references=references(merged)))
     print(f"{file}: {len(merged.agents)} agents, {file.stat().st_size / 1000:.0f} kB")
 
 

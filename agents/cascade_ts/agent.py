@@ -76,7 +76,6 @@ class CascadeTS(Agent):
     )
     feedback: ClassVar[Feedback] = "pairwise"
     version = 3
-    grid: ClassVar = {"explore": (True, False)}
 
     def __init__(
         self,
@@ -243,12 +242,12 @@ class CascadeTS(Agent):
     def node_estimates(self) -> tuple[Array, Array]:
         """The spread expected of each node alone, and its standard deviation, both `(n,)`."""
         rng = np.random.default_rng(self._t)
-        spreads = forecasts.node_spreads(self._models(24, rng), self.problem.graph.n, rng)
+        mean, variance = forecasts.node_spreads(self._models(16, rng), self.problem.graph.n, rng)
         if not self._record:
-            return spreads.mean(axis=0), spreads.std(axis=0)
+            return mean, np.sqrt(variance)
         fit, share = self._record.fit, self._trust.earned
-        apart = spreads.mean(axis=0) - (1 + fit.mean)
-        variance = share * spreads.var(axis=0) + (1 - share) * (fit.deviation**2 + share * apart**2)
+        apart = mean - (1 + fit.mean)
+        variance = share * variance + (1 - share) * (fit.deviation**2 + share * apart**2)
         return 1 + fit.mean + share * apart, np.sqrt(variance)
 
     def spread_interval(self, seeds: Seeds, level: float = 0.9) -> tuple[float, float]:

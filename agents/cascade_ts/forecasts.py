@@ -33,10 +33,14 @@ def drawn_weights(
 
 
 def node_spreads(models: Iterable[Model], n: int, rng: np.random.Generator) -> Array:
-    """`(models, n)`: the spread of each node alone."""
-    count = min(400 * n, 100_000)
+    """`(2, n)`: the mean spread of each node alone, and its variance between the models."""
+    count = min(100 * n, 100_000)
     members = (model.reverse_sets(count, rng)[1] for model in models)
-    return np.array([np.bincount(each, minlength=n) * n / count for each in members])
+    shares = np.array([np.bincount(each, minlength=n) / count for each in members])
+    sampling = np.mean(shares * (1 - shares), axis=0) / count
+    return np.array(
+        [n * shares.mean(axis=0), n**2 * (shares.var(axis=0) - sampling).clip(sampling / 4)]
+    )
 
 
 def spreads(

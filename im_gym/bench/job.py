@@ -26,7 +26,7 @@ from ..wrappers._base import wrapped
 from .episodes import Episodes
 from .objects import pickled
 from .pretraining import Pretraining
-from .yardsticks import Yardsticks
+from .yardsticks import Published, Yardsticks
 
 
 class Contents(NamedTuple):
@@ -62,6 +62,7 @@ class Job:
         is_built_in: Whether it runs no code of a user's. A file that a keyword names may hold some.
         imports: The top-level modules that it is known to need.
         pretraining: What is known of its agent's, before that is built.
+        published: Its yardsticks, if the package has them.
     """
 
     contents: Contents | bytes
@@ -74,6 +75,7 @@ class Job:
     imports: frozenset[str]
     terms: Terms
     pretraining: Pretraining
+    published: Published | None = None
 
     def packed(self) -> "Job":
         """The same, to send."""
@@ -116,11 +118,12 @@ class Stage:
         self._set_up(task.at(task.instance_seed))
 
     def _set_up(self, task: Task) -> None:
+        job = self._job
         # A wrapper may need to see the nodes, and `run` keeps them from the agent.
         level = "node" if task.wrappers and self.feedback == "reward" else self.feedback
         self.env: Any = InfluenceMaxEnv(task=replace(task, feedback=level, wrappers=None))
         self._outer: gym.Env[Any, Any] = wrapped(self.env, task.wrappers or [])
-        self._yardsticks = Yardsticks(self.env, self._job.seed, self._job.campaign)
+        self._yardsticks = Yardsticks(self.env, job.seed, job.campaign, job.published)
 
     def trace(self, progress: Callable[[int], object], until: int | None = None) -> Trace:
         """Play all rounds, or so many. `progress` hears 0 when the agent's time begins."""

@@ -8,7 +8,7 @@ import itertools
 import json
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -23,6 +23,7 @@ from .experiment import VALIDATION_SEEDS, AgentSpec, Experiment, TaskSpec, Tunin
 from .job import default_params
 from .plan import Run
 from .store.sealed_files import read_file, write_file
+from .yardsticks import Published
 
 FOLDER = Path(__file__).parent / "leaderboards"
 
@@ -55,6 +56,7 @@ class Shipped:
         instances: By task, for each seed from 0: what all agents' runs share.
         runs: By task, agent and seed.
         tuning: What each agent was allowed.
+        references: By task, for each seed: the changes of a bandit's reference.
     """
 
     suite: str
@@ -63,6 +65,7 @@ class Shipped:
     instances: dict[str, list[dict[str, Any]]]
     runs: dict[tuple[str, str, int], dict[str, Any]]
     tuning: dict[str, Any]
+    references: dict[str, list[list[list[int]]]] = field(default_factory=dict)
 
     @property
     def repetitions(self) -> int:
@@ -87,7 +90,7 @@ def read_shipped(file: Path) -> Shipped:
         raise ValueError(f"{file} is damaged. Install im-gym again.") from None
     runs = {(row["task"], row["agent"], row["seed"]): row for row in table.to_pylist()}
     parts = {key: header[key] for key in ("suite", "tasks", "agents", "instances", "tuning")}
-    return Shipped(runs=runs, **parts)
+    return Shipped(runs=runs, references=header.get("references", {}), **parts)
 
 
 def write_shipped(file: Path, shipped: Shipped) -> None:
@@ -215,6 +218,14 @@ class ShippedRuns:
             "reward_windows": run["rewards"],
             "regret_windows": regrets,
         }
+
+    def published(self, task: str, seed: int) -> Published | None:
+        """The yardsticks of that instance, if they are shipped."""
+        instance = self._instance(task, seed)
+        if not (self._shipped and instance and (changes := self._shipped.references.get(task))):
+            return None
+        floors = instance["random_reward"], instance["degree_reward"]
+        return Published(changes[seed], sum(instance["rewards"]), floors)
 
     def compare(self, records: Iterable[dict[str, Any]]) -> None:
         """Note each instance on which one of these finished runs contradicts the shipped ones.

@@ -6,6 +6,7 @@ import os
 import platform
 import uuid
 from collections.abc import Iterator
+from dataclasses import replace
 from importlib import metadata
 from pathlib import Path
 from typing import Any, Literal
@@ -159,6 +160,10 @@ class _Folder:
         error = self._errors.get(job.id)
         return record | ({"status": "failed", "error": error} if error else {})
 
+    def equipped(self, job: Job, record: dict[str, Any]) -> Job:
+        """`job` with whatever the package knows of its instance."""
+        return replace(job, published=self._shipped.published(record["task"], record["seed"]))
+
     def _people_in(self, job: Job) -> list[str]:
         """The labels in what a user's code was given or has said, for a report to hide."""
         if job.is_built_in:
@@ -225,7 +230,9 @@ class _Runner:
         """Play those of `runs` that are pending, and say whether there were any."""
         pending = (run for run in runs if self._folder.record(run)["status"] == "pending")
         waiting, told = {run.job.id: (run.job, run.record) for run in pending if run.job}, set()
-        for job, answer in self._answers([job for job, _ in waiting.values()], title):
+        for job, answer in self._answers(
+            [self._folder.equipped(*each) for each in waiting.values()], title
+        ):
             self._folder.enter(job, answer)
             record, failure = waiting[job.id][1], answer.result
             if not isinstance(failure, Failure) or self._on_failure == "record":

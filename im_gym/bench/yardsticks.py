@@ -1,8 +1,10 @@
 """What a run is measured against: the reference, random seeds, top degree, and expectations."""
 
 import json
+import math
 from dataclasses import replace
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,16 +22,59 @@ _CELLS = 2**24  # The most entries of the arrays that are held at once.
 _WORLDS_FOR_LAST_SEEDS = 200
 
 
+class Published(NamedTuple):
+    """A campaign's yardsticks as they are shipped, which saves searching for them.
+
+    Attributes:
+        changes: For each change of the reference, the round and then its seeds.
+        total: The reference's reward in all rounds.
+    """
+
+    changes: list[list[int]]
+    total: float
+    floors: tuple[float, float]
+
+
+def changes_of(reference: Array) -> list[list[int]]:
+    """Those of one set, or of a row for each round."""
+    rows = np.atleast_2d(reference).tolist()
+    return [[t, *row] for t, row in enumerate(rows) if not t or row != rows[t - 1]]
+
+
 class Yardsticks:
     """Those of the campaign that `env` plays with `seed`. The cache keeps them under `name`.
+
+    Any that are `published` are used if the reference earns here just what it did there.
 
     Attributes:
         reference: Its seeds: one set, or a row for each round if they change.
     """
 
-    def __init__(self, env: InfluenceMaxEnv, seed: int, name: str) -> None:
+    def __init__(
+        self, env: InfluenceMaxEnv, seed: int, name: str, published: Published | None = None
+    ) -> None:
         self._env, self._seed, self._name = env, seed, name
-        self.reference = cached_array("references", name, self._find_reference)
+        self._floors: Array | None = None
+        if published and len(
+            rows := cached_array(
+                "references", (name, published), partial(self._borne_out, published)
+            )
+        ):
+            self.reference, self._floors = rows, np.array(published.floors)
+        else:
+            self.reference = cached_array("references", name, self._find_reference)
+
+    def _borne_out(self, published: Published) -> Array:
+        """Its reference, or none if these are other worlds."""
+        changes, campaign = np.array(published.changes, np.int64), self._campaign()
+        rounds, seeds = campaign.problem.rounds, changes[:, 1:].copy()
+        rows = np.repeat(seeds, np.diff(changes[:, 0], append=rounds), axis=0)
+        if seeds.max() >= campaign.problem.graph.n:
+            return rows[:0]
+        total = sum(campaign.play(row)[1] for row in rows)
+        if not math.isclose(total, published.total, rel_tol=1e-7):
+            return rows[:0]
+        return np.asarray(seeds[0] if len(seeds) == 1 else rows)
 
     def _find_reference(self) -> Array:
         truth = self._env.truth
@@ -48,6 +93,8 @@ class Yardsticks:
 
     def floors(self) -> Array:
         """The mean rewards of random feasible sets and of top degree, in the campaign's worlds."""
+        if self._floors is not None:
+            return self._floors
         return cached_array("floors", self._name, self._play_floors)
 
     def _play_floors(self) -> Array:
@@ -73,7 +120,7 @@ class Yardsticks:
         def means(rows: Array) -> Array:
             return expected_rewards(self._campaign(), np.atleast_2d(rows), worlds, rounds)
 
-        shared = self._name, len(worlds), rounds.start, rounds.stop
+        shared = self._name, self.reference, len(worlds), rounds.start, rounds.stop
         return means(seeds), cached_array("floors", shared, lambda: means(self.reference))
 
     def group_shares(self, seeds: Array) -> str:

@@ -175,33 +175,47 @@ def _keep_winners(
     """Of `nodes[last:]`, keep those that win the root from the rival, and count all that are left.
 
     `tails[firsts[i] : firsts[i + 1]]` are the places, one level further out, with a live arc to the
-    i-th node. 64 races run along those arcs at once, each in one bit of a word.
+    i-th node. A race is open only on the rival's own few routes to the root. So each node first
+    learns where it would join those, and 64 races then run along them at once, each in one bit.
     """
     n, size, one = len(held), len(nodes), np.uint64(1)
-    mine, theirs, wins = (
-        np.empty(size, np.uint64),
-        np.empty(size, np.uint64),
-        np.ones(size, np.bool_),
-    )
+    spot, route, count = np.full(size, -1), np.empty(size, np.int64), 0
+    lots = np.empty(size, np.bool_)
+    for at in range(size - 1, -1, -1):
+        contested = at >= last and held[nodes[at]]
+        for arc in range(firsts[min(at, last)], firsts[min(at + 1, last)]):
+            contested |= spot[tails[arc]] >= 0
+        if contested:
+            node, spot[at], route[count] = nodes[at], count, at
+            lots[count] = _claim(key, node, 0, n, favour) > _claim(key, node, 1, n, favour)
+            count += 1
+    joins = np.zeros((size, (count + _BITS - 1) // _BITS), np.uint64)
+    for at in range(size):
+        if spot[at] >= 0:
+            joins[at] = 0
+            joins[at, spot[at] // _BITS] = one << np.uint64(spot[at] % _BITS)
+        for arc in range(firsts[min(at, last)], firsts[min(at + 1, last)]):
+            for word in range(joins.shape[1]):
+                joins[tails[arc], word] |= joins[at, word]
+    mine, theirs, kept = np.empty(count, np.uint64), np.empty(count, np.uint64), last
     for base in range(last, size, _BITS):
-        for at in range(size - 1, -1, -1):
-            own = other = np.uint64(0)
-            if at < last:
-                for tail in tails[firsts[at] : firsts[at + 1]]:
-                    own, other = own | mine[tail], other | theirs[tail]
-            else:
-                other = ~other if held[nodes[at]] else other
-                own = one << np.uint64(at - base) if base <= at < base + _BITS else own
-            if own & other:
-                if _claim(key, nodes[at], 0, n, favour) > _claim(key, nodes[at], 1, n, favour):
-                    other &= ~own
-                else:
-                    own &= ~other
-            mine[at], theirs[at] = own, other
-        for at in range(base, min(base + _BITS, size)):
-            wins[at] = mine[0] >> np.uint64(at - base) & one
-    kept = last
-    for at in range(last, size):
-        nodes[kept] = nodes[at]
-        kept += wins[at]
+        mine[:], end = 0, min(base + _BITS, size)
+        for at in range(base, end):
+            for word in range(joins.shape[1]):
+                bits = joins[at, word]
+                while bits:
+                    mine[word * _BITS + lowest_bit(bits)] |= one << np.uint64(at - base)
+                    bits &= bits - one
+        for place in range(count):
+            at, own = route[place], mine[place]
+            other = ~np.uint64(0) if at >= last else np.uint64(0)
+            for arc in range(firsts[min(at, last)], firsts[min(at + 1, last)]):
+                before = spot[tails[arc]]
+                if before >= 0:
+                    own, other = own | mine[before], other | theirs[before]
+            mine[place] = own if lots[place] else own & ~other
+            theirs[place] = other & ~own if lots[place] else other
+        for at in range(base, end):
+            nodes[kept] = nodes[at]
+            kept += np.int64(mine[count - 1] >> np.uint64(at - base) & one)
     return kept

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._base.kernels import kernel, lowest_bit
+from .._base.kernels import in_threads, kernel, lowest_bit
 from .._base.types import Array, Seeds
 from ..diffusion.hashing import LANES, ArcTable, draw_keys, hash31, live_lanes
 from ..diffusion.traversal import live_subgraph
@@ -16,6 +16,7 @@ from .sketches import WORDS, close, marginal_gains, sketch, sketch_world
 
 _SKETCH_BYTES = 256e6
 _SCREENING_SHARE = 8
+_NODES_A_PART = 2_000_000  # Over all its worlds. Less is not worth a thread.
 _SWAP_PASSES = 2
 
 _BAND = 0.8
@@ -49,7 +50,13 @@ def plan(
         count = _affordable(count, len(candidates))
         if pool:
             return partial(_gains, *pool.sketch(purpose, table, count, rng, candidates, counted))
-        return partial(_gains, *sketch(table, draw_keys(rng, count), candidates, counted))
+        keys = np.array_split(draw_keys(rng, count), min(1 + count * n // _NODES_A_PART, count, 8))
+        if len(keys) == 1:
+            return partial(_gains, *sketch(table, keys[0], candidates, counted))
+        bits, scales = zip(
+            *in_threads(lambda own: sketch(table, own, candidates, counted), keys), strict=True
+        )
+        return partial(_gains, np.concatenate(bits, axis=1), np.concatenate(scales))
 
     if n > (length := 64 + 8 * k):
         gains_of = sampled_gains("screening", -(-worlds // _SCREENING_SHARE))

@@ -60,7 +60,9 @@ class FeedbackObservation(Wrapper):
     def step(self, action: Any) -> Step:
         """Step, and count the round if one was played."""
         inner, reward, terminated, truncated, info = self.env.step(action)
-        if round_was_played(info):
+        if self.env is self._core:  # Nothing in between can have changed `info`.
+            self._statistics.count_one(info)
+        elif round_was_played(info):
             self._statistics.observe(info)
         return joined(self._statistics.rows[0], inner), reward, terminated, truncated, info
 
@@ -171,8 +173,12 @@ class NodeStatistics(Versioned):
     def observe(self, info: Info) -> None:
         """Count a round of the only copy. Anyone may have written `info`, so it is checked."""
         keys = "seeds", "influenced", *["pairwise"] * self._pairwise
-        info = read_info(self._viewed, info, *keys)
-        self.count(ONLY_COPY, {key: info[key][None] for key in keys})
+        self.count_one(read_info(self._viewed, info, *keys))
+
+    def count_one(self, info: Info) -> None:
+        """The same, for an `info` that is known to be sound."""
+        rows = {"seeds": info["seeds"][None], "influenced": info["influenced"][None]}
+        self.count(ONLY_COPY, rows | {"pairwise": self._pairwise and info["pairwise"][None]})
 
     def count(self, copies: Array, info: Info) -> None:
         """Count a round of each of `copies`. The arrays of `info` have a row for every copy."""

@@ -20,6 +20,7 @@ from im_gym._base.types import window_edges
 from im_gym.bench import compare
 from im_gym.bench import rivals as shipped
 from im_gym.bench.job import agent_seed, default_params
+from im_gym.bench.yardsticks import Published, Yardsticks
 from im_gym.env.problem import INFO_KEYS, includes
 from im_gym.env.tasks import SUITES, TASKS
 from im_gym.oracles import top_k
@@ -115,11 +116,27 @@ def test_versions_and_untuned_parameters_are_todays(suite):
 
 @pytest.mark.usefixtures("_data_if_needed")
 @pytest.mark.parametrize("task", sorted({task for suite in SHIPPED for task in SUITES[suite]}))
-def test_a_task_has_the_stored_worlds_and_reference(task):
+def test_a_task_has_the_stored_worlds_and_reference(task, monkeypatch):
+    monkeypatch.setattr(shipped.ShippedRuns, "published", lambda *_: None)
     runs = compare("degree", task, repetitions=1, seed=3, progress=False).runs.set_index("agent")
     total = runs.loc["degree", "reward"] * runs.loc["degree", "rounds"]
     assert total == pytest.approx(sum(stored("degree", task, 3)))
     assert runs.query("status == 'done'").drop("degree")["stored"].all()
+
+
+@pytest.mark.parametrize("task", ["core-short-v0", "core-unique-v0", "quick-lt-v1"])
+def test_shipped_yardsticks_are_used_only_in_their_own_worlds(task, monkeypatch):
+    def yardsticks(seed):
+        env = im_gym.InfluenceMaxEnv(**TASKS[task].settings, instance_seed=seed)
+        return Yardsticks(env, seed, f"test of {task} {seed}", published)
+
+    results, searches = shipped.shipped_for([task]), []
+    instance = results.instances[task][1]
+    floors = instance["random_reward"], instance["degree_reward"]
+    published = Published(results.references[task][1], sum(instance["rewards"]), floors)
+    monkeypatch.setattr(Yardsticks, "_find_reference", lambda _: searches.append(1) or np.zeros(1))
+    assert (tuple(yardsticks(1).floors()), searches) == (floors, [])
+    assert yardsticks(2).reference.tolist() == [0]
 
 
 @pytest.mark.usefixtures("_data_if_needed")

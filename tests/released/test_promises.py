@@ -36,7 +36,7 @@ NEW_METHOD_SINCE = {
         "cascade-ts-steps",
         "cascade-ts-threshold",
     ),
-    "b2d110d": ("cascade-ts-unique",),
+    "b2d110d": ("cascade-ts-threshold", "cascade-ts-unique"),
 }
 
 

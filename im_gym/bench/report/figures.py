@@ -88,9 +88,14 @@ def _draw_bands(
 ) -> None:
     """Each of `bands` is a mean and a half-width."""
     scale = 0.7 if axes.figure.for_paper else 1
+    if crowd := [mean for name, (mean, _) in bands.items() if styles[name] is _GREY]:
+        # One line with gaps is drawn far sooner than many.
+        xs, ys = (
+            np.append(a, np.full((len(crowd), 1), np.nan), 1) for a in ([x] * len(crowd), crowd)
+        )
+        axes.plot(xs.ravel(), ys.ravel(), gid=OTHERS, **_GREY | {"linewidth": 0.8 * scale})
     for at, (name, (mean, width)) in enumerate(bands.items()):
         if styles[name] is _GREY:
-            axes.plot(x, mean, gid=OTHERS, **_GREY | {"linewidth": 0.8 * scale})
             continue
         every = len(x) // 6 if len(x) > 12 else 1
         marks = slice(at * every // len(bands), None, every)

@@ -136,6 +136,7 @@ def _number(text: str, bold: bool) -> tuple[str, float]:
     return source + (f"$\\pm${spread}" if sign else ""), width + _points(sign.strip() + spread)
 
 
+@cache
 def _points(text: str) -> float:
     """No less than its width."""
     return _SIZE * sum(_WIDTHS.get(unicodedata.normalize("NFD", char)[0], _WIDEST) for char in text)
@@ -192,11 +193,13 @@ def _tabular(columns: list[_Column], rows: list[int]) -> str:
     return "\n".join(lines)
 
 
+@cache
 def _settable(text: str) -> str:
     """`text`, with Latin letters for the characters that pdflatex has no font for."""
     return spelled_with(text, lambda char: _command(char) is not None)
 
 
+@cache
 def _escaped(text: str) -> str:
     """The source that prints a `_settable` text."""
     source = "".join(_command(char) or "" for char in text)

@@ -161,15 +161,11 @@ class _Pictures:
         return pictures
 
     def of_task(self, task: str) -> dict[str, str]:
-        """Its curves `wide` and `narrow`, and any `growth` and `diagnostics`."""
+        """Its `curves`, and any `growth` and `diagnostics`."""
         if task not in (standing := self._standing).curves("regret"):
             return {}
-        wide, narrow = (
-            figures.rounds_figure(standing, [task], ["regret", "reward"], width)
-            for width in (None, "column")
-        )
-        pictures = {"wide": self._saved(wide, "regret", task, narrow)}
-        pictures["narrow"] = base64.b64encode(canvas.as_file(narrow, "png")).decode()
+        figure = figures.rounds_figure(standing, [task], ["regret", "reward"], "column")
+        pictures = {"curves": self._saved(figure, "regret", task)}
         if standing.expected and task in standing.curves("expected_regret"):
             figure = figures.growth_figure(standing, [task], "column")
             pictures["growth"] = self._saved(figure, "growth", task)
@@ -181,11 +177,9 @@ class _Pictures:
             pictures["diagnostics"] = self._saved(figure, "diagnostics", task)
         return pictures
 
-    def _saved(
-        self, figure: Plot, stem: str, name: str | None = None, printed: Plot | None = None
-    ) -> str:
+    def _saved(self, figure: Plot, stem: str, name: str | None = None) -> str:
         if name is not None:
             stem += "-" + (re.sub(r"[^a-z0-9]+", "-", name.lower()).strip("-")[:80] or "task")
         self._stems.add(stem := unused(stem, self._stems, "{}-{}"))
-        self.files |= canvas.figure_files(stem, figure, printed)
+        self.files |= canvas.figure_files(stem, figure)
         return base64.b64encode(self.files[f"figures/{stem}.png"]).decode()
