@@ -120,11 +120,11 @@ def _agents(item: Any, folder: Path) -> list[AgentSpec]:
     if isinstance(item, str):
         spec = parse_agent(item)
     else:
-        _check_keys(" in [[agents]]", item, ["agent", "label", "params", "grid", "tune"])
+        _check_keys(" in [[agents]]", item, ["agent", "label", "params", "grid", "tune", "form"])
         if "agent" not in item:
             raise ValueError('each [[agents]] needs agent = "a name, or file.py:Class"')
         parts = _get(item, "params", {}), _get(item, "grid", {}), _get(item, "label", "")
-        spec = AgentSpec(_get(item, "agent", ""), *parts)
+        spec = AgentSpec(_get(item, "agent", ""), *parts, form=_get(item, "form", ""))
     params, grid = _files_beside(spec.params, folder), _files_beside(spec.grid, folder)
     spec = replace(spec, agent=_beside(str(spec.agent), folder), params=params, grid=grid)
     tune = isinstance(item, dict) and _get(item, "tune", False)
