@@ -13,57 +13,18 @@ exclude_docs: |
   __pycache__/
 nav:
   - Home: index.md
-  - Start here:
-      - tutorial.md
-      - problem.md
-      - glossary.md
-  - Benchmarking:
-      - your-agent.md
-      - benchmark.md
-      - report.md
-      - compare.md
-      - experiments.md
-      - studies.md
-  - Tasks, agents and results:
-      - leaderboard.md
-      - tasks.md
-      - data.md
-      - agents.md
-      - cascade-ts.md
-      - cascade-ts-method.md
-      - reproduction.md
-  - The environment:
-      - environment.md
-      - models.md
-      - campaigns.md
-      - questions.md
-      - rival.md
-  - Reinforcement learning:
-      - rl.md
-      - select.md
-      - wrappers.md
-      - batch.md
-  - Your data:
-      - suggest.md
-      - files.md
-      - graphs.md
-      - cascades.md
-      - contacts.md
+  - Start here: [tutorial.md, problem.md]
+  - The environment: [environment.md, variants.md, select.md, rl.md]
+  - Benchmarking: [your-agent.md, benchmark.md, studies.md]
+  - Agents and results: [leaderboard.md, agents.md, cascade-ts.md, reproduction.md]
+  - Real campaigns: [suggest.md, data.md]
   - Teaching:
       - teaching.md
-      - rendering.md
       - notebooks/1_diffusion.md
       - notebooks/2_exploration.md
       - notebooks/3_your_agent.md
       - notebooks/4_real_cascades.md
-  - Reference:
-      - api.md
-      - settings.md
-      - results.md
-      - repeatability.md
-      - performance.md
-      - architecture.md
-      - changelog.md
+  - Reference: [api.md, performance.md, changelog.md, contributing.md]
 markdown_extensions:
   - pymdownx.arithmatex: { generic: true }
   - pymdownx.highlight

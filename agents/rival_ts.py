@@ -25,7 +25,7 @@ class RivalTS(CTS):
 
     listing = Listing(
         "rival-ts",
-        "`cts` that plans around [a rival](rival.md)",
+        "`cts` that plans around [a rival](variants.md#rivals)",
         "Zuo, Liu, Joe-Wong, Lui and Chen 2022",
         "m, a plan",
         "notes and memory",

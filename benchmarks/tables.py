@@ -1,73 +1,58 @@
 """Write the shipped results into the tables of the README and the manual."""
 
-import json
 import re
 import tempfile
+from functools import cache
 from pathlib import Path
 
 import pandas as pd
 
 from im_gym.bench import Results, run_experiment
 from im_gym.bench.experiment import named_tasks
-from im_gym.bench.job import default_params
 from im_gym.bench.report import statistics
-from im_gym.bench.rivals import FOLDER, among_rivals, read_shipped
+from im_gym.bench.rivals import among_rivals
 from im_gym.env.problem import includes
-from im_gym.toolkit.agent import find_agent
+from im_gym.env.tasks import TASKS
 
 ROOT = Path(__file__).parents[1]
-Row = dict[str, str]
+PAGES = ROOT / "README.md", ROOT / "docs" / "leaderboard.md", ROOT / "docs" / "cascade-ts.md"
+BANDITS, POLICIES = ["core", "extended", "quick", "real", "networks"], ["select", "discover"]
+HEADLINE = ["cascade-ts", "cascade-ts-node", "linucb", "rows", "degree-discount", "dilinucb"]
+_PLACE = re.compile(r"(<!-- results: (.+?) -->\n).*?(<!-- end -->)", re.DOTALL)
 
 
+@cache
 def stored_results(suite: str) -> Results:
     with tempfile.TemporaryDirectory() as folder:
         return run_experiment(among_rivals(named_tasks(suite), [], replay=False), folder)
 
 
-def agent_rows(suite: str, results: Results) -> list[Row]:
-    """Every cell that a leaderboard may have, for each agent in order of rank."""
-    stored = read_shipped(FOLDER / f"{suite}.parquet").agents
-    return [
-        {
-            "rank": str(int(row["rank"])),
-            "agent": row["agent"],
-            "feedback": row["feedback"],
-            "in its level": str(row.get("level_rank")),
-            "score": f"{row['score']:.3f} ± {row['score_ci']:.3f}",
-            "IQM": f"{row['iqm']:.3f} ± {row['iqm_ci']:.3f}",
-            "ms a round": f"{row['ms_a_round']:.2f}",
-            "setting": setting(row["agent"], stored[row["agent"]]["params"]),
-        }
-        for row in results.table("leaderboard").to_dict("records")
-    ]
-
-
-def setting(name: str, params: dict[str, object]) -> str:
-    """The tuned parameters, but for flags that are at their default."""
-    agent = find_agent(name)
-    grid = getattr(agent, "grid", {})
-    usual = {
-        key for key, value in default_params(agent).items() if params.get(key) is value is True
+def scores(suites: list[str]) -> pd.DataFrame:
+    """Each agent's feedback, and its score in each suite, in the order of the first."""
+    boards = [stored_results(suite).table("leaderboard").set_index("agent") for suite in suites]
+    cells = {
+        suite: board["score"].map("{:z.2f}".format) + board["score_ci"].map(" ± {:.2f}".format)
+        for suite, board in zip(suites, boards, strict=True)
     }
-    text = ",".join(f"{key}={json.dumps(params[key])}" for key in grid if key not in usual)
-    return "`{}`".format(text.replace('"', "")) if text else ""
+    table = pd.concat(cells, axis=1, sort=False)
+    levels = boards[-1]["feedback"].combine_first(boards[0]["feedback"])
+    return table.assign(feedback=levels)[["feedback", *suites]]
 
 
-def task_rows(results: Results) -> list[Row]:
-    """For each task, `cascade-ts` at each level beside the best rival that needs no more."""
-    rows = []
-    for task, runs in statistics.finished_runs(results).groupby("task", sort=False):
-        scores = runs.pivot(index="repetition", columns="agent", values="score")
+def beside_rivals(suite: str) -> pd.DataFrame:
+    """For each task, `cascade-ts` with rows and without, beside the best rival at that level."""
+    rows = {}
+    for task, runs in statistics.finished_runs(stored_results(suite)).groupby("task", sort=False):
+        table = runs.pivot(index="repetition", columns="agent", values="score")
         levels = runs.groupby("agent")["feedback"].first()
-        ours = levels.index.str.startswith("cascade-ts")
-        row = {"task": re.sub(r"^\w+-|-v\d+$", "", task)}
-        for agent, level in levels[ours].items():
-            fair = [name for name, needed in levels[~ours].items() if includes(level, needed)]
-            rival = scores[fair].mean().idxmax()
-            row[level] = marked(scores[agent], scores[rival])
-            row[f"best {level} rival"] = f"{marked(scores[rival], scores[agent])} {rival}"
-        rows.append(row)
-    return rows
+        rivals = levels[~levels.index.str.startswith("cascade-ts")]
+        row = rows[re.sub(r"^\w+-|-v\d+$", "", task)] = {}
+        for agent, level in levels.filter(["cascade-ts", "cascade-ts-node"]).items():
+            fair = [name for name, needed in rivals.items() if includes(level, needed)]
+            rival = table[fair].mean().idxmax()
+            row[level] = marked(table[agent], table[rival])
+            row[f"best {level} rival"] = f"{marked(table[rival], table[agent])} {rival}"
+    return pd.DataFrame.from_dict(rows, orient="index").reindex([*rows]).rename_axis("task")
 
 
 def marked(own: pd.Series, other: pd.Series) -> str:
@@ -76,40 +61,42 @@ def marked(own: pd.Series, other: pd.Series) -> str:
     return f"**{own.mean():.2f}**" if lead > width else f"{own.mean():.2f}"
 
 
-def side_by_side(boards: dict[str, list[Row]]) -> list[Row]:
-    """Each agent's score and rank in every suite, in the order of `core`."""
-    rows = {row["agent"]: dict(row) for row in boards["core"]}
-    for suite, board in boards.items():
-        for row in (row for row in board if row["agent"] in rows):
-            rows[row["agent"]][suite] = f"{row['score']} ({row['rank']})"
-    return [*rows.values()]
+def tasks() -> pd.DataFrame:
+    """Each task that has stored results, with what no learning earns there."""
+    rows = {}
+    for suite in BANDITS + POLICIES:
+        runs = statistics.finished_runs(stored_results(suite)).query("agent == 'random'")
+        for task, own in runs.groupby("task", sort=False):
+            best = own["reference_reward"].mean()
+            shares = {
+                key: f"{own[f'{key}_reward'].mean() / best:.0%}" for key in ("random", "degree")
+            }
+            rows[f"`{task}`"] = {"what it asks": TASKS[task].description} | shares
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("task")
 
 
-def rewritten(text: str, heading: str, rows: list[Row], *, all_rows: bool = True) -> str:
-    """The first table below `heading` keeps its columns and, unless `all_rows`, its agents."""
-    before, title, after = text.partition(f"# {heading}\n")
-    if not (table := re.search(r"(^\|.*\n)+", after, re.MULTILINE)):
-        return text
-    header, rule, *old = table[0].splitlines()
-    columns = [cell.strip() for cell in header.split("|")[1:-1]]
-    kept = [row for row in rows if all_rows or any(f"| {row['agent']} |" in o for o in old)]
-    lines = ["|" + "".join(f" {row.get(column, '')} |" for column in columns) for row in kept]
-    new = "\n".join([header, rule, *lines]).replace("  |", " |") + "\n"
-    return before + title + after.replace(table[0], new, 1)
+TABLES = {
+    "bandit": lambda: scores(BANDITS),
+    "headline": lambda: scores(BANDITS).loc[HEADLINE, ["feedback", "core", "real", "networks"]],
+    "policies": lambda: scores(POLICIES)[POLICIES],
+    "real tasks": lambda: beside_rivals("real"),
+    "tasks": tasks,
+}
+
+
+def markdown(table: pd.DataFrame) -> str:
+    table = table.fillna("").reset_index()
+    rows = [*table], ["---"] * table.shape[1], *table.to_numpy()
+    return "".join(f"| {' | '.join(row)} |\n".replace("  |", " |") for row in rows)
 
 
 def pages() -> dict[Path, str]:
     """Each page that has such tables, as it should be."""
-    paths = ROOT / "README.md", ROOT / "docs" / "leaderboard.md", ROOT / "docs" / "cascade-ts.md"
-    readme, leaderboard, ours = (path.read_text("utf-8") for path in paths)
-    boards = {}
-    for suite in sorted(file.stem for file in FOLDER.iterdir()):
-        results = stored_results(suite)
-        boards[suite] = agent_rows(suite, results)
-        leaderboard = rewritten(leaderboard, suite.title(), boards[suite])
-        ours = rewritten(ours, f"On {suite}", task_rows(results))
-    readme = rewritten(readme, "Results", side_by_side(boards), all_rows=False)
-    return dict(zip(paths, (readme, leaderboard, ours), strict=True))
+
+    def filled(place: re.Match[str]) -> str:
+        return f"{place[1]}\n{markdown(TABLES[place[2]]())}\n{place[3]}"
+
+    return {path: _PLACE.sub(filled, path.read_text("utf-8")) for path in PAGES}
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""MkDocs hooks: pages for the notebooks, formulas that need no script, and the agents' source."""
+"""MkDocs hooks: pages from outside this folder, formulas with no script, and the agents' source."""
 
 import html
 import re
@@ -32,6 +32,10 @@ def on_config(config: MkDocsConfig) -> None:
 
 
 def on_files(files: Files, config: MkDocsConfig) -> Files:
+    for name, page in ("README.md", "index.md"), ("CONTRIBUTING.md", "contributing.md"):
+        text = (ROOT / name).read_text("utf-8").replace("](docs/", "](")
+        content = text.replace("](CONTRIBUTING.md", "](contributing.md")
+        files.append(File.generated(config, page, content=content))
     for notebook in sorted(ROOT.glob("examples/*.ipynb")):
         names = {"unique_key": notebook.stem}
         text, made = MarkdownExporter().from_filename(str(notebook), resources=names)

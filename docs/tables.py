@@ -1,10 +1,12 @@
-"""Writes the manual's tables of settings and agents from the code. The site is built with them."""
+"""Writes the manual's tables of settings, agents and suites from the code. The site is built with them."""
 
 import json
 import re
 from pathlib import Path
 
+from im_gym.bench.rivals import FOLDER
 from im_gym.env.task import SETTINGS
+from im_gym.env.tasks import SUITES
 from im_gym.toolkit.agent import built_in_agents, find_agent
 
 _PLACE = re.compile(r"(<!-- generated: (.+?) -->\n).*?(<!-- end -->)", re.DOTALL)
@@ -16,7 +18,9 @@ def with_tables(page: str) -> str:
 
 
 def _table(kind: str) -> str:
-    header, *rows = _settings() if kind == "settings" else _agents(kind.split()[0])
+    header, *rows = {"settings": _settings, "agents": _agents, "other suites": _other_suites}[
+        kind
+    ]()
     lines = (f"| {' | '.join(row)} |\n" for row in (header, ["---"] * len(header), *rows))
     return "".join(lines)
 
@@ -31,10 +35,20 @@ def _settings() -> list[list[str]]:
     return [["argument", "default", "meaning"], *rows]
 
 
-def _agents(level: str) -> list[list[str]]:
-    classes = (each for each in map(find_agent, built_in_agents()) if each.feedback == level)
-    rows = ([f"`{each.listing.name}`, `{each.__name__}`", *each.listing[1:]] for each in classes)
-    return [["name, class", "idea", "source", "cost a round", "checked against"], *rows]
+def _agents() -> list[list[str]]:
+    classes = sorted(map(find_agent, built_in_agents()), key=lambda each: each.feedback)
+    cells = ((each.listing, each.feedback) for each in classes)
+    rows = (
+        [f"`{name}`", level, idea, source, checked]
+        for (name, idea, source, _, checked), level in cells
+    )
+    return [["name", "feedback", "idea", "source", "checked against"], *rows]
+
+
+def _other_suites() -> list[list[str]]:
+    others = (suite for suite in SUITES if not (FOLDER / f"{suite}.parquet").exists())
+    rows = ([f"`{suite}`", ", ".join(f"`{task}`" for task in SUITES[suite])] for suite in others)
+    return [["suite", "tasks"], *rows]
 
 
 if __name__ == "__main__":

@@ -16,7 +16,7 @@ from im_gym.toolkit.agent import registered_agents
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
-NEED_EXTRAS = "batch", "rendering", "rival", "rl"
+NEED_EXTRAS = ("rl",)
 FENCE = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
 
 
@@ -42,7 +42,7 @@ def test_python_blocks_run(path):
         elif language == "python":
             code.append(block)
     Path("page.py").write_text("\n".join(code), "utf-8")
-    if path.stem in ("compare", *NEED_EXTRAS):  # These need or change a process of their own.
+    if path.stem in ("benchmark", *NEED_EXTRAS):  # These need or change a process of their own.
         subprocess.run([sys.executable, "page.py"], check=True)
     else:
         runpy.run_path("page.py", run_name="__main__")
@@ -80,7 +80,7 @@ def test_links_lead_somewhere(path):
 
 @pytest.mark.parametrize(
     ("page", "names"),
-    [("agents", registered_agents()), ("leaderboard", registered_agents()), ("tasks", TASKS)],
+    [("agents", registered_agents()), ("leaderboard", registered_agents()), ("leaderboard", TASKS)],
 )
 def test_pages_name_everything(page, names):
     text = (ROOT / "docs" / f"{page}.md").read_text("utf-8")

@@ -95,22 +95,22 @@ class Task:
 
     graph: Any = setting(
         None,
-        "A [name, a path, or another library's graph, table or array](graphs.md), or a [function "
+        "A [name, a path, or another library's graph, table or array](data.md#graphs), or a [function "
         'that draws one](studies.md#a-family-of-graphs). By default `"kronecker"`, or the graph '
         "of the model's log.",
         flag=str,
     )
     model: str | ModelFactory = setting(
         "ic",
-        '`"ic"`, `"lt"`, `"timed"`, `"threshold"`, [`"replay"`](cascades.md#replay), '
-        '[`"contacts"`](contacts.md), or a [plug-in](models.md#plug-in-models).',
+        '`"ic"`, `"lt"`, `"timed"`, `"threshold"`, [`"replay"`](data.md#cascades), '
+        '[`"contacts"`](data.md#contacts), or a [plug-in](#plug-in-models).',
         flag=str,
         names_code=True,
     )
     weights: Any = setting(
         None,
-        "A [scheme](models.md#weights), a number, an `(m,)` array, or a function of `(graph, rng)`."
-        " By default [the graph's own probabilities](graphs.md#your-own-probabilities).",
+        "A [scheme](#weights), a number, an `(m,)` array, or a function of `(graph, rng)`."
+        " By default [the graph's own probabilities](data.md#your-own-probabilities).",
         names_code=True,
     )
     k: int = setting(10, "The most seeds a round.", flag=int)
@@ -139,16 +139,16 @@ class Task:
     _: KW_ONLY
     reward: Reward = setting(
         "spread",
-        '`"spread"`; [`"unique"`](campaigns.md#unique-reach), which counts each node once in a '
-        'campaign; [`"fair"`](questions.md#fair-reach); or '
-        "[a rule of your own](questions.md#a-reward-of-your-own).",
+        '`"spread"`; [`"unique"`](variants.md#unique-reach), which counts each node once in a '
+        'campaign; [`"fair"`](variants.md#fair-reach); or '
+        "[a rule of your own](variants.md#a-reward-of-your-own).",
         envs=_BANDIT,
         flag=str,
         names_code=True,
     )
     values: Any = setting(
         None,
-        "[What each node earns](questions.md#values), such as an attribute's name.",
+        "[What each node earns](variants.md#values), such as an attribute's name.",
         envs=_KNOWN_GRAPH,
         flag=str,
         names_code=True,
@@ -158,7 +158,7 @@ class Task:
     )
     node_features: Any = setting(
         None,
-        "[What agents see of each node](questions.md#features), such as some attributes' names.",
+        "[What agents see of each node](variants.md#features), such as some attributes' names.",
         envs=_KNOWN_GRAPH,
         flag=_names,
         names_code=True,
@@ -168,7 +168,7 @@ class Task:
     )
     topics: int | None = setting(
         None,
-        "How many weights each arc has. A round plays [a mixture of them](questions.md#topics).",
+        "How many weights each arc has. A round plays [a mixture of them](variants.md#topics).",
         checks.integer,
         flag=int,
         envs=_BANDIT,
@@ -178,7 +178,7 @@ class Task:
     )
     rival: Any = setting(
         None,
-        '[A competing campaign](rival.md): `"degree"`, `"random"`, `"best"`, or node indices such '
+        '[A competing campaign](variants.md#rivals): `"degree"`, `"random"`, `"best"`, or node indices such '
         "as `[0,33]`.",
         envs=_BANDIT,
     )
@@ -189,7 +189,7 @@ class Task:
         flag=str,
     )
     phases: int = setting(
-        1, "How many times [the weights are drawn](campaigns.md#drift).", flag=int, envs=_BANDIT
+        1, "How many times [the weights are drawn](variants.md#drift).", flag=int, envs=_BANDIT
     )
     rescale: bool = setting(
         False,
@@ -199,7 +199,7 @@ class Task:
     )
     shuffle: bool = setting(
         False,
-        "Number the nodes anew for each instance, and [hide their labels](#shuffled-nodes).",
+        "Number the nodes anew for each instance, and [hide their labels](#seeds-and-worlds).",
         checks.flag,
         flag=bool,
     )
@@ -213,12 +213,12 @@ class Task:
         None, "Keywords for the model, such as `deadline=3`.", _table, flag=parse_keywords
     )
     graph_options: dict[str, Any] | None = setting(
-        None, "[How to read the graph's file](graphs.md#options).", _table, flag=None
+        None, "[How to read the graph's file](data.md#how-files-are-read).", _table, flag=None
     )
     wrappers: Any = setting(
         None,
         "In the benchmark, [wrappers that delay or hide feedback]"
-        "(questions.md#late-and-partial-feedback), such as `im_gym.wrappers:DelayedFeedback`.",
+        "(variants.md#late-and-partial-feedback), such as `im_gym.wrappers:DelayedFeedback`.",
         flag=_wrapper,
         names_code=True,
         envs=_BANDIT,
