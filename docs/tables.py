@@ -1,4 +1,4 @@
-"""Writes the manual's tables of settings, agents and suites from the code. The site is built with them."""
+"""Writes the manual's tables of settings, agents and suites from the code."""
 
 import json
 import re
@@ -37,12 +37,8 @@ def _settings() -> list[list[str]]:
 
 def _agents() -> list[list[str]]:
     classes = sorted(map(find_agent, built_in_agents()), key=lambda each: each.feedback)
-    cells = ((each.listing, each.feedback) for each in classes)
-    rows = (
-        [f"`{name}`", level, idea, source, checked]
-        for (name, idea, source, _, checked), level in cells
-    )
-    return [["name", "feedback", "idea", "source", "checked against"], *rows]
+    rows = ([f"`{each.listing.name}`", each.feedback, *each.listing[1:]] for each in classes)
+    return [["name", "feedback", "idea", "source", "cost a round", "checked against"], *rows]
 
 
 def _other_suites() -> list[list[str]]:

@@ -234,6 +234,7 @@ def suggestion_of(answer: Answer, goal: Goal, limits: Limits, facts: Facts) -> S
     same = {*rival.seeds.tolist()} == {*seeds}
     facts = facts._replace(
         selves=answer.own.least,
+        some_worthless=not goal.worth.all(),
         alternative=Alternative(
             rival.about, len(rival.seeds), cost, rival.estimate.spread, rival.sure, same
         ),
@@ -257,7 +258,7 @@ def suggestion_of(answer: Answer, goal: Goal, limits: Limits, facts: Facts) -> S
         assumes=assumes,
         cautions=tuple(answer.cautions),
         interval=answer.own.interval if forecast else None,
-        guarantee=answer.guarantee if forecast else None,
+        guarantee=answer.guarantee if forecast and seeds else None,
         method=answer.method,
         reasons=tuple(_reason(answer, goal, at, forecast) for at in range(len(seeds))),
         _backtest=answer.backtest.rows() if answer.backtest else (),
@@ -271,6 +272,8 @@ def suggestion_of(answer: Answer, goal: Goal, limits: Limits, facts: Facts) -> S
 def _reason(answer: Answer, goal: Goal, at: int, forecast: bool) -> str:
     degrees, gain, alone = goal.graph.out_degree, answer.gains[at], answer.alone[at]
     degree = degrees[answer.seeds[at]]
+    if forecast and not gain:
+        return "Adds nothing that counts, and can be left out."
     if not degree:
         return "Has no ties, and so reaches nobody else."
     rank = 1 + np.count_nonzero(degrees > degree)

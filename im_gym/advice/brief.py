@@ -82,6 +82,7 @@ class Facts(NamedTuple):
     limits: list[str]
     data: list[str]
     selves: float = 0.0
+    some_worthless: bool = False
     alternative: Alternative | None = None
     seeds: Sequence[int] = ()
     called: Mapping[int, tuple[Hashable, str]] = {}
@@ -184,7 +185,9 @@ def _bars(backtest: Any, methods: Mapping[str, tuple[str, float]]) -> list[dict[
     about, selves = zip(*(methods.get(name, ("", 0)) for name in backtest["method"]), strict=True)
     others = backtest[["reach", "low", "high"]].sub(selves, axis=0).clip(lower=0)
     places = (100 * others / (others["high"].max() or 1)).round(1).add_suffix("_at")
-    table = others.join(places).assign(method=backtest["method"], about=about)
+    table = others.join(places).assign(
+        method=backtest["method"], about=about, total=backtest["reach"]
+    )
     return list(table.to_dict("records"))
 
 

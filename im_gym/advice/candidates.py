@@ -20,6 +20,7 @@ from .suggestion import NO_FORECAST
 from .wording import note
 
 LEAST_EPISODES = 2
+_SEARCHING = "log-greedy", "fitted"
 _TIE_BREAK, _HALVINGS, _HARDLY_ANY = 1e-9, 200, 0.01
 
 
@@ -154,8 +155,9 @@ class Backtest:
         return tuple(sorted(rows, key=lambda row: -row[1]))
 
     def best_but(self, method: str) -> str:
-        """The best other candidate that draws no lots."""
-        return max((m for m in self._reach if m != method), key=lambda m: self.scores[m].spread)
+        """The best other candidate that draws no lots. Ours must beat the simple ones."""
+        own = _SEARCHING if method in _SEARCHING else [method]
+        return max((m for m in self._reach if m not in own), key=lambda m: self.scores[m].spread)
 
     def lead(self, method: str, rival: str) -> Estimate:
         """How much more its seeds reached in the mean episode."""

@@ -40,6 +40,7 @@ class Lessons(NamedTuple):
     barred: int
     fresh: list[int]
     tries: list[int]
+    has_credit: bool
 
 
 def lessons_of(
@@ -83,4 +84,5 @@ def lessons_of(
     dropped = [(node, why(node)) for node in gone if goal.may_seed(node)]
     again = np.isin(seeds, last)
     kept, fresh = seeds[again].tolist(), seeds[~again].tolist()
-    return Lessons(rounds, best, kept, dropped, len(gone) - len(dropped), fresh, tries.tolist())
+    barred = len(gone) - len(dropped)
+    return Lessons(rounds, best, kept, dropped, barred, fresh, tries.tolist(), bool(leaders))

@@ -95,9 +95,9 @@ class Task:
 
     graph: Any = setting(
         None,
-        "A [name, a path, or another library's graph, table or array](data.md#graphs), or a [function "
-        'that draws one](studies.md#a-family-of-graphs). By default `"kronecker"`, or the graph '
-        "of the model's log.",
+        "A [name, a path, or another library's graph, table or array](data.md#graphs), or a "
+        '[function that draws one](studies.md#a-family-of-graphs). By default `"kronecker"`, or '
+        "the graph of the model's log.",
         flag=str,
     )
     model: str | ModelFactory = setting(
@@ -178,8 +178,8 @@ class Task:
     )
     rival: Any = setting(
         None,
-        '[A competing campaign](variants.md#rivals): `"degree"`, `"random"`, `"best"`, or node indices such '
-        "as `[0,33]`.",
+        '[A competing campaign](variants.md#rivals): `"degree"`, `"random"`, `"best"`, or node '
+        "indices such as `[0,33]`.",
         envs=_BANDIT,
     )
     ties: str = setting(

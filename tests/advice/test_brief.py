@@ -61,8 +61,8 @@ def test_under_a_budget_the_alternative_spends_it_as_well_as_a_simple_rule_can()
     for words in (
         "Approach 2 people, at a cost of 90",
         "This beats the best alternative by 2.0",
-        "the 2 people who have the most ties for the money",
-        "They cost 100 and reach 9.0",
+        "the people who have the most ties for the money",
+        "That is 2 people at a cost of 100, for a reach of 9.0",
     ):
         assert words in opening(answer)
     assert "They may cost 100 in all" in text_of(answer)
@@ -147,14 +147,21 @@ def test_the_parts_add_up_and_no_interval_is_impossible(values):
     assert values or answer.backtest["low"].min() >= 4
     page = text_of(answer)
     others = re.search(r"and ([\d.]+) for others", page)[1]
-    tested = re.search(rf"{answer.method}The people [^.]+\. ([\d.]+)", page)[1]
+    tested = re.search(rf"{answer.method}The people [^.]+\. [\d.]+ ([\d.]+)", page)[1]
     assert float(others) == pytest.approx(
         float(tested), abs=1.01 * 0.1 ** len(others.split(".")[1])
     )
     assert "window of 1 day" in page
+    assert not re.search("replay of the log|fitted to the log", opening(answer))
     assert not re.search(
         r"\d 0\.0 ", page.partition("The seeds, and why")[2].partition("Reach by")[0]
     )
+
+
+def test_credit_that_went_only_to_barred_seeds_is_not_denied():
+    history = pd.DataFrame({"round": 1, "seed": "h0", "reached": ["f0-0", "f0-1"]})
+    page = text_of(im_gym.suggest(stars(3, 2), 1, history=history, exclude=["h0"]))
+    assert "Those who reached others may no longer be approached" in page
 
 
 def test_unique_reach_counts_and_shows_only_new_people():
@@ -167,6 +174,7 @@ def test_buy_none_is_followed_by_no_seed():
     answer = im_gym.suggest(stars(2, 2), 1, eligible=["f0-0"], reward="unique", reached=["f0-0"])
     assert answer.seeds == []
     assert "Buy none" in repr(answer)
+    assert answer.guarantee is None
     assert "Approach" not in text_of(answer)
     for name in "a.csv", "a.json", "a.xlsx", "a.html":
         answer.save(name)

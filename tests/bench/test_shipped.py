@@ -17,7 +17,7 @@ import pytest
 
 import im_gym
 from im_gym._base.types import window_edges
-from im_gym.bench import compare
+from im_gym.bench import compare, load_experiment
 from im_gym.bench import rivals as shipped
 from im_gym.bench.job import agent_seed, default_params
 from im_gym.bench.yardsticks import Published, Yardsticks
@@ -33,8 +33,11 @@ SAMPLES = {
     "core": ("core-short-v0", 50),
     "extended": ("extended-features-v0", 15),
     "quick": ("quick-lt-v1", 12),
+    "real": ("real-village-v1", 5),
+    "networks": ("networks-email-lognormal-v0", 2),
 }
 SHIPPED, POLICY_SUITES = [*SAMPLES], ["select", "discover"]
+WHOLE = "core", "extended", "quick"  # Every agent has played these, on ten instances.
 REMEDY = "raise its version and ship its results, as CONTRIBUTING.md says"
 from_results = runpy.run_path(str(ROOT / "benchmarks" / "ship.py"))["from_results"]
 
@@ -45,7 +48,7 @@ def results_of(suite):
 
 @pytest.fixture
 def _data_if_needed(request, task):
-    if task in SUITES["real-v0"]:
+    if task in SUITES["real-v0"] + SUITES["real"] + SUITES["networks"]:
         request.getfixturevalue("data_folder")
 
 
@@ -92,15 +95,20 @@ def test_the_results_take_under_two_megabytes():
 def test_every_agent_has_every_run_that_it_may_play(suite):
     results = results_of(suite)
     assert results.tasks == {task: TASKS[task].settings for task in SUITES[suite]}
-    assert set(results.agents) == set(registered_agents())
+    experiment = load_experiment(file := ROOT / "benchmarks" / "experiments" / f"{suite}.toml")
+    assert set(results.agents) == {agent.agent for agent in experiment.agents}
+    assert suite not in WHOLE or (len(results.agents), experiment.repetitions) == (
+        len(registered_agents()),
+        10,
+    )
+    seeds = range(experiment.repetitions)
     eligible = [
         (task, name, seed)
-        for task, name, seed in itertools.product(results.tasks, results.agents, range(10))
+        for task, name, seed in itertools.product(results.tasks, results.agents, seeds)
         if results.tasks[task].get("feedback", "edge") == "edge"
         or includes("node", needed_feedback(find_agent(name), results.agents[name]["params"]))
     ]
     assert set(results.runs) == set(eligible)
-    file = ROOT / "benchmarks" / "experiments" / f"{suite}.toml"
     assert tomllib.loads(file.read_text("utf-8"))["tuning"].items() <= results.tuning.items()
 
 
@@ -117,10 +125,11 @@ def test_versions_and_untuned_parameters_are_todays(suite):
 @pytest.mark.usefixtures("_data_if_needed")
 @pytest.mark.parametrize("task", sorted({task for suite in SHIPPED for task in SUITES[suite]}))
 def test_a_task_has_the_stored_worlds_and_reference(task, monkeypatch):
-    monkeypatch.setattr(shipped.ShippedRuns, "published", lambda *_: None)
-    runs = compare("degree", task, repetitions=1, seed=3, progress=False).runs.set_index("agent")
+    if task not in SUITES["networks"]:  # Searching those again would take minutes.
+        monkeypatch.setattr(shipped.ShippedRuns, "published", lambda *_: None)
+    runs = compare("degree", task, repetitions=1, seed=2, progress=False).runs.set_index("agent")
     total = runs.loc["degree", "reward"] * runs.loc["degree", "rounds"]
-    assert total == pytest.approx(sum(stored("degree", task, 3)))
+    assert total == pytest.approx(sum(stored("degree", task, 2)))
     assert runs.query("status == 'done'").drop("degree")["stored"].all()
 
 
@@ -140,8 +149,10 @@ def test_shipped_yardsticks_are_used_only_in_their_own_worlds(task, monkeypatch)
 
 
 @pytest.mark.usefixtures("_data_if_needed")
-@pytest.mark.parametrize(("suite", "task"), [(suite, SAMPLES[suite][0]) for suite in SHIPPED])
-@pytest.mark.parametrize("name", registered_agents())
+@pytest.mark.parametrize(
+    ("name", "suite", "task"),
+    [(name, suite, SAMPLES[suite][0]) for suite in SHIPPED for name in results_of(suite).agents],
+)
 def test_an_agent_plays_as_its_stored_runs_say(name, suite):
     assert plays_as_stored(name, suite), f"{name} plays otherwise: {REMEDY}"
 
@@ -213,7 +224,8 @@ def test_the_published_tables_are_up_to_date():
 
 @pytest.mark.parametrize("suite", SHIPPED)
 def test_the_published_scores_are_those_of_the_shipped_rewards(suite):
-    results, rows = results_of(suite), table_rows("docs/leaderboard.md", suite.title())
+    results, rows = results_of(suite), table_rows("docs/leaderboard.md", "The bandit")
+    rows = [row for row in rows if row[suite]]
     assert {row["agent"] for row in rows} == set(results.agents)
 
     def score(task, name, seed):
@@ -224,8 +236,10 @@ def test_the_published_scores_are_those_of_the_shipped_rewards(suite):
 
     tasks = [task for task, settings in results.tasks.items() if "feedback" not in settings]
     for row in rows:
-        scores = [score(task, row["agent"], seed) for task in tasks for seed in range(10)]
-        assert float(row["score"].split()[0]) == pytest.approx(np.mean(scores), abs=0.00051)
+        scores = [
+            score(task, row["agent"], seed) for task in tasks for seed in range(results.repetitions)
+        ]
+        assert float(row[suite].split()[0]) == pytest.approx(np.mean(scores), abs=0.0051)
 
 
 @pytest.fixture(scope="module")

@@ -97,20 +97,24 @@ def _apart(one: float, other: float, least: int) -> int:
 
 def best_of_sweep(standing: Standing) -> list[str]:
     """The best value for each agent whose score depends on it, the best agents first."""
-    tasks = [task for task in standing.results.experiment["tasks"] if task.get("swept")]
-    values = {t["name"]: ", ".join(f"{k}={v}" for k, v in t["swept"].items()) for t in tasks}
-    scores = standing.grid("score")[[*values]].T
-    means = scores.groupby(values, sort=False).agg(lambda own: own.mean(skipna=False))
-    moved = means.max()[means.max() - means.min() > 1e-9].sort_values(
-        ascending=False, kind="stable"
-    )
-    named = dict.fromkeys([*moved.index.intersection(standing.yours), *moved.index[:_WEAK_TASKS]])
-    sentences = [
-        f"{agent} scores best with {means[agent].idxmax()} ({moved[agent]:z.3f}), and worst with "
-        f"{means[agent].idxmin()} ({means[agent].min():z.3f})."
-        for agent in named
-    ]
-    return [*sentences, f"A rank averages over all {len(means)} settings."] if named else []
+    sweeps: dict[tuple[str, ...], dict[str, str]] = {}
+    for task in (task for task in standing.results.experiment["tasks"] if task.get("swept")):
+        setting = ", ".join(f"{name}={value}" for name, value in task["swept"].items())
+        sweeps.setdefault(tuple(task["swept"]), {})[task["name"]] = setting
+    sentences = []
+    for settings in sweeps.values():
+        scores = standing.grid("score")[[*settings]].T
+        means = scores.groupby(settings, sort=False).agg(lambda own: own.mean(skipna=False))
+        moved = means.max()[means.max() - means.min() > 1e-9]
+        moved = moved.sort_values(ascending=False, kind="stable")
+        named = [*moved.index.intersection(standing.yours), *moved.index[:_WEAK_TASKS]]
+        sentences += [
+            f"{agent} scores best with {means[agent].idxmax()} ({moved[agent]:z.3f}), and worst "
+            f"with {means[agent].idxmin()} ({means[agent].min():z.3f})."
+            for agent in dict.fromkeys(named)
+        ]
+    average = "A rank averages over all the settings that every agent may play."
+    return [*sentences, average] if sentences else []
 
 
 def headline(standing: Standing, task: str) -> str:
