@@ -120,8 +120,8 @@ class Record:
         news[seeds] = 0
         for seed in seeds[np.argsort(-self.fit.mean[seeds], kind="stable")].tolist():
             row = self._row(seed)
-            total, news = total + row @ news, self._news_after(news, seed, row)
-        return float(total)
+            total, news = total + float(row @ news), self._news_after(news, seed, row)
+        return total
 
     def gains(self, values: Array, left: float) -> Callable[[list[int]], Array]:
         """What each node adds to some others, with optimism for the share of rounds `left`."""

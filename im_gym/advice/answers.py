@@ -225,7 +225,7 @@ def suggestion_of(answer: Answer, goal: Goal, limits: Limits, facts: Facts) -> S
         )
     seeds, rival, lessons = answer.seeds.tolist(), answer.rival, answer.lessons
     forecast = not any(caution.startswith(NO_FORECAST) for caution in answer.cautions)
-    earlier = [row[0] for row in (*lessons.best, *lessons.dropped)] if lessons else []
+    earlier = [*(row[0] for row in lessons.best), *dict(lessons.dropped)] if lessons else []
     names = names_of(graph, [*seeds, *earlier])
     details: dict[str, list[Any]] = limits.details(answer.seeds)
     if names.keys() & {*seeds}:

@@ -149,9 +149,7 @@ class Backtest:
 
     def rows(self) -> tuple[tuple[str, float, float, float], ...]:
         """Each candidate's name, reach and interval, the best first."""
-        rows = [
-            (name, each.spread, *map(float, each.interval)) for name, each in self.scores.items()
-        ]
+        rows = [(name, each.spread, *each.interval) for name, each in self.scores.items()]
         return tuple(sorted(rows, key=lambda row: -row[1]))
 
     def best_but(self, method: str) -> str:

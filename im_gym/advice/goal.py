@@ -91,7 +91,7 @@ def allowed(graph: Graph, rule: str) -> Array:
 
 def some_have(graph: Graph, marked: Array, what: str) -> Note:
     """A sentence such as "3 people, such as 'Ann', have no 'fee'."."""
-    count, first = np.count_nonzero(marked), graph.labels[int(marked.argmax())]
+    count, first = int(marked.sum()), graph.labels[int(marked.argmax())]
     who = f"{first!r} has" if count == 1 else f"{count:,} people, such as {first!r}, have"
     return note(f"{who} {what}.", f"{people(count)} {'has' if count == 1 else 'have'} {what}.")
 

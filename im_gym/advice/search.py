@@ -110,7 +110,7 @@ class Estimate(NamedTuple):
         width = ndtri(_UPPER) if self.freedom is None else stdtrit(self.freedom, _UPPER)
         half = float(width * self.stderr)
         low, high = max(self.spread - half, self.least), min(self.spread + half, self.most)
-        return min(low, self.spread), max(high, self.spread)
+        return float(min(low, self.spread)), float(max(high, self.spread))
 
     def of_seeds(self, seeds: Array, goal: Goal) -> "Estimate":
         """The same, for `seeds` that reach at least themselves and at most everyone."""

@@ -14,7 +14,7 @@ import re
 import sys
 import sysconfig
 import threading
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
@@ -84,7 +84,7 @@ def graph_digest(graph: Graph) -> str:
     return fingerprint(graph.checksum, repr(graph.labels), graph.weights, *data)
 
 
-def users_line(frames: Iterable[Sequence[Any]]) -> str:
+def users_line(frames: Iterable[Any]) -> str:
     """Such as " (agent.py, line 9)": the last of these files and lines that is the user's own.
 
     Where all their code is installed, it is the last one that is not im-gym's.

@@ -217,5 +217,5 @@ def _keep_winners(
             theirs[place] = other & ~own if lots[place] else other
         for at in range(base, end):
             nodes[kept] = nodes[at]
-            kept += np.int64(mine[count - 1] >> np.uint64(at - base) & one)
+            kept += bool(mine[count - 1] >> np.uint64(at - base) & one)
     return kept

@@ -90,9 +90,8 @@ def _draw_bands(
     scale = 0.7 if axes.figure.for_paper else 1
     if crowd := [mean for name, (mean, _) in bands.items() if styles[name] is _GREY]:
         # One line with gaps is drawn far sooner than many.
-        xs, ys = (
-            np.append(a, np.full((len(crowd), 1), np.nan), 1) for a in ([x] * len(crowd), crowd)
-        )
+        xs, ys = np.full((2, len(crowd), len(x) + 1), np.nan)
+        xs[:, :-1], ys[:, :-1] = x, crowd
         axes.plot(xs.ravel(), ys.ravel(), gid=OTHERS, **_GREY | {"linewidth": 0.8 * scale})
     for at, (name, (mean, width)) in enumerate(bands.items()):
         if styles[name] is _GREY:
