@@ -14,7 +14,7 @@ DRAWS = 100
 _LEAST_WORLDS, _MOST_WORLDS = 200, 4000
 _NEARLY_FULL = 0.8
 _WIDENING = 1.2  # Fractional counts leave the posterior a little too sure.
-_DISAGREEMENT, _RECORD_WIDENING, _RECORD_ERROR = 0.19, 2.0, 0.07
+_DISAGREEMENT, _RECORD_WIDENING, _RECORD_ERROR = 0.14, 1.5, 0.08
 
 
 def drawn_weights(
