@@ -41,11 +41,12 @@ def test_columns_give_values_costs_groups_and_eligibility(advised):
     assert (answer["seeds"], answer["gains"]) == ([1, 77], pytest.approx([520, 40], rel=1e-4))
     assert "2 people, such as 4, have no 'LTV', and so no value." in answer["notes"]
     answer = advised("-k 3 --values ltv --costs fee --budget 1000")
-    assert (answer["seeds"], answer["details"]) == ([77, 2], {"cost": [100, 300]})
+    assert answer["seeds"] == [77, 2]
+    assert answer["details"] == {"name": ["Ed", "Bo"], "cost": [100, 300]}
     assert advised("-k 1 --values ltv --exclude 1 --eligible", "opt in")["seeds"] == [77]
     assert advised("-k 1 --exclude 1 --eligible status=Active")["seeds"] == [4]
     answer = advised("-k 3 --groups region")
-    assert answer["details"] == {"group": ["north", "south"]}
+    assert answer["details"] == {"name": ["Ann", "Cy"], "group": ["north", "south"]}
     assert "The groups' caps leave room for only 2 of the 3 seeds." in answer["notes"]
 
 

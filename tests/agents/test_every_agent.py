@@ -192,7 +192,8 @@ def test_quadratic_memory_is_refused_before_it_is_allocated(name, params, altern
 def test_every_point_of_the_default_grid_can_be_played(name):
     problem, spec = make(feedback="edge", k=2).problem, AgentSpec(name).tuned()
     points = spec.candidates(99)
-    assert len(points) == (8 if parameters(name) else 1)
+    tuned = parameters(name) and not name.startswith("cascade-ts")  # It plays its defaults.
+    assert len(points) == (8 if tuned else 1)
     assert all(len(im_gym.make_agent(name, problem, **point).act()) for point in points)
 
 

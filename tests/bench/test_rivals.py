@@ -89,7 +89,8 @@ def test_the_answer_has_the_rank_the_rivals_and_the_weak_task(ranked):
     )
     rank = 1 + (scores > scores["Hubs"]).sum()
     assert answer[1].startswith(f"Overall it ranks {rank}")
-    beats, ties, trails, weak = answer[-4:]
+    assert answer[2].startswith("It trails cascade-ts")
+    beats, ties, trails, weak = answer[3:7]
     assert ("random" in beats, "degree" in ties, "cascade-ts" in trails) == (True,) * 3
     assert f"most on {TASK}" in weak
 
@@ -120,7 +121,9 @@ def test_the_users_curve_stands_out_of_a_grey_crowd(ranked):
     axes = ranked[0].plot("quick-lt-v1").axes[0]
     lines = axes.lines
     assert max(lines, key=lambda line: line.get_linewidth()).get_gid() == "Hubs"
-    assert len(lines) == len(registered_agents()) + 1
+    # The crowd is one line, with a gap after each of its curves.
+    curves = sum(np.isnan(line.get_ydata()).sum() or 1 for line in lines)
+    assert curves == len(registered_agents()) + 1
     others = [agent for agent in ranked[0].leaderboard()["agent"] if agent != "Hubs"]
     ours = [agent for agent in others if agent.startswith("cascade-ts")]
     leaders = [agent for agent in others if agent not in ours[1:]][:4]
@@ -135,7 +138,7 @@ def test_the_worst_of_the_crowd_does_not_set_the_scale():
     axes = figures.new_figure(1, 1, width=None)[1][0]
     regrets = {"mine": np.ones((3, 50)), "worst": np.full((3, 50), 20.0)}
     figures.draw_rounds(axes, regrets, {"mine": {"color": "C0"}, "worst": figures._GREY}, "regret")
-    assert 50 < axes.get_ylim()[1] < 0.2 * max(line.get_ydata()[-1] for line in axes.lines)
+    assert 50 < axes.get_ylim()[1] < 0.2 * max(np.nanmax(line.get_ydata()) for line in axes.lines)
 
 
 def test_a_replay_plays_the_rivals_to_the_same_scores(cli, shelf):
@@ -196,7 +199,9 @@ def test_another_version_of_an_agent_is_played(shelf, monkeypatch):
 @pytest.mark.parametrize(
     ("fact", "value"), [("graph_checksum", "other"), ("random_reward", 1.0), ("rewards", [1] * 50)]
 )
-def test_rivals_replay_an_instance_that_differs_here(shelf, fact, value, capfd):
+def test_rivals_replay_an_instance_that_differs_here(shelf, fact, value, capfd, monkeypatch):
+    if fact == "random_reward":  # A floor can differ only if it is measured here.
+        monkeypatch.setattr(shipped.ShippedRuns, "published", lambda *_: None)
     shelf(lambda results: results.instances[TASK][1].update({fact: value}))
     results = compare(Hubs, TASK, repetitions=2, progress=False)
     rivals = results.runs[results.runs["agent"] != "Hubs"]

@@ -133,10 +133,10 @@ pathlib.Path("s.toml").write_text('agents = ["all"]\\n[[tasks]]\\ngraph = "karat
 experiment = bench.load_experiment("s.toml")
 compared = bench.compare("newcomer", task, sweep={"mood": [1, 2]}, repetitions=1, in_process=True)
 tables = runpy.run_path("tables.py")["with_tables"]
-places = (f"<!-- generated: {kind} -->\\n<!-- end -->" for kind in ("settings", "node agents"))
+places = (f"<!-- generated: {kind} -->\\n<!-- end -->" for kind in ("settings", "agents"))
 page = tables("".join(places))
 print(played(bench.load_results("runs")), experiment.tasks[0].settings["mood"], played(compared))
-print("| `mood` | `0` | How it feels. |" in page, "| `newcomer`, `Newcomer` | node 0 |" in page)
+print("| `mood` | `0` | How it feels. |" in page, "| `newcomer` | node | node 0 |" in page)
 print("newcomer" in [agent.label for agent in experiment.agents])
 """
 NEWCOMER = """
