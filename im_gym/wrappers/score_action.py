@@ -5,7 +5,6 @@
 
 import math
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -139,15 +138,12 @@ def best_scored(
     """
     k = problems[0].k
     scores = np.ascontiguousarray(scores, np.float32 if scores.dtype == np.float32 else np.float64)
-    orders, seeds = _in_order(scores.shape[1]), np.zeros((len(scores), k), np.int64)
-    if not problems[0].constraint:  # A shuffle costs more than a step, so it waits for a tie.
-        copies = _top(copies, scores, orders, seeds)
-        if ties != "random" or not len(copies):
-            return seeds
+    orders = np.arange(scores.shape[1])[None]
     if ties == "random":
         orders = orders.repeat(len(scores), axis=0)
         for copy in copies.tolist():
             generators[copy].shuffle(orders[copy])
+    seeds = np.zeros((len(scores), k), np.int64)
     if not problems[0].constraint:
         _top(copies, scores, orders, seeds)
         return seeds
@@ -158,22 +154,15 @@ def best_scored(
     return seeds
 
 
-@lru_cache(maxsize=4)
-def _in_order(n: int) -> Array:
-    return np.arange(n)[None]
-
-
 @kernel
-def _top(copies: Array, scores: Array, orders: Array, seeds: Array) -> Array:
+def _top(copies: Array, scores: Array, orders: Array, seeds: Array) -> None:
     """Fill `seeds` (copies, k) by falling score. Among equals, the earlier in `orders` wins.
 
     A node costs one comparison unless it is among the k best so far. Those wait in a heap, as their
-    scores and their places in the order, with the worst first. Returns the copies in which a
-    tie has mattered.
+    scores and their places in the order, with the worst first.
     """
     n, k = scores.shape[1], seeds.shape[1]
     best, places = np.empty(k, scores.dtype), np.empty(k, np.int64)
-    tied, count = np.empty_like(copies), 0
     for copy in copies:
         row, order = scores[copy], orders[copy % len(orders)]
         floor = row[order[n - 1]]  # The least of the last k, or rising scores would all enter.
@@ -187,13 +176,6 @@ def _top(copies: Array, scores: Array, orders: Array, seeds: Array) -> Array:
         for slot in range(k - 1, -1, -1):
             seeds[copy, slot] = order[places[0]]
             _sink(best, places, 0, slot, best[slot], places[slot])
-        least, within = row[seeds[copy, k - 1]], 0
-        for node in range(n):
-            within += row[node] >= least
-        for slot in range(1, k):
-            within += row[seeds[copy, slot]] == row[seeds[copy, slot - 1]]
-        tied[count], count = copy, count + (within > k)
-    return tied[:count]
 
 
 @kernel

@@ -109,7 +109,7 @@ def test_the_page_is_self_contained_and_shows_names_as_text(stored, browser):
     assert page.title().startswith("</title><script>")
     assert set(NAMES) <= set(page.locator("#leaderboard td").all_inner_texts())
     assert page.locator("script, b").count() == 0
-    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 6
+    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 7
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
     page.click(".task > summary")
     assert "top degree" in page.inner_text("#task-1")

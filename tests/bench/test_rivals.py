@@ -111,7 +111,7 @@ def test_the_report_opens_with_the_answer_on_a_phone_and_fits_on_paper(ranked, b
     page.emulate_media(media="print")
     page.set_viewport_size({"width": 680, "height": 1000})  # A4, within its margins.
     assert page.evaluate("document.documentElement.scrollWidth") <= 680
-    assert page.evaluate(widest) == 1400
+    assert page.evaluate(widest) == 700
     assert set(pd.read_csv(folder / "tables" / "profile.csv")["kind"]) == {
         *("other models", "exploration")
     }

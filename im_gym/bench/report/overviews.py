@@ -76,7 +76,7 @@ def score_against_time(standing: Standing) -> Plot:
     own = board.index.isin(standing.subjects)
     axes.plot(board["seconds"][~own], board["score"][~own], "o", ms=2.8, color=_RIVAL)
     axes.plot(board["seconds"][own], board["score"][own], "o", ms=5.5, color=_OWN)
-    axes.margins(0.1)
+    axes.margins(0.1, 0.18)  # The leaders crowd at the top, and their numbers need room.
     axes.xaxis.set_major_formatter("{x:g}")
     axes.xaxis.set_minor_formatter(NullFormatter())
     if scale == "linear":
