@@ -12,7 +12,7 @@ from .._base.text import printable
 from .._base.types import Array
 from ..graphs import Graph
 from .lessons import Lessons
-from .wording import counted, people
+from .wording import people
 
 # The chart's plotting area, in the units of its view box.
 _LEFT, _RIGHT, _TOP, _BOTTOM = 52, 348, 12, 180
@@ -102,7 +102,7 @@ def brief(
 
     places = decimals_for([suggestion.spread, *suggestion.gains])
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
-    environment.filters |= {"shown": _shown, "people": people, "counted": counted}
+    environment.filters |= {"shown": _shown, "people": people}
     environment.filters["figure"] = lambda value: f"{value:z,.{places}f}"
     template = resources.files(__package__).joinpath("brief.html.jinja").read_text("utf-8")
     table, backtest, today = suggestion.table(), suggestion.backtest, datetime.date.today()

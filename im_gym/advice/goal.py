@@ -161,9 +161,9 @@ class Goal:
         """Whether the limits allow that node, even alone."""
         return self.constraint is None or bool(self.constraint([node]))
 
-    def hubs(self) -> Array:
-        """The nodes of top degree within the limits."""
-        return self.top(self.degrees())
+    def hubs(self, arcs: Array | bool = True) -> Array:
+        """The nodes of top degree along the marked `arcs`, within the limits."""
+        return self.top(self.degrees(arcs))
 
 
 class Rule(NamedTuple):
@@ -175,9 +175,7 @@ class Rule(NamedTuple):
 
 
 RULES = {
-    "degree": Rule(
-        lambda goal, arcs: goal.top(goal.degrees(arcs)), "who have the most ties", lambda goal: True
-    ),
+    "degree": Rule(Goal.hubs, "who have the most ties", lambda goal: True),
     "degree-for-cost": Rule(
         lambda goal, arcs: goal.top_for_the_money(goal.degrees(arcs)),
         "who have the most ties for the money",

@@ -131,10 +131,9 @@ def as_file(figure: Plot, kind: str) -> bytes:
     return figure.as_bytes(kind, _PAPER_DPI if figure.for_paper else _SCREEN_DPI)
 
 
-def figure_files(stem: str, figure: Plot, printed: Plot | None = None) -> dict[str, bytes]:
-    """Its .pdf and .png in the folder figures. The PDF may be of another figure, `printed`."""
-    kinds = {"pdf": printed or figure, "png": figure}
-    return {f"figures/{stem}.{kind}": as_file(each, kind) for kind, each in kinds.items()}
+def figure_files(stem: str, figure: Plot) -> dict[str, bytes]:
+    """Its .pdf and .png in the folder figures."""
+    return {f"figures/{stem}.{kind}": as_file(figure, kind) for kind in ("pdf", "png")}
 
 
 def drawable(text: str) -> str:
