@@ -63,7 +63,7 @@ class Cascade:
     def of(cls, info: Info, level: Feedback) -> "Cascade":
         """Read as much of `info` as `level` includes."""
         nodes = np.flatnonzero(info["influenced"])
-        own = np.isin(nodes, info["seeds"]).astype(np.int64)
+        own = (np.bincount(info["seeds"], minlength=len(info["influenced"]))[nodes] > 0) * np.int64(1)
         if level == "node":
             return cls(nodes, own, credited=info["credited"][nodes] if "credited" in info else None)
         if level == "steps":
@@ -72,7 +72,7 @@ class Cascade:
         if level == "edge":
             return cls(nodes, own, live=np.flatnonzero(info["edge_live"]), synergy=synergy)
         rows, rank = seed_rows(info)[1][:_MASK_BITS, nodes], own.cumsum() - 1
-        own = np.where(rank < _MASK_BITS, own << rank.clip(0, _MASK_BITS - 1), -own)
+        own = np.where(rank < _MASK_BITS, own << np.maximum(rank, 0) % _MASK_BITS, -own)
         return cls(nodes, own, masks=(1 << np.arange(len(rows))) @ rows, synergy=synergy)
 
     def evidence(

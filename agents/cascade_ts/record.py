@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from im_gym import Graph
 from im_gym.toolkit import Array, Info, accumulate, checks, kernel, seed_rows
@@ -47,7 +48,7 @@ class Record:
         capacity = min(max(min(int(_ROW_BYTES / (4 * n)), _MOST_ROWS), 2 * k), n)
         checks.memory(f"Keeping {capacity:,} rows", 4 * capacity * n, "Use a smaller k")
         self._hits, self._totals = np.zeros((capacity, n), np.float32), np.zeros(capacity)
-        self._slots: dict[int, int] = {}
+        self._slots = np.full(n, -1)  # Of each node's row.
         self.plays, self._reach, self._squares = np.zeros((3, n))
         self._heard, self._ties = np.ones(n), np.full(graph.m, _FIRST_TIE)
         # How often two rows would have met at a node if they were independent, and how often did.
@@ -97,15 +98,15 @@ class Record:
         self.fit = _Fit(mean, seen, near, np.sqrt(mean * dispersion / rate))
         self.dispersion, self._due = dispersion, _FIT_GROWTH * self.plays
 
-    def _row(self, seed: int) -> Array:
-        """`(n,)`: the chance that it reaches each other node."""
-        graph, fit, slot = self._graph, self.fit, self._slots.get(seed)
-        far = fit.mean[seed] - fit.near[seed] - fit.seen[seed] * (slot is not None)
-        row, arcs = self._heard * (far / self._heard.sum()), slice(*graph.offsets[seed : seed + 2])
-        row[graph.targets[arcs]] += fit.near[seed] * self._ties[arcs] / self._ties[arcs].sum()
-        if slot is not None:
-            row += self._hits[slot] * (fit.seen[seed] / max(self._totals[slot], 1e-9))
-        return np.asarray(np.minimum(row, 1, out=row))
+    @property
+    def _parts(self) -> tuple[Array, ...]:
+        """What the rows are made of, for the kernels."""
+        arcs = self._graph.offsets, self._graph.targets, self._ties
+        return *self.fit[:3], *arcs, self._heard, self._slots, self._hits, self._totals
+
+    def _rows(self, seeds: ArrayLike) -> Array:
+        """`(seeds, n)`: the chance that each reaches each other node."""
+        return _rows(np.asarray(seeds, np.int64), *self._parts)
 
     def _news_after(self, before: Array, seed: int, row: Array) -> Array:
         """`(n,)`: the share of another row's hits that is news, once `seed` adds its `row`."""
@@ -118,66 +119,61 @@ class Record:
         """How many others the distinct `seeds` should reach together."""
         total, news = 0.0, np.ones(self._graph.n)
         news[seeds] = 0
-        for seed in seeds[np.argsort(-self.fit.mean[seeds], kind="stable")].tolist():
-            row = self._row(seed)
+        seeds = seeds[np.argsort(-self.fit.mean[seeds], kind="stable")]
+        for seed, row in zip(seeds.tolist(), self._rows(seeds), strict=True):
             total, news = total + float(row @ news), self._news_after(news, seed, row)
         return total
 
     def gains(self, values: Array, left: float) -> Callable[[list[int]], Array]:
         """What each node adds to some others, with optimism for the share of rounds `left`."""
-        graph, fit, usual = self._graph, self.fit, self._heard / self._heard.sum()
-        ties = graph.adjacency(self._ties)
-        near = fit.near / np.maximum(ties @ np.ones(graph.n), _FIRST_TIE)
-        owners, slots = np.array([*self._slots.items()], np.int64).reshape(-1, 2).T
-        seen, far = fit.seen[owners] / self._totals[slots].clip(1e-9), fit.mean - fit.near
-        far[owners] -= fit.seen[owners]
-        hope = 1 + _OPTIMISM * left * fit.deviation / fit.mean
-        news_after: dict[tuple[int, ...], Array] = {(): values}
+        hope, parts = 1 + _OPTIMISM * left * self.fit.deviation / self.fit.mean, self._parts
+        news_after: dict[tuple[int, ...], Array] = {(): values.astype(np.float64)}
 
         def gains_of(chosen: list[int]) -> Array:
             if chosen:  # Greedy has asked about all but the last.
-                before = news_after[tuple(chosen[:-1])]
-                news_after[tuple(chosen)] = self._news_after(
-                    before, chosen[-1], self._row(chosen[-1])
-                )
+                before, row = news_after[tuple(chosen[:-1])], self._rows(chosen[-1:])[0]
+                news_after[tuple(chosen)] = self._news_after(before, chosen[-1], row)
             news = news_after[tuple(chosen)]
-            others = near * (ties @ news) + far * (usual @ news)
-            others[owners] += seen * _products(self._hits, slots, news.astype(np.float32))
-            return np.asarray(news + hope * others)
+            return np.asarray(news + hope * _products(news, *parts))
 
         return gains_of
 
     def observe(self, info: Info) -> None:
         """Count a round."""
-        graph, seeds = self._graph, np.unique(info["seeds"])
-        chances = np.array([self._row(seed) for seed in seeds.tolist()])
-        rows = seed_rows(info)[1].astype(float) if self._has_rows else _shares(seeds, chances, info)
+        seeds, seen = seed_rows(info) if self._has_rows else (np.unique(info["seeds"]), None)
+        chances, graph = self._rows(seeds), self._graph
+        rows = _shares(seeds, chances, info) if seen is None else seen.astype(float)
         rows[np.arange(len(seeds)), seeds] = 0
         if self._has_rows:
-            self._meetings += [np.sum(a.sum(axis=0) ** 2) - np.sum(a**2) for a in (chances, rows)]
+            self._meetings += _meetings(chances), _meetings(rows)
         sizes = rows.sum(axis=1)
         self.plays[seeds] += 1
         self._reach[seeds] += sizes
         self._squares[seeds] += sizes**2
         self._heard += rows.any(axis=0)
-        for seed, row, size in zip(seeds.tolist(), rows, sizes, strict=True):
+        for seed, row, size in zip(seeds.tolist(), rows, sizes.tolist(), strict=True):
             if size:
                 slot = self._slot(seed)
-                self._hits[slot] += row
                 self._totals[slot] += size
-                row[seed] = 1
-                _strengthen(self._ties, graph.offsets, graph.targets, row)
+                _add_row(seed, row, self._hits[slot], graph.offsets, graph.targets, self._ties)
         if (self.plays[seeds] > self._due[seeds]).any():
             self._refit()
 
     def _slot(self, seed: int) -> int:
-        if seed not in self._slots:
-            slot = len(self._slots)
+        if self._slots[seed] < 0:
+            slot = len(held := np.flatnonzero(self._slots >= 0))
             if slot == len(self._hits):
-                slot = self._slots.pop(min(self._slots, key=self._reach.__getitem__))
+                weakest = held[self._reach[held].argmin()]
+                slot, self._slots[weakest] = self._slots[weakest], -1
                 self._hits[slot] = self._totals[slot] = 0
             self._slots[seed] = slot
-        return self._slots[seed]
+        return int(self._slots[seed])
+
+
+def _meetings(rows: Array) -> float:
+    """The sum over ordered pairs of rows of their products."""
+    together = rows.sum(axis=0)
+    return float(together @ together - np.vdot(rows, rows))
 
 
 def _shares(seeds: Array, chances: Array, info: Info) -> Array:
@@ -192,20 +188,50 @@ def _shares(seeds: Array, chances: Array, info: Info) -> Array:
 
 
 @kernel
-def _strengthen(ties: Array, offsets: Array, targets: Array, row: Array) -> None:
-    """Count each arc whose two ends are in the `row`."""
-    for node in np.flatnonzero(row):
-        for arc in range(offsets[node], offsets[node + 1]):
+def _add_row(
+    seed: int, row: Array, hits: Array, offsets: Array, targets: Array, ties: Array
+) -> None:
+    """Count its nodes, and each arc that has both ends among them and the `seed`."""
+    for node in range(len(row)):
+        hits[node] += row[node]
+    row[seed] = 1
+    for node in range(len(row)):
+        for arc in range(offsets[node], offsets[node + 1] if row[node] else 0):
             ties[arc] += row[node] * row[targets[arc]]
 
 
 @kernel
-def _products(rows: Array, slots: Array, vector: Array) -> Array:
-    """`rows[slots] @ vector`, all float32, rounded alike on every CPU."""
-    products = np.empty(len(slots), np.float32)
-    for at, slot in enumerate(slots):
-        total = 0.0
-        for v in range(len(vector)):
-            total = accumulate(total, rows[slot, v] * vector[v])
-        products[at] = total
+def _rows(seeds: Array, *parts: Array) -> Array:
+    mean, seen, near, offsets, targets, ties, heard, slots, hits, totals = parts
+    rows, all_heard = np.empty((len(seeds), len(heard))), heard.sum()
+    for at, seed in enumerate(seeds):
+        row, slot, arcs = rows[at], slots[seed], range(offsets[seed], offsets[seed + 1])
+        own = seen[seed] * (slot >= 0)
+        far, a_hit = (mean[seed] - near[seed] - own) / all_heard, own / max(totals[slot], 1e-9)
+        for v in range(len(row)):
+            row[v] = min(far * heard[v] + a_hit * hits[slot, v], 1.0)
+        a_tie = near[seed] / ties[offsets[seed] : offsets[seed + 1]].sum()
+        for arc in arcs:
+            row[targets[arc]] = min(row[targets[arc]] + a_tie * ties[arc], 1.0)
+    return rows
+
+
+@kernel
+def _products(news: Array, *parts: Array) -> Array:
+    """`(n,)`: each node's row times `news`, without the rows, and rounded alike on every CPU."""
+    mean, seen, near, offsets, targets, ties, heard, slots, hits, totals = parts
+    products, single, usual = np.empty(len(news)), np.empty(len(news), np.float32), 0.0
+    for v in range(len(news)):
+        single[v], usual = news[v], usual + heard[v] * news[v]
+    usual /= heard.sum()
+    for node, slot in enumerate(slots):
+        tied = all_ties = recorded = 0.0
+        for arc in range(np.uint64(offsets[node]), np.uint64(offsets[node + 1])):
+            tied, all_ties = tied + ties[arc] * news[np.uint32(targets[arc])], all_ties + ties[arc]
+        products[node] = near[node] * tied / max(all_ties, 1.0) + (mean[node] - near[node]) * usual
+        if slot >= 0:
+            row = hits[slot]
+            for v in range(len(news)):
+                recorded = accumulate(recorded, row[v] * single[v])
+            products[node] += seen[node] * (np.float32(recorded) / max(totals[slot], 1e-9) - usual)
     return products

@@ -164,7 +164,7 @@ def test_the_records_gains_follow_its_rows_and_its_forecasts_hold(has_rows):
     gains_of, chosen = record.gains(np.ones(34), 0), []
     for node in np.argsort(-record.fit.mean)[[0, 3, 9]].tolist():
         gains = gains_of(chosen)
-        news = [gains[v] - record._row(v) @ still_news(record, chosen) for v in range(34)]
+        news = [gains[v] - record._rows([v])[0] @ still_news(record, chosen) for v in range(34)]
         assert news == pytest.approx(still_news(record, chosen), abs=1e-4)
         chosen.append(node)
     truth = env.truth.reachability(2000).sum(axis=1) - 1
@@ -175,7 +175,7 @@ def test_the_records_gains_follow_its_rows_and_its_forecasts_hold(has_rows):
 
 def still_news(record, chosen):
     ceiling = np.clip(record._meetings[0] / record._meetings[1], 0.5, 1)
-    news = np.prod([np.ones(34), *((1 - record._row(u) / ceiling).clip(0) for u in chosen)], axis=0)
+    news = np.prod([np.ones(34), *((1 - record._rows([u])[0] / ceiling).clip(0) for u in chosen)], axis=0)
     news[chosen] = 0
     return news
 
