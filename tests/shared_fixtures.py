@@ -13,7 +13,7 @@ import im_gym
 from im_gym._base import progress
 from im_gym.bench import job as jobs
 from im_gym.bench import pool
-from im_gym.bench.report import canvas
+from im_gym.bench.report import canvas, painter
 from im_gym.cli import main
 
 AGENTS = """
@@ -92,6 +92,7 @@ def unpainted(monkeypatch):
         return f"{kind} {[axes.get_title() for axes in figure.axes]}".encode()
 
     monkeypatch.setattr(canvas, "as_file", as_file)
+    monkeypatch.setattr(painter, "FIGURES_A_HELPER", 10**9)
 
 
 @pytest.fixture(scope="session", autouse=True)

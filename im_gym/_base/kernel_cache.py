@@ -25,6 +25,7 @@ from numba.core.compiler_lock import global_compiler_lock
 
 from . import progress
 from .fingerprint import fingerprint
+from .processes import collecting_later
 from .storage import KERNEL_FOLDER, KERNEL_SUFFIX, read_sealed, write_sealed
 
 _LIBRARIES = sys.stdlib_module_names | {"llvmlite", "numba", "numpy", "scipy"}
@@ -46,7 +47,7 @@ class KernelCache(NullCache):
 
     def compile_in_turn(self, sig: Any) -> Any:
         """Processes that want the same kernel take turns, so that only the first compiles it."""
-        with global_compiler_lock, contextlib.ExitStack() as stack:
+        with global_compiler_lock, collecting_later(), contextlib.ExitStack() as stack:
             with contextlib.suppress(Exception):
                 file = self._file(sig, self._dispatcher.targetctx.codegen())
                 if not file.exists():

@@ -10,6 +10,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any, NamedTuple
 
 import gymnasium as gym
@@ -201,7 +202,8 @@ def play(job: Job, progress: Callable[[int], None]) -> Outcome:
 def _as_text(labels: Sequence[Any], seeds: Array) -> list[str]:
     """Each row's labels, as a JSON list. An episode that got no seed has -1."""
     encode = json.JSONEncoder(ensure_ascii=False, default=str).encode
-    return [encode([labels[node] for node in row if node >= 0]) for row in seeds.tolist()]
+    text = cache(lambda *row: encode([labels[node] for node in row if node >= 0]))
+    return [text(*row) for row in seeds.tolist()]
 
 
 def agent_seed(seed: int) -> int:

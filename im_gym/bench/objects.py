@@ -102,6 +102,11 @@ def is_installed(path: Path) -> bool:
     return not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
 
 
+@functools.cache  # Each job asks this of every module.
+def _lies_installed(file: str) -> bool:
+    return is_installed(Path(file))
+
+
 def _data_digest(value: Any) -> str:
     """That of an array, a table or a graph. Unlike a pickle's, no library's version changes it."""
     if isinstance(value, Graph):
@@ -203,7 +208,7 @@ def _loose(name: str, module: Any) -> bool:
         return False
     if files_of(name):
         return True
-    if top in OWN_PACKAGES or top in sys.stdlib_module_names or is_installed(Path(file)):
+    if top in OWN_PACKAGES or top in sys.stdlib_module_names or _lies_installed(file):
         return False
     specs = (finder.find_spec(top, None) for finder in sys.meta_path)
     spec = next(filter(None, specs), None)

@@ -7,6 +7,7 @@ import os
 import uuid
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -84,7 +85,7 @@ class PlannedTask:
         varying = {"rounds": 0, "instance_seed": 0} | ({"feedback": ""} if most else {})
         self._digest = inputs.digest(settings | varying)
         self._graphs = {id(task.graph): graph_digest(task.graph)}
-        self.data = data_of(spec.settings)
+        self.data, self.instance = data_of(spec.settings), cache(self._instance)
         self.account = self._account(given.graph, settings, inputs)
 
     def _account(self, source: Any, settings: dict[str, Any], inputs: Inputs) -> dict[str, Any]:
@@ -109,7 +110,7 @@ class PlannedTask:
         """Whether it gives the feedback that the agent needs."""
         return self.kind != "bandit" or self.problem.gives(agent.feedback)
 
-    def instance(self, seed: int, tuning_rounds: int | None) -> tuple[Task, str]:
+    def _instance(self, seed: int, tuning_rounds: int | None) -> tuple[Task, str]:
         """The task of the run with this seed, and its fingerprint. Tuning gives its own length."""
         task, drawn_by = self._task, self._origin.drawn_by
         if tuning_rounds:
@@ -234,6 +235,7 @@ class Plan:
         self._check_memory(experiment.repetitions)
         self.trials = [self._trials(task, agent) for task, agent in self.pairs]
         self.header = self._header(agents)
+        self._test_runs: dict[tuple[int, int], list[Run]] = {}  # By pair and candidate.
 
     def _header(self, agents: list[PlannedAgent]) -> dict[str, Any]:
         def given(task: PlannedTask) -> dict[str, Any]:
@@ -267,12 +269,14 @@ class Plan:
 
         Repetitions come one by one, so that a stopped experiment has whole ones.
         """
-        chosen = self._chosen(record_of)
-        return [
-            self.run(task, agent, params, repetition, "test")
-            for repetition in range(self.experiment.repetitions)
-            for (task, agent), params in zip(self.pairs, chosen, strict=True)
-        ]
+        repetitions = range(self.experiment.repetitions)
+        runs = []
+        for number, params in enumerate(self._chosen(record_of)):
+            if (key := (number, id(params))) not in self._test_runs:
+                pair = self.pairs[number]
+                self._test_runs[key] = [self.run(*pair, params, r, "test") for r in repetitions]
+            runs.append(self._test_runs[key])
+        return [own[repetition] for repetition in repetitions for own in runs]
 
     def _chosen(self, record_of: Callable[[Run], dict[str, Any]]) -> list[dict[str, Any] | None]:
         by_suite = self.experiment.tuning.per == "suite"

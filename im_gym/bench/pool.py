@@ -25,6 +25,7 @@ import loky
 import psutil
 
 from .._base import checks
+from .._base.processes import deaf_to_ctrl_c
 from .._base.progress import compiling, show
 from . import worker
 from .inputs import SCRATCH
@@ -202,7 +203,7 @@ class Worker:
         if self._executor is None or self._occasion != job.terms.occasion:
             self._start(job.terms.occasion)  # One occasion's imports are never used for another.
         self._status[:], printed = 0, _Tail(Path(self._scratch.name, "output"))
-        with _deaf_to_ctrl_c():
+        with deaf_to_ctrl_c():
             packed = job if isinstance(job.contents, bytes) else job.packed()
             future = self._executor.submit(worker.serve, packed, _FORK)
         while True:
@@ -273,16 +274,6 @@ def _exists(pid: int) -> bool:
     with contextlib.suppress(psutil.Error):
         return worker.is_alive(psutil.Process(pid))
     return False
-
-
-@contextlib.contextmanager
-def _deaf_to_ctrl_c() -> Iterator[None]:
-    """A process that starts in this block does not hear it either, and so prints no traceback."""
-    with contextlib.ExitStack() as undo:
-        if hasattr(signal, "pthread_sigmask"):
-            before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
-            undo.callback(signal.pthread_sigmask, signal.SIG_SETMASK, before)
-        yield
 
 
 def _crashed_at(output: str) -> str:

@@ -11,14 +11,13 @@ from matplotlib.figure import Figure
 from .._base import checks
 from .._base.outputs import sole_writer
 from ..env.problem import FEEDBACK_LEVELS, includes
-from . import report
 from .experiment import Experiment
 from .replaying import Replay, find_run, replay
-from .report import catalogue, views
+from .report import catalogue, page, views
 from .report.standing import Standing
 from .runner import RunError, play
 from .store.merging import merge_folders
-from .store.results_file import Stored, catch_up, read_results
+from .store.results_file import Stored, caught_up, read_whole, stored_of
 
 
 class Results(Stored):
@@ -170,15 +169,14 @@ class Results(Stored):
 
 def load_results(path: str | os.PathLike[str]) -> Results:
     """Open a results file, or the one in the folder `path`."""
-    return Results(**vars(read_results(path)))
+    return Results(**vars(stored_of(*read_whole(path))))
 
 
 def write_report(results_path: str | os.PathLike[str]) -> Path:
     """Write report.html and the folders figures and tables beside the results; return the page."""
     path = Path(results_path)
-    with sole_writer(path if path.is_dir() else path.parent):
-        catch_up(path)
-        return report.write_report(path)
+    with sole_writer(folder := path if path.is_dir() else path.parent):
+        return page.write_page(stored_of(*caught_up(path)), folder)
 
 
 def merge(folders: Iterable[str | os.PathLike[str]], out: str | os.PathLike[str]) -> Results:

@@ -7,6 +7,7 @@ the pool then replaces.
 
 import contextlib
 import faulthandler
+import gc
 import importlib
 import multiprocessing
 import os
@@ -61,6 +62,7 @@ def begin(parent: int) -> None:
     # What a user's code starts then behaves as it would in their own script.
     del os.environ["PYTHONSAFEPATH"]
     multiprocessing.set_start_method(None, force=True)
+    gc.freeze()  # The libraries stay, so nobody need look through them again.
     threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
 
 
@@ -111,6 +113,7 @@ def serve(job: Job, fork: bool) -> Outcome | Failure:
                 importlib.import_module(name)
     if job.is_built_in or not fork:
         return _play(job, status)
+    gc.freeze()  # Else the fork copies every page that its search for garbage touches.
     context = multiprocessing.get_context("fork")
     answers, pipe = context.Pipe(duplex=False)
     child = context.Process(target=lambda: pipe.send(_play(job, status)))

@@ -1,5 +1,6 @@
 """The `im-gym` command."""
 
+import gc
 import importlib
 import io
 import os
@@ -10,6 +11,7 @@ import click
 
 from .._base import progress
 from .._base.outputs import guarding_inputs
+from .._base.processes import collecting_later
 from .._base.version import __version__
 from ._reading import saying_what_is_read
 
@@ -47,7 +49,9 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in _COMMANDS:
             return None
-        module = importlib.import_module(f"{__name__}.{_GUESTS.get(cmd_name, cmd_name)}")
+        with collecting_later():
+            module = importlib.import_module(f"{__name__}.{_GUESTS.get(cmd_name, cmd_name)}")
+            gc.freeze()  # The libraries stay, so nobody need look through them again, even at exit.
         command: click.Command = getattr(module, f"{cmd_name.replace('-', '_')}_command")
         return command
 

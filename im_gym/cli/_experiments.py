@@ -9,8 +9,9 @@ import click
 from .._base.options import parse_value
 from .._base.outputs import sole_writer
 from .._base.text import printable
-from ..bench import Experiment, Results, run_experiment, write_report
+from ..bench import Experiment, Results, run_experiment
 from ..bench.report import catalogue, sentences, tables
+from ..bench.report.page import write_page
 from ..bench.report.standing import Standing
 from ..bench.store.derived_files import require_room_for_report
 from ..bench.sweeps import Sweep, parse_sweep
@@ -76,7 +77,7 @@ def play_and_report(experiment: Experiment, out: Path, **options: Any) -> Result
     require_room_for_report(out)
     with sole_writer(out):
         results = run_experiment(experiment, out, progress=True, **options)
-        page = write_report(out)
+        page = write_page(results, out)
     standing, several = Standing(results), len(experiment.tasks) > 1
     if not several or len(experiment.agents) <= _AGENTS_SHOWN_BY_TASK:
         for task, rows in standing.summary.groupby("task", sort=False):

@@ -30,7 +30,9 @@ def legal_seeds(action: Any, problem: Problem) -> Array:
 
 def padded(seeds: Array, k: int) -> Array:
     """`seeds`, filled up to `k` with its first."""
-    return seeds if len(seeds) == k else np.concatenate([seeds, np.full(k - len(seeds), seeds[0])])
+    full = seeds[:1].repeat(k)
+    full[: len(seeds)] = seeds
+    return full
 
 
 _MOST_VALUE = 1e300  # Gymnasium's checker warns of an infinite bound.

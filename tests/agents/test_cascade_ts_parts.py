@@ -175,7 +175,9 @@ def test_the_records_gains_follow_its_rows_and_its_forecasts_hold(has_rows):
 
 def still_news(record, chosen):
     ceiling = np.clip(record._meetings[0] / record._meetings[1], 0.5, 1)
-    news = np.prod([np.ones(34), *((1 - record._rows([u])[0] / ceiling).clip(0) for u in chosen)], axis=0)
+    news = np.prod(
+        [np.ones(34), *((1 - record._rows([u])[0] / ceiling).clip(0) for u in chosen)], axis=0
+    )
     news[chosen] = 0
     return news
 

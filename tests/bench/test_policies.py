@@ -5,9 +5,8 @@ import pytest
 from click.testing import CliRunner
 
 from im_gym import Policy
-from im_gym.bench import check_agent, compare
+from im_gym.bench import check_agent, compare, write_report
 from im_gym.bench.pretraining import Pretraining, data_of
-from im_gym.bench.report import write_report
 from im_gym.bench.report.statistics import finished_runs
 from im_gym.cli import main
 from im_gym.toolkit.agent import built_in_policies

@@ -5,9 +5,6 @@
 - `sentences` puts it in words.
 - `catalogue` names the tables, which `tables` and `latex` lay out.
 - `figures` and `overviews` draw on a `canvas`. `names` keeps users' names short and apart.
+- `painter` turns figures into files.
 - `page` writes report.html and its files. `views` is what `Results` shows.
 """
-
-from .page import write_report
-
-__all__ = ["write_report"]

@@ -70,7 +70,7 @@ def _curve_styles(standing: Standing, *tasks: str) -> Styles:
 
 def _leaders(standing: Standing, specs: dict[str, str], own: list[str]) -> list[str]:
     families: dict[str, str] = {}
-    for label in (each for each in standing.board["agent"] if each not in own):
+    for label in (each for each in standing.ranking["agent"] if each not in own):
         families.setdefault(re.sub(r"-(node|steps|edge)$", "", specs[label]), label)
     return [*[*families.values()][:_LEADERS], *filter(None, [families.get("degree")])]
 

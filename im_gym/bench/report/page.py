@@ -2,7 +2,6 @@
 
 import base64
 import json
-import os
 import re
 from pathlib import Path
 from typing import Any
@@ -10,15 +9,17 @@ from typing import Any
 import jinja2
 import pandas as pd
 
+from ..._base.processes import collecting_later
 from ..._base.text import csv_file, printable
 from ...env.tasks import TASKS
 from ..store.derived_files import PAGE, REPORT, derived_files, table_names
-from ..store.results_file import read_results
-from . import canvas, catalogue, figures, overviews, sentences
+from ..store.results_file import Stored
+from . import catalogue, figures, overviews, sentences
 from .canvas import Plot
 from .catalogue import Entry, chosen
 from .latex import as_latex
 from .names import unused
+from .painter import Painter
 from .shareable import shareable
 from .standing import Standing
 from .tables import Cells, as_markdown
@@ -41,17 +42,30 @@ _MOST_DIAGNOSTICS = 8
 _MOST_PANELS = 4  # More would not fit in a column's height.
 
 
-def write_report(results_path: str | os.PathLike[str]) -> Path:
-    """Write report.html and the folders figures and tables beside the results; return the page."""
-    results, folder = shareable(read_results(results_path)), Path(results_path)
-    folder = folder if folder.is_dir() else folder.parent
-    standing = Standing(results)
-    entries = {name: catalogue.table(standing, name) for name in catalogue.available(standing)}
-    pictures = _Pictures(standing)
-    sections = [
-        _section(task, standing, entries) | {"pictures": pictures.of_task(task["name"])}
-        for task in results.experiment["tasks"]
-    ]
+@collecting_later()
+def write_page(stored: Stored, folder: Path) -> Path:
+    """Write report.html and the folders figures and tables into `folder`; return the page."""
+    results = shareable(stored)
+    tasks, standing = results.experiment["tasks"], Standing(results)
+    with Painter(len(tasks) + 3) as painter:
+        pictures = _Pictures(standing, painter)
+        by_task = [pictures.of_task(task["name"]) for task in tasks]
+        overall = {"overviews": pictures.overviews(), "sweeps": pictures.sweeps()}
+        entries = {name: catalogue.table(standing, name) for name in catalogue.available(standing)}
+        sections = [_section(task, standing, entries) for task in tasks]
+        files: dict[str, bytes] = {}
+        for name, entry in entries.items():
+            files |= table_files(name, *entry)
+        files |= painter.files()
+
+    def embedded(stems: dict[str, str]) -> dict[str, str]:
+        return {
+            title: base64.b64encode(files[f"figures/{stem}.png"]).decode()
+            for title, stem in stems.items()
+        }
+
+    for section, stems in zip(sections, by_task, strict=True):
+        section["pictures"] = embedded(stems)
     configuration = results.experiment | {"as played": results.settings}
     page = _template().render(
         experiment=results.experiment,
@@ -60,18 +74,14 @@ def write_report(results_path: str | os.PathLike[str]) -> Path:
         marked=[printable(agent) for agent in standing.yours],
         entries=entries,
         board=chosen(standing.board, *(_POLICY_COLUMNS if standing.episodes else _BOARD_COLUMNS)),
-        overviews=pictures.overviews(),
-        sweeps=pictures.sweeps(),
+        **{name: embedded(stems) for name, stems in overall.items()},
         sections=sections,
         most_diagnostics=_MOST_DIAGNOSTICS,
         pending=int((results.runs["status"] == "pending").sum()),
         tuned=(results.runs["phase"] == "validation").any(),
         configuration=json.dumps(configuration, indent=2, ensure_ascii=False),
     )
-    files = pictures.files | {PAGE: page.encode()}
-    for name, entry in entries.items():
-        files |= table_files(name, *entry)
-    derived_files(folder).write(files, replacing=REPORT)
+    derived_files(folder).write(files | {PAGE: page.encode()}, replacing=REPORT)
     return folder / PAGE
 
 
@@ -137,10 +147,10 @@ def _brief(value: Any) -> str:
 
 
 class _Pictures:
-    """Each method adds some figures to `files`, and returns their PNGs in base 64."""
+    """Each method gives some figures to the painter, and returns the stems of their files."""
 
-    def __init__(self, standing: Standing) -> None:
-        self._standing, self._stems, self.files = standing, set[str](), dict[str, bytes]()
+    def __init__(self, standing: Standing, painter: Painter) -> None:
+        self._standing, self._painter, self._stems = standing, painter, set[str]()
 
     def overviews(self) -> dict[str, str]:
         """Those of all tasks together, by name."""
@@ -181,5 +191,5 @@ class _Pictures:
         if name is not None:
             stem += "-" + (re.sub(r"[^a-z0-9]+", "-", name.lower()).strip("-")[:80] or "task")
         self._stems.add(stem := unused(stem, self._stems, "{}-{}"))
-        self.files |= canvas.figure_files(stem, figure)
-        return base64.b64encode(self.files[f"figures/{stem}.png"]).decode()
+        self._painter.add(stem, figure)
+        return stem

@@ -112,14 +112,17 @@ class Standing:
     @cached_property
     def summary(self) -> pd.DataFrame:
         """One row for each task and agent."""
-        groups, finished = self.runs.groupby(_PAIR), dict(list(self.finished.groupby(_PAIR)))
+        groups, finished = self.runs.groupby(_PAIR), self.finished.groupby(_PAIR).indices
         table = self._levels(_PAIR).reindex(self._counts.index).join(self._counts)
         played = [finished.get(pair) for pair in table.index]
+
+        def intervals(name: str) -> list[tuple[float, float]]:
+            values = self.finished.reindex(columns=[name]).to_numpy(float)[:, 0]
+            return [_UNKNOWN if at is None else statistics.interval(values[at]) for at in played]
+
         for name in "reward", "regret", *["expected_regret"] * self.expected, "score":
-            table[[name, f"{name}_ci"]] = [
-                _UNKNOWN if runs is None else statistics.interval(runs[name]) for runs in played
-            ]
-        table["seconds"] = [math.nan if runs is None else runs["seconds"].mean() for runs in played]
+            table[[name, f"{name}_ci"]] = intervals(name)
+        table["seconds"] = [mean for mean, _ in intervals("seconds")]
         table["ms_a_round"] = 1000 * table["seconds"] / groups["rounds"].first()
         table["params"] = groups["params"].agg(lambda texts: " or ".join(texts.unique()))
         return table.assign(**self._source(_PAIR, table.index, "")).reset_index()
@@ -225,15 +228,23 @@ class Standing:
         board = pd.concat([self._ranks(board), board], axis=1)
         return board.sort_values("rank", kind="stable", ignore_index=True)
 
-    def _open_scores(self, agent: str) -> pd.DataFrame:
-        return self.scores.get(agent, pd.DataFrame()).reindex(columns=self.open_tasks)
+    def _open_scores(self, agent: str) -> Array:
+        return self._scores_on(agent, self.open_tasks)
+
+    def _scores_on(self, agent: str, tasks: list[str]) -> Array:
+        """`(repetitions, tasks)`. An agent that is not ranked has no repetitions."""
+        if (scores := self.scores.get(agent)) is None:
+            return np.empty((0, len(tasks)))
+        return scores.to_numpy(float)[:, [*map(scores.columns.get_loc, tasks)]]
 
     def _ranks(self, board: pd.DataFrame) -> pd.DataFrame:
         """The `rank` among all and, if levels differ, that among the agents that see no more.
 
         Two agents are compared on the tasks that count for both.
         """
-        means = np.array([self._open_scores(agent).mean() for agent in board["agent"]], float)
+        means = np.array(
+            [pd.DataFrame(self._open_scores(agent)).mean() for agent in board["agent"]]
+        )
         ahead = np.nansum(means[None] - means[:, None], axis=2) > 1e-12
         peers = [[includes(own, other) for other in board["feedback"]] for own in board["feedback"]]
         ranks = {"rank": 1 + ahead.sum(axis=1)}
@@ -301,7 +312,7 @@ class Standing:
         for agent in (each for each in self.ranking["agent"] if each in self.scores):
             barred = set(self.barred["task"][self.barred["agent"] == agent])
             for kind, tasks in self.kinds.items():
-                scores = self.scores[agent][tasks if barred.isdisjoint(tasks) else []]
+                scores = self._scores_on(agent, tasks if barred.isdisjoint(tasks) else [])
                 rows.append((agent, kind, *statistics.across_tasks(scores)))
         rows += [(a, kind, *_UNKNOWN) for a in self.unranked for kind in self.kinds]
         return pd.DataFrame(rows, columns=["agent", "kind", "score", "score_ci"])
@@ -335,8 +346,9 @@ class Standing:
                 found[pair] = measured
         if self.stored and (windows := f"{column}_windows") in self.runs:
             stored = self.runs.loc[self.runs["stored"], [*_PAIR, "rounds", windows]]
+            by_length = {each: np.diff(window_edges(each)) for each in stored["rounds"].unique()}
             for task, agent, length, sums in stored.to_numpy():
-                widths = np.diff(window_edges(length))
+                widths = by_length[length]
                 found.setdefault((task, agent), []).append(np.repeat(sums / widths, widths))
         return found
 

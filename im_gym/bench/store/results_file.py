@@ -64,9 +64,8 @@ class Stored:
         return self.runs[self.runs["status"] == "failed"]
 
 
-def read_results(path: str | os.PathLike[str]) -> Stored:
-    """Open a results file, or the one in the folder `path`."""
-    table, header = read_whole(path)
+def stored_of(table: pa.Table, header: dict[str, Any]) -> Stored:
+    """What `read_whole` gives, as data frames."""
     rounds, runs = table.to_pandas(use_threads=False), pd.DataFrame(header["runs"])
     own = [name for name in rounds if name.startswith(DIAGNOSTIC)]
     diagnostics = rounds.loc[rounds[own].notna().any(axis=1), [*_KEYS, *own]]
@@ -89,11 +88,14 @@ def results_path(path: str | os.PathLike[str]) -> Path:
 
 
 def read_whole(path: str | os.PathLike[str]) -> tuple[pa.Table, dict[str, Any]]:
-    """The same as it is stored: a table of rounds, and a header in the present format.
+    """A results file, or the one in the folder `path`: its rounds, and a header of today's format.
 
     Runs that have finished since the file was written, as before a kill, are among them.
     """
-    file = results_path(path)
+    return _with_checkpoints(results_path(path), *_as_written(results_path(path)))
+
+
+def _as_written(file: Path) -> tuple[pa.Table, dict[str, Any]]:
     if not file.is_file():
         raise FileNotFoundError(
             f"there is no {file}. Give the --out folder of a run or bench command."
@@ -106,13 +108,13 @@ def read_whole(path: str | os.PathLike[str]) -> tuple[pa.Table, dict[str, Any]]:
         header |= {key: header[key] for key in ("runs", "experiment", "versions")}
     except KeyError as error:
         raise DamagedError(file, f"it has no {error}") from None
-    return _with_checkpoints(file.parent / "checkpoints", table, header)
+    return table, header
 
 
 def _with_checkpoints(
-    folder: Path, table: pa.Table, header: dict[str, Any]
+    file: Path, table: pa.Table, header: dict[str, Any]
 ) -> tuple[pa.Table, dict[str, Any]]:
-    records, finished = [], []
+    records, finished, folder = [], [], file.parent / "checkpoints"
     for record in header["runs"]:
         found = record["status"] == "pending" and read_checkpoint(folder, record["id"])
         if found and "series" in header and found.series in (None, header["series"]):
@@ -122,11 +124,13 @@ def _with_checkpoints(
     return _joined(table, finished) if finished else table, header | {"runs": records}
 
 
-def catch_up(folder: Path) -> None:
-    """Write into a folder's results file the runs that only its checkpoints hold."""
-    table, header = read_whole(folder)
-    if "series" in header and header["runs"] != read_file(results_path(folder))[1]["runs"]:
-        write_file(results_path(folder), table, header)
+def caught_up(path: Path) -> tuple[pa.Table, dict[str, Any]]:
+    """As `read_whole`, but it also writes into the file the runs that only checkpoints held."""
+    table, written = _as_written(file := results_path(path))
+    table, header = _with_checkpoints(file, table, written)
+    if header["runs"] != written["runs"]:
+        write_file(file, table, header)
+    return table, header
 
 
 def unfinished_series(folder: Path) -> str | None:
@@ -257,9 +261,10 @@ def _make_way(file: Path, header: dict[str, Any]) -> None:
         return {run["id"] for run in runs if run["status"] == "done" and run["id"]}
 
     try:
-        catch_up(file)  # Its copy in `earlier` will have no checkpoints beside it.
-        before = read_file(file)[1]
-        superseded = finished(before["runs"]) <= finished(header["runs"])
+        before, kept = read_file(file)[1], finished(header["runs"])
+        if any(run["status"] == "pending" and run["id"] not in kept for run in before["runs"]):
+            before = caught_up(file)[1]  # Its copy in `earlier` will have no checkpoints beside it.
+        superseded = finished(before["runs"]) <= kept
     except (ValueError, KeyError):
         superseded = False
     if not superseded or before["experiment"] != header["experiment"]:
