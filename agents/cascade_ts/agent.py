@@ -64,7 +64,7 @@ class CascadeTS(Agent):
         ancestry: If false, a node's descendants may take credit for it.
         forget: If false, step 4 is left out.
         fallback: If false, step 5 is left out, and the model is always trusted.
-        worlds: The oracle's sample, as for `CUCB`, but growing less on large graphs.
+        worlds: The oracle's sample, as for `CUCB`. Half of it goes to weighing tries.
         prior: `(m,)`, a first guess at the probabilities, in place of one from the degrees.
     """
 
@@ -75,7 +75,7 @@ class CascadeTS(Agent):
         "A, a plan",
     )
     feedback: ClassVar[Feedback] = "pairwise"
-    version = 3
+    version = 4
 
     def __init__(
         self,

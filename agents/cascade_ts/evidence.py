@@ -63,7 +63,9 @@ class Cascade:
     def of(cls, info: Info, level: Feedback) -> "Cascade":
         """Read as much of `info` as `level` includes."""
         nodes = np.flatnonzero(info["influenced"])
-        own = (np.bincount(info["seeds"], minlength=len(info["influenced"]))[nodes] > 0) * np.int64(1)
+        own = (np.bincount(info["seeds"], minlength=len(info["influenced"]))[nodes] > 0) * np.int64(
+            1
+        )
         if level == "node":
             return cls(nodes, own, credited=info["credited"][nodes] if "credited" in info else None)
         if level == "steps":

@@ -12,7 +12,7 @@ from .belief import Belief
 from .exploration import Agenda, agenda
 
 _GROWTH, _MOST_PLANS = 0.18, 64
-_MOST_DRAWS, _MOST_AGENDA_WORLDS = 128, 48
+_MOST_DRAWS, _MOST_AGENDA_WORLDS = 64, 32
 _ARCS_A_PLAN = 3e8  # Over all its worlds. It bounds the time on large graphs.
 
 
@@ -57,6 +57,7 @@ class Planner:
         gap, last = plan_length(belief.rounds + 1, _GROWTH), self._plans.pop(_key(context), None)
         share = max(gap / (problem.topics or 1), 1) if lasting else 1
         worlds = min(self._worlds * math.sqrt(share), max(_ARCS_A_PLAN / size, self._worlds))
+        worlds /= 2 if left else 1  # The other half goes to weighing the tries.
         belief.fit(rng)
         mean, lt = belief.posterior.mean, belief.verdict.threshold
         weights, incumbent = belief.suited(mean, context), last.agenda.best if last else ()
@@ -64,9 +65,9 @@ class Planner:
         found = Agenda(best)
         if left:
             draws = belief.mixed(
-                belief.draw(int(np.clip(2e6 / size, 12, _MOST_DRAWS)), rng), context
+                belief.draw(int(np.clip(1e6 / size, 12, _MOST_DRAWS)), rng), context
             )
-            count = math.ceil(min(worlds / 2, max(4e6 / size, 16), _MOST_AGENDA_WORLDS))
+            count = math.ceil(min(worlds, max(2e6 / size, 16), _MOST_AGENDA_WORLDS))
             model, keys = belief.mean_model(context), rng.integers(1 << 63, size=count).tolist()
             live = [np.flatnonzero(model.live_arcs(key)) for key in keys]
             # An index ignores that most discoveries are later outdone, or would come for free.

@@ -120,7 +120,8 @@ class Posterior:
         ends = count * known.sources.cumsum(axis=1)[:, :-1] + rng.random((graph.n, 1))
         times = np.diff(ends.astype(int).clip(0, count), prepend=0, append=count).ravel()
         terms = np.tile(np.arange(grid.SIZE, dtype=np.uint32), graph.n).repeat(times)
-        luck = rng.random(_LUCK + count, np.float32), rng.integers(_LUCK, size=graph.m)
+        numbers = min(_LUCK, 16 * graph.m + 1)  # Each arc reads some, from a place of its own.
+        luck = rng.random(numbers + count, np.float32), rng.integers(numbers, size=graph.m)
         given = known.rows, grid.TABLES, known.seen, self._arc_prior
         draws = grid.draw_cells(graph.offsets, *given, terms.reshape(-1, count), *luck)
         sharp = np.flatnonzero(known.kept < 1)

@@ -15,8 +15,8 @@ _DOUBTS = np.geomspace(0.01, 2, 12)
 _LOWEST_CEILING, _FIRST_CEILING, _FIRST_MEETINGS = 0.5, 0.6, 10.0
 _FIRST_TIE, _MOST_A_NEIGHBOUR = 1.5, 0.5
 _OFF_GRAPH = 0.03  # When credit is given, this much of a seed's reach may have gone to anyone.
-_OPTIMISM = 2.5
-_FIT_GROWTH = 1.05
+_OPTIMISM, _FADING = 4.0, 1.5
+_FIT_GROWTH = 1.1
 
 
 class _Fit(NamedTuple):
@@ -39,7 +39,7 @@ class Record:
 
     Attributes:
         plays: `(n,)`, how often each node was a seed.
-        fit: As of the last round that added a twentieth to some node's plays.
+        fit: As of the last round that added a tenth to some node's plays.
         dispersion: The variance of one round's reach, over its mean.
     """
 
@@ -126,7 +126,8 @@ class Record:
 
     def gains(self, values: Array, left: float) -> Callable[[list[int]], Array]:
         """What each node adds to some others, with optimism for the share of rounds `left`."""
-        hope, parts = 1 + _OPTIMISM * left * self.fit.deviation / self.fit.mean, self._parts
+        hope = self.fit.deviation * (_OPTIMISM * left**_FADING / self.fit.mean.sum())
+        parts = self._parts
         news_after: dict[tuple[int, ...], Array] = {(): values.astype(np.float64)}
 
         def gains_of(chosen: list[int]) -> Array:
@@ -134,7 +135,9 @@ class Record:
                 before, row = news_after[tuple(chosen[:-1])], self._rows(chosen[-1:])[0]
                 news_after[tuple(chosen)] = self._news_after(before, chosen[-1], row)
             news = news_after[tuple(chosen)]
-            return np.asarray(news + hope * _products(news, *parts))
+            others = _products(news, *parts)
+            # A few rows say little of whom a node reaches, so all hopes overlap as rows do on average.
+            return np.asarray(news + others + hope * others.sum())
 
         return gains_of
 
