@@ -117,16 +117,15 @@ def count_reached(table: ArcTable, keys: Array, seeds: Array, wanted: Array) -> 
 @kernel
 def count_added(table: ArcTable, keys: Array, seeds: Array, wanted: Array) -> Array:
     """`(worlds, seeds)`: how many `wanted` nodes each seed adds to those before it."""
-    n = len(table[0]) - 1
-    reached, queue = np.zeros(n, np.bool_), np.empty(n + 1, np.uint32)
-    added = np.zeros((len(keys), len(seeds)), np.int64)
+    reached, queue = np.zeros(len(wanted), np.bool_), np.empty(len(wanted), np.uint32)
+    added, scratch = np.zeros((len(keys), len(seeds)), np.int64), arc_scratch(table)
     for world, key in enumerate(keys):
         size = 0
         for slot in range(len(seeds)):
-            new = reach(table, key, seeds[slot : slot + 1], reached, queue[size:])
-            for node in queue[size : size + new]:
+            new, _ = follow(table, key, seeds[slot : slot + 1], reached, scratch)
+            for node in scratch[0][:new]:
                 added[world, slot] += wanted[node]
-            size += new
+                queue[size], size = node, size + 1
         count_and_clear(queue[:size], wanted, reached)
     return added
 
