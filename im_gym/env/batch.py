@@ -46,7 +46,8 @@ class InfluenceMaxBatch(Versioned, CopyAttributes, VectorEnv[Any, Array, Array])
         num_envs: The number of copies.
         task: A `Task`, or the name of a published one. The other arguments change it.
         resample: Each copy draws a new instance for each campaign, as under `ResampleInstance`.
-        threads: How many share the kernel call. They never change a result.
+        threads: How many share the kernel call. By default, as many cores as its work is worth.
+            They never change a result.
         autoreset_mode: As for Gymnasium's own vector environments.
         max_episode_steps: Ends campaigns after so many rounds, as Gymnasium's `TimeLimit` does.
         arguments: Those of `InfluenceMaxEnv`. `instance_seed` may be a list, with one for each
@@ -64,7 +65,7 @@ class InfluenceMaxBatch(Versioned, CopyAttributes, VectorEnv[Any, Array, Array])
         *,
         task: Task | str | None = None,
         resample: bool = False,
-        threads: int = 1,
+        threads: int | None = None,
         autoreset_mode: AutoresetMode | str = AutoresetMode.NEXT_STEP,
         max_episode_steps: int | None = None,
         **arguments: Any,
@@ -72,7 +73,7 @@ class InfluenceMaxBatch(Versioned, CopyAttributes, VectorEnv[Any, Array, Array])
         if arguments.get("render_mode") is not None:
             raise ValueError("a batch does not render; make a single environment for that")
         self.num_envs = checks.integer("num_envs", num_envs)
-        self._threads = min(checks.integer("threads", threads), self.num_envs)
+        self._threads = None if threads is None else checks.integer("threads", threads)
         self.metadata = {"autoreset_mode": AutoresetMode(autoreset_mode), "render_modes": []}
         limit = max_episode_steps
         self._limit = None if limit is None else checks.integer("max_episode_steps", limit)

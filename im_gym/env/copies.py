@@ -1,7 +1,9 @@
 """The state of a batch: a campaign and a hidden model for each copy, with a row for each."""
 
+import itertools
 import operator
 import os
+import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -9,6 +11,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from .._base.kernels import usable_threads
 from .._base.pickles import Versioned
 from .._base.types import Array, Info
 from ..diffusion.hashing import round_keys
@@ -21,13 +24,15 @@ from .rewards import Tally, earned, find_rule
 Listener: TypeAlias = Callable[[Array, Array], None]
 """Hears which copies have played a round and what they earned, before they move on to the next."""
 
+_SECONDS_A_THREAD = 2e-4  # Less work is done before a thread has woken.
+
 
 class Campaigns(Versioned):
     """The state of each copy.
 
     Args:
         origins: For each copy, a single campaign that has its problem and its timeline.
-        threads: How many share a kernel call.
+        threads: How many share a kernel call, or `None` for as many as pay.
 
     Attributes:
         problems: The rules of each copy. They differ at most in their arrays and their arcs.
@@ -37,7 +42,7 @@ class Campaigns(Versioned):
         seen: `(copies, n)` int8, the last observation.
     """
 
-    def __init__(self, origins: list[Campaign], threads: int) -> None:
+    def __init__(self, origins: list[Campaign], threads: int | None) -> None:
         self.problem, self.problems = origins[0].problem, [each.problem for each in origins]
         self._timelines = [each.timeline for each in origins]
         self._models = Models([timeline.at(0) for timeline in self._timelines], threads)
@@ -146,8 +151,9 @@ class Models:
         instances: That of each copy's coming round. `assign` changes it.
     """
 
-    def __init__(self, instances: list[Instance], threads: int) -> None:
+    def __init__(self, instances: list[Instance], threads: int | None) -> None:
         self.instances, self._threads = instances, threads
+        self._most, self._seconds = threads or usable_threads(), 0.0  # Of the last call's work.
         self._places = np.arange(len(instances))
         self._shared: bool | None = None
         self._lineup: Lineup | None = None
@@ -166,7 +172,7 @@ class Models:
     def cascades(self, copies: Array | slice, *arrays: Array) -> Any:
         """Fill `reached` and `rows` from `worlds` and `seeds`, which have a row for each copy."""
         first = self.instances[0].simulator
-        run: Any = self._in_threads if first.compiled and self._threads > 1 else operator.call
+        run: Any = self._in_threads if first.compiled and self._most > 1 else operator.call
         if self._shared is None:
             self._shared = len({*self.instances}) == 1
         if self._shared:
@@ -187,11 +193,20 @@ class Models:
             self._lineup.put(copy, self.instances[copy].simulator)
         return self._lineup
 
-    def _in_threads(self, kernel: Any, *arrays: Array) -> Array:
-        if os.getpid() not in self._pools:
-            self._pools = {os.getpid(): ThreadPoolExecutor(self._threads)}
-        shares = (np.array_split(array, self._threads) for array in arrays)
-        return np.concatenate([*self._pools[os.getpid()].map(kernel, *shares)])
+    def _in_threads(self, kernel: Any, *arrays: Array) -> Any:
+        """This thread takes the first share, and times it to see how many the next call needs."""
+        worth = self._threads or int(self._seconds / _SECONDS_A_THREAD)
+        count, futures = max(min(worth, self._most, len(arrays[0])), 1), []
+        if count > 1:
+            if os.getpid() not in self._pools:
+                self._pools = {os.getpid(): ThreadPoolExecutor(self._most - 1)}
+            ends = itertools.pairwise(len(arrays[0]) * share // count for share in range(count + 1))
+            arrays, *others = (tuple(array[a:b] for array in arrays) for a, b in ends)
+            futures = [self._pools[os.getpid()].submit(kernel, *share) for share in others]
+        start = time.perf_counter()
+        sizes = kernel(*arrays)
+        self._seconds = count * (time.perf_counter() - start)
+        return np.concatenate([sizes, *(each.result() for each in futures)]) if futures else sizes
 
     def close(self) -> None:
         """End the threads."""

@@ -5,6 +5,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -20,6 +21,8 @@ from ..oracles.constraints import first_feasible
 from ._base import ONLY_COPY, Batch, BatchWrapper, Env, Step, Steps, Wrapper
 
 Ties: TypeAlias = Literal["lowest", "random"] | None
+
+_SINGLE = np.dtype(np.float32)
 
 
 class ScoreAction(Wrapper):
@@ -112,7 +115,7 @@ def _checked(action: Any, shape: tuple[int, ...], used: Any = ...) -> Array:
             f"be an array of {scores.dtype} with shape {scores.shape}. To play seeds, remove the "
             "wrapper."
         )
-    if math.isnan(np.maximum.reduce(scores, None)) and np.isnan(scores[used]).any():
+    if math.isnan(scores.item(scores.argmax())) and np.isnan(scores[used]).any():
         raise ValueError("a score is NaN. If training has diverged, lower the learning rate.")
     return scores
 
@@ -137,10 +140,9 @@ def best_scored(
     the rule `"lowest"`.
     """
     k = problems[0].k
-    scores = np.ascontiguousarray(scores, np.float32 if scores.dtype == np.float32 else np.float64)
-    orders = np.arange(scores.shape[1])[None]
+    scores = np.ascontiguousarray(scores, _SINGLE if scores.dtype is _SINGLE else np.float64)
+    orders = _in_order(scores.shape[1]).repeat(len(scores) if ties == "random" else 1, 0)
     if ties == "random":
-        orders = orders.repeat(len(scores), axis=0)
         for copy in copies.tolist():
             generators[copy].shuffle(orders[copy])
     seeds = np.zeros((len(scores), k), np.int64)
@@ -152,6 +154,11 @@ def best_scored(
         ranked = order[(-scores[copy][order]).argsort(kind="stable")]
         seeds[copy] = padded(first_feasible(ranked, k, problems[copy].constraint), k)
     return seeds
+
+
+@lru_cache(maxsize=2)
+def _in_order(n: int) -> Array:
+    return np.arange(n)[None]
 
 
 @kernel
