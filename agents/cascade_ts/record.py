@@ -136,7 +136,7 @@ class Record:
                 news_after[tuple(chosen)] = self._news_after(before, chosen[-1], row)
             news = news_after[tuple(chosen)]
             others = _products(news, *parts)
-            # A few rows say little of whom a node reaches, so all hopes overlap as rows do on average.
+            # A few rows say little of whom a node reaches, so hopes overlap as the mean row does.
             return np.asarray(news + others + hope * others.sum())
 
         return gains_of

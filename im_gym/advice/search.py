@@ -15,7 +15,7 @@ from ..diffusion.simulator import Simulator
 from ..diffusion.traversal import count_added
 from ..graphs import Graph
 from ..oracles import Budget
-from ..oracles.coverage import coverage_gains, mean_set_size
+from ..oracles.coverage import KeptSets, coverage_gains, mean_set_size
 from ..oracles.greedy import Gains, better_buy, greedy, swapped
 from ..oracles.reference import best_for_spread
 from ..oracles.sampled_worlds import plan
@@ -25,27 +25,42 @@ from .goal import Goal
 _PILOT_SETS, _LARGE_SET = 200, 150
 _ARCS_TO_SAMPLE, _MEMBERS_TO_SAMPLE, _SETS_A_NODE = 4e8, 2e6, 1000
 _NODES_TO_SEARCH, _LEAST_CALLS, _MOST_CALLS = 2e6, 20, 300
-_JUDGING_WORLDS = 1000
+_JUDGING_WORLDS, _MEMBERS_TO_KEEP = 4000, 2e7
 _NOTHING = 0.005  # Of a usual node's worth. Less would be printed as 0.00.
 
 
 @progress.step("Choosing the seeds")
 def best_in_model(simulator: Simulator, goal: Goal, rng: np.random.Generator) -> Array:
     """Greedy's seeds, or under a budget any better ones that a short search finds."""
-    return best_buy(simulator, _greedy(simulator, goal, rng), goal, rng)
+    limits, wanted, n = (goal.k, goal.constraint), goal.uneven, goal.graph.n
+    if simulator.arc_table and getattr(simulator.model, "reverse_sets_branch", False):
+        members = simulator.model.reverse_sets(_PILOT_SETS, rng, wanted)[1]
+        if len(members) > _PILOT_SETS * _LARGE_SET:  # Then sampled worlds are quicker.
+            worlds = int(np.clip(_ARCS_TO_SAMPLE / goal.graph.m, 64, 4096))
+            seeds = plan(simulator.arc_table, *limits, worlds, rng, wanted=wanted)
+            return best_buy(simulator, seeds, goal, rng)
+    if goal.has_budget and simulator.arc_table and simulator.sets_can_be_kept:
+        # A small budget buys a small spread, for which IMM's guarantee needs a vast sample.
+        draw = simulator.model.reverse_sets
+        count = min(2 * _SETS_A_NODE * n, _MEMBERS_TO_KEEP / mean_set_size(draw, rng))
+        gains_of = KeptSets(draw, math.ceil(count), n, rng).gains(goal.worth)
+        return spent_better(gains_of, np.array(greedy(gains_of, *limits)), goal)
+    seeds = best_for_spread(simulator, goal.graph, *limits, wanted, int(rng.integers(1 << 62)))
+    return best_buy(simulator, seeds, goal, rng)
 
 
 def best_buy(
     simulator: Simulator, seeds: Array, goal: Goal, rng: np.random.Generator, lead: float = 1
 ) -> Array:
-    """`seeds`, unless the budget buys over `lead` times their spread in another way."""
+    """`seeds`, unless the budget surely buys over `lead` times their spread in another way."""
     if not goal.has_budget or not simulator.reverse_sampler(goal.uneven):
         return seeds
     rival = spent_better(sampled_gains(simulator, goal, rng), seeds, goal)
     if rival is seeds:
         return seeds
     count = simulator.counter(draw_keys(rng, _JUDGING_WORLDS), goal.wanted)
-    return rival if count(rival).sum() > lead * count(seeds).sum() else seeds
+    more = simulated((count(rival) - lead * count(seeds))[None, :, None])
+    return rival if more.spread > 0 and more.is_sure else seeds
 
 
 def sampled_gains(simulator: Simulator, goal: Goal, rng: np.random.Generator) -> Gains:
@@ -64,7 +79,7 @@ def spent_better(gains_of: Gains, seeds: Array, goal: Goal) -> Array:
     k, limit, best = goal.k, goal.constraint, (first := seeds.tolist())
     if isinstance(limit, Budget):
         calls = int(np.clip(_NODES_TO_SEARCH / goal.graph.n, _LEAST_CALLS, _MOST_CALLS))
-        best = better_buy(gains_of, first, k, limit, limit.prices(k)[0], calls)
+        best = better_buy(gains_of, first, k, limit, calls)
     best = swapped(gains_of, best, k, limit)
     return seeds if best is first else np.array(best)
 
@@ -74,17 +89,6 @@ def worth_buying(gains: Array, goal: Goal) -> Array:
     kept: Array = gains > _NOTHING * np.median(goal.worth[goal.worth > 0])
     kept[0] = True
     return kept | (not goal.has_budget)
-
-
-def _greedy(simulator: Simulator, goal: Goal, rng: np.random.Generator) -> Array:
-    """Where cascades run far, reverse sampling is slow and sampled worlds do as well."""
-    model, limits, wanted = simulator.model, (goal.k, goal.constraint), goal.uneven
-    if simulator.arc_table and getattr(model, "reverse_sets_branch", False):
-        members = model.reverse_sets(_PILOT_SETS, rng, wanted)[1]
-        if len(members) > _PILOT_SETS * _LARGE_SET:
-            worlds = int(np.clip(_ARCS_TO_SAMPLE / goal.graph.m, 64, 4096))
-            return plan(simulator.arc_table, *limits, worlds, rng, wanted=wanted)
-    return best_for_spread(simulator, goal.graph, *limits, wanted, int(rng.integers(1 << 62)))
 
 
 _ARCS_TO_TEST, _NODES_TO_SKETCH, _ARCS_TO_DRAW = 3e8, 5_000_000, 2e7

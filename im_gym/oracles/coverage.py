@@ -236,18 +236,32 @@ class KeptSets:
 
     def best(self, values: Array, k: int, constraint: Constraint | None) -> Array:
         """Greedy seeds for these `(n,)` values."""
-        index = self._starts, self._members, self._offsets, self._sets
-        values, worth = values.astype(np.float64), np.empty(len(self._starts) - 1)
-        gains = np.empty(len(values))
+        return np.array(greedy(self.gains(values), k, constraint), np.int64)
+
+    def gains(self, values: Array) -> Gains:
+        """What each node adds to any others. Each answer overwrites the last."""
+        index = starts, members, offsets, sets = (
+            self._starts,
+            self._members,
+            self._offsets,
+            self._sets,
+        )
+        values, worth = values.astype(np.float64), np.empty(len(starts) - 1)
+        _start(index, values, self._share, worth, alone := np.empty(len(values)))
+        gains, taken = alone.copy(), list[int]()
 
         def gains_of(chosen: list[int]) -> Array:
-            if chosen:  # Greedy has asked about all but the last.
-                _take(chosen[-1], index, worth, gains)
-            else:
-                _start(index, values, self._share, worth, gains)
+            if chosen[: len(taken)] != taken:
+                for seed in taken:
+                    roots = members[starts[own := sets[offsets[seed] : offsets[seed + 1]]]]
+                    worth[own] = values[roots] * self._share[roots]
+                gains[:], taken[:] = alone, []
+            for seed in chosen[len(taken) :]:
+                _take(seed, index, worth, gains)
+                taken.append(seed)
             return gains
 
-        return np.array(greedy(gains_of, k, constraint), np.int64)
+        return gains_of
 
 
 def _affordable(sampler: Callable[..., Any], n: int, rng: np.random.Generator) -> int:

@@ -11,6 +11,7 @@ Gains = Callable[[list[int]], Array]
 """`(n,)`: what each node adds to the nodes chosen so far."""
 
 _WORTH_A_CHANGE, _MOST_SWEEPS = 1.002, 20
+_PRICES_OF_A_SLOT = 1 / 16, 1 / 8, 1 / 4, 3 / 8, 1 / 2, 3 / 4, 2, 4  # Over budget / k.
 
 
 def price_lists(constraint: Constraint | None, k: int) -> list[Array | None]:
@@ -83,7 +84,7 @@ def swapped(gains_of: Gains, seeds: list[int], k: int, constraint: Constraint | 
 
 
 def better_buy(
-    gains_of: Gains, seeds: list[int], k: int, constraint: Constraint, prices: Array, calls: int
+    gains_of: Gains, seeds: list[int], k: int, constraint: Budget, calls: int
 ) -> list[int]:
     """`seeds`, or a set that gains more. Greedy can spend so that nothing good fits any longer.
 
@@ -91,6 +92,12 @@ def better_buy(
     problem, and stops after so many `calls` of `gains_of` on a large one.
     """
     best, most = seeds, sum(gains_of(seeds[:at])[node] for at, node in enumerate(seeds))
+    prices = constraint.prices(k)[0]
+    # Where `k` binds too, greedy's two prices for a slot can miss a fifth of the best gain.
+    for share in _PRICES_OF_A_SLOT:
+        mixed, total = _pass(gains_of, k, constraint, prices + share / k)
+        if total > most * _WORTH_A_CHANGE:
+            best, most = mixed, total
 
     def search(chosen: list[int], total: float, untried: Array) -> None:
         nonlocal best, most, calls

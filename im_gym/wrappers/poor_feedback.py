@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from .._base import checks, streams
-from .._base.types import Info
-from ..env.problem import FEEDBACK, round_was_played
+from .._base.types import Array, Info
+from ..env.problem import FEEDBACK, Entry, round_was_played
 from ..env.rewards import Tally
 from ._base import Env, Step, Wrapper
 
@@ -112,7 +112,7 @@ class PartialFeedback(_PoorFeedback):
             seen = self._rng.random(graph.n) < self._share
             seen[info["seeds"]] = True
             info = info | {
-                key: np.where(seen, info[key], entry.blank).astype(entry.dtype)
+                key: _only_seen(info[key], seen, entry)
                 for key, entry in FEEDBACK.items()
                 if key in info and entry.axes.endswith("n")
             }
@@ -127,6 +127,13 @@ class PartialFeedback(_PoorFeedback):
 
     def _values(self) -> Info:
         return {"values": self._tally.shown_values()} if "values" in self._problem.upcoming else {}
+
+
+def _only_seen(values: Any, seen: Array, entry: Entry) -> Array:
+    values = np.asarray(values, entry.dtype)
+    return np.asarray(
+        values & seen if values.dtype == bool else np.where(seen, values, entry.blank)
+    )
 
 
 def _influenced_in(observation: Any) -> Any:

@@ -174,3 +174,14 @@ def test_a_budget_is_spent_well_after_a_history_too():
     history = pd.DataFrame({"round": [1], "seed": [1], "reached": [1]})
     answer = im_gym.suggest(graph, 3, weights=0.9, constraint=limit, history=history)
     assert sorted(answer.seeds) == [0, 100]
+
+
+@pytest.mark.parametrize("model", ["ic", "lt"])
+def test_where_both_the_budget_and_k_bind_it_buys_neither_the_dearest_nor_the_cheapest(model):
+    offers = [(15, 15), (3, 4), (1, 2)] * 40  # The cost and the reach of each hub.
+    arcs = [(f"h{at}", f"{at}.{i}") for at, (_, size) in enumerate(offers) for i in range(size - 1)]
+    graph = im_gym.load_graph(pd.DataFrame(arcs, columns=["source", "target"]), directed=True)
+    fees = {f"h{at}": cost for at, (cost, _) in enumerate(offers)}
+    limit = {"costs": {label: fees.get(label, 99) for label in graph.labels}, "budget": 30}
+    answer = im_gym.suggest(graph, 10, model=model, weights=1.0, constraint=limit)
+    assert answer.spread == pytest.approx(40)

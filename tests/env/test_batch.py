@@ -425,3 +425,14 @@ def test_sb3_takes_normalised_observations_of_copies_that_end_apart():
     plain = ends(lambda batch: batch)
     assert np.isin(plain[:, 1].sum(axis=1), [1, 2]).any()
     np.testing.assert_array_equal(ends(gym.wrappers.vector.NormalizeObservation), plain)
+
+
+def test_by_default_cores_share_the_steps_that_are_worth_it_and_change_nothing(monkeypatch):
+    monkeypatch.setattr("im_gym.env.copies.usable_threads", lambda: 2)
+    for seconds, shared in (1e9, False), (1e-9, True):
+        monkeypatch.setattr("im_gym.env.copies._SECONDS_A_THREAD", seconds)
+        sync, batch = pair(threads=None)
+        assert_same(batch.reset(seed=1), sync.reset(seed=1))
+        assert_play_alike(sync, batch, 4)
+        assert bool(batch.unwrapped.campaigns._models._pools) == shared
+        batch.close()

@@ -33,6 +33,10 @@ def test_it_is_greedy_on_sets_that_count_with_their_roots(budget):
 
     for _ in range(2):
         assert kept.best(values, 6, budget).tolist() == greedy(gains, 6, budget)
+    gains_of = kept.gains(values)
+    for chosen in [3, 70], [3, 70, 9], [70, 9], [], [9], [3]:
+        others = np.setdiff1d(range(GRAPH.n), chosen)
+        assert gains_of(chosen)[others] == pytest.approx(gains(chosen)[others])
 
 
 @pytest.fixture
