@@ -43,7 +43,7 @@ def cases(world: tuple[str, str], level: str, seed: int) -> list[dict[str, objec
     return found
 
 
-def main(first: str = "0", instances: str = "4") -> None:
+def main(first: str = "0", instances: str = "10") -> None:
     seeds = range(int(first), int(first) + int(instances))
     with multiprocessing.Pool(2) as pool:
         found = pool.starmap(cases, itertools.product(WORLDS, ("pairwise", "node"), seeds), 1)

@@ -81,7 +81,8 @@ def _merged(new: Shipped, earlier: Shipped) -> Shipped:
         raise ValueError("the instances or the tuning differ from those shipped; play every agent")
     runs = {key: run for key, run in earlier.runs.items() if key[1] not in new.agents} | new.runs
     agents = dict(sorted((earlier.agents | new.agents).items()))
-    return Shipped(new.suite, new.tasks, agents, earlier.instances, runs, new.tuning)
+    kept = {"instances": earlier.instances, "references": earlier.references}
+    return replace(new, agents=agents, runs=runs, **kept)
 
 
 def references(shipped: Shipped) -> dict[str, Any]:
@@ -100,7 +101,7 @@ def main(folder: str) -> None:
     results = load_results(folder)
     file = FOLDER / f"{from_results(results).suite}.parquet"
     merged = from_results(results, read_shipped(file) if file.exists() else None)
-    write_shipped(file, replace(merged, references=references(merged)))
+    write_shipped(file, replace(merged, references=merged.references or references(merged)))
     print(f"{file}: {len(merged.agents)} agents, {file.stat().st_size / 1000:.0f} kB")
 
 

@@ -13,8 +13,8 @@ from .record import Record
 DRAWS = 100
 _LEAST_WORLDS, _MOST_WORLDS = 200, 4000
 _NEARLY_FULL = 0.8
-_WIDENING = 1.2  # Fractional counts leave the posterior a little too sure.
-_DISAGREEMENT, _RECORD_WIDENING, _RECORD_ERROR = 0.14, 1.5, 0.08
+_DISAGREEMENT, _RECORD_WIDENING = 0.27, 1.3
+_WITHOUT_ROWS = 1.2  # Credit that is only inferred leaves both forecasts too sure.
 
 
 def drawn_weights(
@@ -58,11 +58,13 @@ def spreads(
     base = len(seeds) - 0.5  # Errors are factors on the others reached, who may be none.
     logs = np.log(np.array(sizes) - base)
     middle = np.median(logs)
-    logs = middle + _WIDENING * (logs - middle)
+    errors = logs - middle
     if record:
         recorded = np.log(record.forecast(seeds) + 0.5)
         doubt = np.linalg.norm(record.fit.deviation[seeds]) / record.fit.mean[seeds].sum()
-        error = (1 - share) * np.hypot(_RECORD_ERROR, _RECORD_WIDENING * min(doubt, 1))
-        error = np.hypot(error, _DISAGREEMENT * (middle - recorded))
-        logs = share * logs + (1 - share) * recorded + error * rng.standard_t(4, (20, len(logs)))
+        own, apart = (1 - share) * _RECORD_WIDENING * min(doubt, 1), middle - recorded
+        luck = rng.standard_t(4, (20, len(logs)))
+        errors = share * errors + np.hypot(own, _DISAGREEMENT * apart) * luck
+        middle = recorded + share * apart
+    logs = middle + errors * (1 if record and record.has_rows else _WITHOUT_ROWS)
     return np.ravel(base + np.exp(logs.clip(max=50)))

@@ -38,13 +38,14 @@ class Record:
     """Each played node's mean row. Where rows would fill memory, the weakest make way.
 
     Attributes:
+        has_rows: Whether the feedback shows them, or they are inferred.
         plays: `(n,)`, how often each node was a seed.
         fit: As of the last round that added a tenth to some node's plays.
         dispersion: The variance of one round's reach, over its mean.
     """
 
     def __init__(self, graph: Graph, k: int, *, has_rows: bool) -> None:
-        self._graph, self._has_rows, n = graph, has_rows, graph.n
+        self._graph, self.has_rows, n = graph, has_rows, graph.n
         capacity = min(max(min(int(_ROW_BYTES / (4 * n)), _MOST_ROWS), 2 * k), n)
         checks.memory(f"Keeping {capacity:,} rows", 4 * capacity * n, "Use a smaller k")
         self._hits, self._totals = np.zeros((capacity, n), np.float32), np.zeros(capacity)
@@ -143,11 +144,11 @@ class Record:
 
     def observe(self, info: Info) -> None:
         """Count a round."""
-        seeds, seen = seed_rows(info) if self._has_rows else (np.unique(info["seeds"]), None)
+        seeds, seen = seed_rows(info) if self.has_rows else (np.unique(info["seeds"]), None)
         chances, graph = self._rows(seeds), self._graph
         rows = _shares(seeds, chances, info) if seen is None else seen.astype(float)
         rows[np.arange(len(seeds)), seeds] = 0
-        if self._has_rows:
+        if self.has_rows:
             self._meetings += _meetings(chances), _meetings(rows)
         sizes = rows.sum(axis=1)
         self.plays[seeds] += 1

@@ -35,8 +35,8 @@ class Trust:
 
     @property
     def earned(self) -> float:
-        """Its share in estimates, where it gets only half of its head start."""
-        return float(expit(self.log_odds - _HEAD_START / 2))
+        """Its share in estimates, where it gets no head start."""
+        return float(expit(self.log_odds - _HEAD_START))
 
     @property
     def settled(self) -> bool:
