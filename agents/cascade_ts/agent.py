@@ -35,7 +35,7 @@ from .verdict import Family, Verdict
 
 _NEGLIGIBLE = 0.05  # Below this share, the model or the record is not asked.
 _FAMILIAR = 30  # After so many plays of each seed, a round is half as much news.
-_ARCS_A_FORECAST = 4e5
+_ARCS_A_FORECAST, _LONGEST_OPENING = 4e5, 5
 _SURPRISE, _FEW_PLAYS = 2.5, 3  # In deviations and plays. Such a find ends the plan.
 
 
@@ -76,6 +76,7 @@ class CascadeTS(Agent):
     )
     feedback: ClassVar[Feedback] = "pairwise"
     version = 4
+    _opening = 0  # The first rounds, which the record plays. Earlier releases' pickles have none.
 
     def __init__(
         self,
@@ -116,6 +117,8 @@ class CascadeTS(Agent):
         has_rows = self.feedback in ("pairwise", "edge")
         self._record = Record(problem.graph, problem.k, has_rows=has_rows) if fallback else None
         self._trust = Trust()
+        if fallback and prior is None and self._left:
+            self._opening = min(self._horizon // 100, _LONGEST_OPENING)
         self._unheard: deque[Array] = deque()  # The seeds whose feedback is still to come.
 
     @property
@@ -144,7 +147,9 @@ class CascadeTS(Agent):
             self._planner.outdate()
 
     def act(self) -> Seeds:
-        problem, trust, values = self.problem, self.trust, self._values
+        problem, values = self.problem, self._values
+        # The record starts with the hubs, whose large cascades soon show whether the model fits.
+        trust = self.trust if self._t > self._opening else 0.0
         plan = self._plan() if trust > _NEGLIGIBLE else None
         if plan and (trust > 1 - _NEGLIGIBLE or plan.index is None):
             seeds = plan.seeds(problem)
