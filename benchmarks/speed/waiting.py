@@ -16,9 +16,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import gymnasium as gym
-import numpy as np
-from _measure import make, peak_gb, race, show
+from _measure import PAPER_TASKS, make, peak_gb, race, show
 
 TRIVIAL = """
 class Trivial:
@@ -36,6 +34,8 @@ def microseconds(env: Any, actions: Any) -> float:
 
 
 def wrappers() -> dict[str, float]:
+    import numpy as np
+
     from im_gym import InfluenceMaxEnv
     from im_gym.wrappers import FeedbackObservation, GraphObservation, ScoreAction
 
@@ -53,6 +53,9 @@ def wrappers() -> dict[str, float]:
 
 
 def batches() -> dict[str, float]:
+    import gymnasium as gym
+    import numpy as np
+
     found = {}
     for graph in "kronecker", "community", "facebook":
         settings = {"graph": graph, "rounds": 10**9}
@@ -67,7 +70,6 @@ def batches() -> dict[str, float]:
 
 def peers() -> dict[str, float]:
     import _peers
-    from _measure import PAPER_TASKS
 
     found = {}
     for task in PAPER_TASKS:
@@ -83,6 +85,18 @@ def peers() -> dict[str, float]:
     return found
 
 
+def learning() -> dict[str, float]:
+    import im_gym
+
+    def milliseconds(task: str) -> float:
+        env = make(task)
+        agents = (im_gym.make_agent("cascade-ts", env.problem, seed=0) for _ in range(2))
+        return min(1e3 * im_gym.run(env, each, 0, reference=[0]).seconds.mean() for each in agents)
+
+    tasks = "core-influencers", "core-lt", "core-unique", "real-workplace", "real-conference"
+    return {f"a round of `cascade-ts` on `{task}-v0`, ms": milliseconds(task) for task in tasks}
+
+
 def growth() -> dict[str, float]:
     import im_gym
 
@@ -96,12 +110,20 @@ def growth() -> dict[str, float]:
     unique = partial(seconds, agent="degree", reference=None, degree=44, reward="unique")
     rival(200), unique(200)
     return {
-        "`rival-ts` on ten times the nodes, in times as long": rival(20_000) / rival(2000),
-        "unique reach, likewise": unique(40_000) / unique(4000),
+        "`rival-ts` on 20,000 nodes, over its time on 2,000": rival(20_000) / rival(2000),
+        "unique reach, likewise": unique(20_000) / unique(2000),
     }
 
 
 def advice() -> dict[str, float]:
+    import im_gym
+
+    small, budget = im_gym.graphs.community(5000, 10, seed=0), {"costs": "degree", "budget": 20}
+    buying = race({"": partial(im_gym.suggest, small, constraint=budget)}, 2)[""][0]
+    return {"`suggest` with a budget, on 5,000 nodes, s": buying}
+
+
+def large_advice() -> dict[str, float]:
     import im_gym
 
     im_gym.suggest(im_gym.graphs.community(30_000, 10, seed=0), 5)
@@ -131,7 +153,8 @@ def commands() -> dict[str, float]:
         }
 
 
-PARTS: list[Callable[[], dict[str, float]]] = [wrappers, batches, peers, growth, advice, commands]
+ON_ONE_CORE = wrappers, peers, learning
+PARTS = *ON_ONE_CORE, batches, growth, advice, large_advice, commands
 
 
 def measured(python: str, part: Callable[[], Any]) -> dict[str, float]:
@@ -143,9 +166,9 @@ def measured(python: str, part: Callable[[], Any]) -> dict[str, float]:
 
 if __name__ == "__main__":
     if sys.argv[1:2] == ["--part"]:
-        if sys.argv[2] in ("growth", "advice", "commands"):  # These may use all cores.
+        if (asked := globals()[sys.argv[2]]) not in ON_ONE_CORE:
             del os.environ["OMP_NUM_THREADS"]
-        print(json.dumps(globals()[sys.argv[2]]()))
+        print(json.dumps(asked()))
         sys.exit()
     pythons, rows = (
         dict(zip(["figure", "other"], [sys.executable, *sys.argv[1:]], strict=False)),

@@ -128,7 +128,11 @@ class Stage:
 
     def trace(self, progress: Callable[[int], object], until: int | None = None) -> Trace:
         """Play all rounds, or so many. `progress` hears 0 when the agent's time begins."""
-        seed, reference = self._job.seed, self._yardsticks.reference
+        job, yardsticks = self._job, self._yardsticks
+        # Left to `run`, the search comes after the agent's first round. On a new machine, workers
+        # then compile for different agents side by side, and do not all wait for the search.
+        later = job.is_built_in and not job.terms.time_limit and yardsticks.is_one_search
+        seed, reference = job.seed, None if later else yardsticks.reference
         env = self._outer if until is None else gym.wrappers.TimeLimit(self._outer, until)
         progress(0)
         start = time.perf_counter()

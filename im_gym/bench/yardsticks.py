@@ -3,7 +3,7 @@
 import json
 import math
 from dataclasses import replace
-from functools import cache, lru_cache, partial
+from functools import cache, cached_property, lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -45,9 +45,6 @@ class Yardsticks:
     """Those of the campaign that `env` plays with `seed`. The cache keeps them under `name`.
 
     Any that are `published` are used if the reference earns here just what it did there.
-
-    Attributes:
-        reference: Its seeds: one set, or a row for each round if they change.
     """
 
     def __init__(
@@ -61,8 +58,17 @@ class Yardsticks:
             )
         ):
             self.reference, self._floors = rows, np.array(published.floors)
-        else:
-            self.reference = cached_array("references", name, self._find_reference)
+
+    @cached_property
+    def reference(self) -> Array:
+        """Its seeds: one set, or a row for each round if they change."""
+        return cached_array("references", self._name, self._find_reference)
+
+    @property
+    def is_one_search(self) -> bool:
+        """Whether the reference is just the environment's `best_seeds`, and is not shipped."""
+        campaign = self._env.truth.campaign
+        return self._floors is None and campaign.tally.rule.constant and campaign.timeline.steady
 
     def _borne_out(self, published: Published) -> Array:
         """Its reference, or none if these are other worlds."""
@@ -77,11 +83,10 @@ class Yardsticks:
         return np.asarray(seeds[0] if len(seeds) == 1 else rows)
 
     def _find_reference(self) -> Array:
-        truth = self._env.truth
-        if truth.campaign.tally.rule.constant and truth.campaign.timeline.steady:
-            return truth.best_seeds()
+        if self.is_one_search:
+            return self._env.truth.best_seeds()
         self._env.reset(seed=self._seed)
-        return truth.reference().schedule()
+        return self._env.truth.reference().schedule()
 
     def _campaign(self) -> Campaign:
         """A new one, in the worlds that the agent met."""
