@@ -112,6 +112,7 @@ def growth() -> dict[str, float]:
     return {
         "`rival-ts` on 20,000 nodes, over its time on 2,000": rival(20_000) / rival(2000),
         "unique reach, likewise": unique(20_000) / unique(2000),
+        "the same on 40,000 nodes, over its time on 4,000": unique(40_000) / unique(4000),
     }
 
 
