@@ -92,7 +92,7 @@ def unpainted(monkeypatch):
         return f"{kind} {[axes.get_title() for axes in figure.axes]}".encode()
 
     monkeypatch.setattr(canvas, "as_file", as_file)
-    monkeypatch.setattr(painter, "FIGURES_A_HELPER", 10**9)
+    monkeypatch.setattr(painter, "usable_cores", lambda: 1)
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -1,6 +1,5 @@
 """Kernels, which are loops that Numba compiles: how one is made, its parts, and its threads."""
 
-import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar, cast
@@ -9,6 +8,8 @@ import numba
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
+
+from .processes import usable_cores
 
 try:
     from .kernel_cache import keep_in_cache
@@ -106,14 +107,6 @@ def accumulate(total: float, term: Any) -> float:
 
 T = TypeVar("T")
 R = TypeVar("R")
-_MOST_THREADS = 8
-
-
-def usable_threads() -> int:
-    """One for each core. `OMP_NUM_THREADS` limits them, as it does BLAS's."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    limit = os.environ.get("OMP_NUM_THREADS", "")
-    return min(cores or 1, int(limit) if limit.isdecimal() else _MOST_THREADS)
 
 
 def in_threads(function: Callable[[T], R], parts: Iterable[T]) -> list[R]:
@@ -121,7 +114,7 @@ def in_threads(function: Callable[[T], R], parts: Iterable[T]) -> list[R]:
 
     The caller cuts the work into the same parts on every machine, so the answer is the same too.
     """
-    threads = usable_threads()
+    threads = usable_cores()
     if threads <= 1:
         return [*map(function, parts)]
     with ThreadPoolExecutor(threads) as pool:

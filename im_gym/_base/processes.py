@@ -1,19 +1,18 @@
-"""Settings of this process that hold for a block."""
+"""How this process uses the machine."""
 
 import contextlib
 import gc
-import signal
+import os
 from collections.abc import Iterator
 
+_MOST_CORES = 8
 
-@contextlib.contextmanager
-def deaf_to_ctrl_c() -> Iterator[None]:
-    """A process that starts in this block does not hear it either, and so prints no traceback."""
-    with contextlib.ExitStack() as undo:
-        if hasattr(signal, "pthread_sigmask"):
-            before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
-            undo.callback(signal.pthread_sigmask, signal.SIG_SETMASK, before)
-        yield
+
+def usable_cores() -> int:
+    """How many share one piece of work. `OMP_NUM_THREADS` limits them, as it does BLAS's."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    limit = os.environ.get("OMP_NUM_THREADS", "")
+    return max(min(cores or 1, int(limit) if limit.isdecimal() else _MOST_CORES), 1)
 
 
 @contextlib.contextmanager

@@ -39,9 +39,9 @@ def best_in_model(simulator: Simulator, goal: Goal, rng: np.random.Generator) ->
             worlds = int(np.clip(_ARCS_TO_SAMPLE / goal.graph.m, 64, 4096))
             seeds = plan(simulator.arc_table, *limits, worlds, rng, wanted=wanted)
             return best_buy(simulator, seeds, goal, rng)
-    if goal.has_budget and simulator.arc_table and simulator.sets_can_be_kept:
+    draw = simulator.reverse_sampler(wanted)
+    if goal.has_budget and draw and simulator.arc_table and simulator.sets_can_be_kept:
         # A small budget buys a small spread, for which IMM's guarantee needs a vast sample.
-        draw = simulator.model.reverse_sets
         count = min(2 * _SETS_A_NODE * n, _MEMBERS_TO_KEEP / mean_set_size(draw, rng))
         gains_of = KeptSets(draw, math.ceil(count), n, rng).gains(goal.worth)
         return spent_better(gains_of, np.array(greedy(gains_of, *limits)), goal)

@@ -2,7 +2,7 @@
 
 1. `config`, `sweeps` and `comparison` make an `experiment` of what a user gave.
 2. `plan` loads its tasks, and lists its runs. Each has a `job`, unless `rivals` has it stored.
-3. `runner` hands the jobs to a `pool`, whose `worker`s play them.
+3. `runner` hands the jobs to a `pool`, whose `worker`s play them. `executors` starts those.
 4. `store` keeps the outcomes on disk, and `report` turns those into tables, figures and a page.
 
 `results` joins these into the calls that users make.

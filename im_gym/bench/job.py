@@ -131,7 +131,8 @@ class Stage:
         job, yardsticks = self._job, self._yardsticks
         # Left to `run`, the search comes after the agent's first round. On a new machine, workers
         # then compile for different agents side by side, and do not all wait for the search.
-        later = job.is_built_in and not job.terms.time_limit and yardsticks.is_one_search
+        plain = job.is_built_in and not job.terms.time_limit and self._outer is self.env
+        later = plain and yardsticks.is_one_search
         seed, reference = job.seed, None if later else yardsticks.reference
         env = self._outer if until is None else gym.wrappers.TimeLimit(self._outer, until)
         progress(0)
@@ -140,7 +141,14 @@ class Stage:
             self.agent_class, self.env.problem, agent_seed(seed), **self._params
         )
         self._setup = time.perf_counter() - start
-        return run(env, self.agent, seed, reference=reference, on_round=progress)
+        timeline = self.env.truth.campaign.timeline
+        trace = run(env, self.agent, seed, reference=reference, on_round=progress)
+        if self.env.truth.campaign.timeline is not timeline:
+            raise ValueError(
+                "a wrapper drew another instance, for which the reference was not chosen. Leave "
+                "it out: each repetition has an instance of its own."
+            )
+        return trace
 
     def measured(self, trace: Trace) -> tuple[Array, Array, dict[str, Any], Array | None]:
         """The reference's first seeds, the floors, further facts, and any expected regrets."""

@@ -25,13 +25,12 @@ import loky
 import psutil
 
 from .._base import checks
-from .._base.processes import deaf_to_ctrl_c
 from .._base.progress import compiling, show
 from . import worker
+from .executors import POLL_SECONDS, deaf_to_ctrl_c, executor, exists
 from .inputs import SCRATCH
 from .job import Failure, Job, Outcome, as_in_a_worker, play
 from .objects import users_line
-from .worker import POLL_SECONDS
 
 # On macOS, system libraries can crash after a fork, and Windows has none.
 _FORK = sys.platform == "linux"
@@ -42,7 +41,6 @@ _ENVIRONMENT = {f"{library}_NUM_THREADS": "1" for library in _THREAD_LIMITS} | {
     "PYTHONHASHSEED": "0",
     "PYTHONIOENCODING": "utf-8:backslashreplace",
     "PYTHONUNBUFFERED": "1",
-    "PYTHONSAFEPATH": "1",
 }
 _MOST_JOBS, _KEPT_BYTES = 4096, 10_000_000
 _SECONDS_BETWEEN_COUNTS, _IDLE_SECONDS = 2.0, 2.0
@@ -230,15 +228,12 @@ class Worker:
         (scratch / "output").touch()
         (scratch / "status").write_bytes(bytes(8 * len(worker.STATUS)))
         self._status = worker.status_in(scratch)
-        # The worker finds just the modules that this process does.
-        own = {SCRATCH: str(scratch), "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
-        self._executor = loky.ProcessPoolExecutor(
-            1,
-            timeout=self._patience,
-            initializer=worker.begin,
-            initargs=(os.getpid(),),
-            env=_ENVIRONMENT | own,
-        )
+        options = {
+            "timeout": self._patience,
+            "initializer": worker.begin,
+            "initargs": [os.getpid()],
+        }
+        self._executor = executor(1, _ENVIRONMENT | {SCRATCH: str(scratch)}, **options)
 
     def _trouble(self, job: Job, future: Any) -> str:
         """Why the run has failed for its process's sake, if it has."""
@@ -247,7 +242,7 @@ class Worker:
         if limit and started and (ended or time.monotonic()) - started > limit:
             return f"it passed the time limit of {limit:g} s"
         # loky misses the death of a process whose own fork lives on.
-        if pid and not future.done() and not _exists(int(pid)) and not wait([future], 1).done:
+        if pid and not future.done() and not exists(int(pid)) and not wait([future], 1).done:
             return "its process died"
         if not future.done() or not (error := future.exception()):
             return ""
@@ -268,12 +263,6 @@ class Worker:
             self._executor = None
             del self._status  # Windows deletes no file that is mapped.
             self._scratch.cleanup()
-
-
-def _exists(pid: int) -> bool:
-    with contextlib.suppress(psutil.Error):
-        return worker.is_alive(psutil.Process(pid))
-    return False
 
 
 def _crashed_at(output: str) -> str:

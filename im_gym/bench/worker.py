@@ -13,7 +13,6 @@ import multiprocessing
 import os
 import shutil
 import signal
-import threading
 import time
 import traceback
 import warnings
@@ -27,12 +26,10 @@ from .._base.fingerprint import conditions, package_source
 from .._base.kernels import kernel
 from .._base.progress import on_compiling
 from .._base.types import Array
+from .executors import POLL_SECONDS, serve_only
 from .inputs import SCRATCH, other_code
 from .job import Failure, Job, Outcome, play, seed_global_generators
 from .objects import users_line
-
-POLL_SECONDS = 0.1
-"""No wait is longer, since on Windows Ctrl-C does not interrupt one."""
 
 STATUS = PID, ROUNDS, STARTED, ENDED, COMPILING = range(5)
 """The places in the array by which a worker tells the pool how its run stands."""
@@ -51,7 +48,7 @@ def status_in(scratch: Path) -> Array:
 
 def begin(parent: int) -> None:
     """Set this process up as a worker, which lives no longer than the process `parent`."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The pool ends its workers itself.
+    serve_only(parent, _clean_up)
     if hasattr(os, "setsid"):
         os.setsid()
         signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
@@ -63,24 +60,11 @@ def begin(parent: int) -> None:
     del os.environ["PYTHONSAFEPATH"]
     multiprocessing.set_start_method(None, force=True)
     gc.freeze()  # The libraries stay, so nobody need look through them again.
-    threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
 
 
-def _end_with(parent: int) -> None:
-    with contextlib.suppress(psutil.Error):
-        process = psutil.Process(parent)
-        while is_alive(process):
-            time.sleep(2 * POLL_SECONDS)
+def _clean_up() -> None:
     shutil.rmtree(os.environ[SCRATCH], ignore_errors=True)
     kill_family(os.getpid(), os.environ[SCRATCH])
-    os._exit(0)
-
-
-def is_alive(process: psutil.Process) -> bool:
-    """Whether it still runs."""
-    with contextlib.suppress(psutil.Error):
-        return bool(process.is_running() and process.status() != psutil.STATUS_ZOMBIE)
-    return False
 
 
 def kill_family(worker: int, scratch: str) -> None:

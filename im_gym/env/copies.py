@@ -11,8 +11,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from .._base.kernels import usable_threads
 from .._base.pickles import Versioned
+from .._base.processes import usable_cores
 from .._base.types import Array, Info
 from ..diffusion.hashing import round_keys
 from ..diffusion.simulator import Lineup
@@ -153,7 +153,7 @@ class Models:
 
     def __init__(self, instances: list[Instance], threads: int | None) -> None:
         self.instances, self._threads = instances, threads
-        self._most, self._seconds = threads or usable_threads(), 0.0  # Of the last call's work.
+        self._most, self._seconds = threads or usable_cores(), 0.0  # Of the last call's work.
         self._places = np.arange(len(instances))
         self._shared: bool | None = None
         self._lineup: Lineup | None = None

@@ -240,25 +240,18 @@ class KeptSets:
 
     def gains(self, values: Array) -> Gains:
         """What each node adds to any others. Each answer overwrites the last."""
-        index = starts, members, offsets, sets = (
-            self._starts,
-            self._members,
-            self._offsets,
-            self._sets,
-        )
-        values, worth = values.astype(np.float64), np.empty(len(starts) - 1)
+        index = self._starts, self._members, self._offsets, self._sets
+        values, worth = values.astype(np.float64), np.empty(len(self._starts) - 1)
         _start(index, values, self._share, worth, alone := np.empty(len(values)))
-        gains, taken = alone.copy(), list[int]()
+        gains, hits, taken = alone.copy(), np.zeros(len(worth), np.int32), set[int]()
 
         def gains_of(chosen: list[int]) -> Array:
-            if chosen[: len(taken)] != taken:
-                for seed in taken:
-                    roots = members[starts[own := sets[offsets[seed] : offsets[seed + 1]]]]
-                    worth[own] = values[roots] * self._share[roots]
-                gains[:], taken[:] = alone, []
-            for seed in chosen[len(taken) :]:
-                _take(seed, index, worth, gains)
-                taken.append(seed)
+            if taken and not chosen:  # Each pass of greedy starts with no rounding error.
+                gains[:], hits[:] = alone, 0
+                taken.clear()
+            for seed in taken.symmetric_difference(chosen):
+                _count(seed, -1 if seed in taken else 1, index, worth, hits, gains)
+                taken.symmetric_difference_update([seed])
             return gains
 
         return gains_of
@@ -313,11 +306,13 @@ def _start(index: tuple[Any, ...], values: Array, share: Array, worth: Array, ga
 
 
 @kernel
-def _take(seed: int, index: tuple[Any, ...], worth: Array, gains: Array) -> None:
-    """The sets that hold `seed` no longer add to any node's gain."""
+def _count(
+    seed: int, change: int, index: tuple[Any, ...], worth: Array, hits: Array, gains: Array
+) -> None:
+    """Add `change` to the `hits` of the sets that hold `seed`. Only those with none give gains."""
     starts, members, offsets, sets = index
     for at in sets[offsets[seed] : offsets[seed + 1]]:
-        if worth[at]:
+        hits[at] += change
+        if worth[at] and hits[at] == (change > 0):
             for node in members[starts[at] : starts[at + 1]]:
-                gains[node] -= worth[at]
-            worth[at] = 0
+                gains[node] -= change * worth[at]

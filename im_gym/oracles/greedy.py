@@ -88,8 +88,8 @@ def better_buy(
 ) -> list[int]:
     """`seeds`, or a set that gains more. Greedy can spend so that nothing good fits any longer.
 
-    This is branch and bound, in order of gain for the price. It finds the best set of a small
-    problem, and stops after so many `calls` of `gains_of` on a large one.
+    It tries more passes of greedy, and then branch and bound in order of gain for the price. That
+    finds the best set of a small problem, and stops after so many `calls` on a large one.
     """
     best, most = seeds, sum(gains_of(seeds[:at])[node] for at, node in enumerate(seeds))
     prices = constraint.prices(k)[0]

@@ -185,3 +185,12 @@ def test_where_both_the_budget_and_k_bind_it_buys_neither_the_dearest_nor_the_ch
     limit = {"costs": {label: fees.get(label, 99) for label in graph.labels}, "budget": 30}
     answer = im_gym.suggest(graph, 10, model=model, weights=1.0, constraint=limit)
     assert answer.spread == pytest.approx(40)
+
+
+def test_a_budget_is_spent_on_a_sample_of_those_who_count(monkeypatch):
+    monkeypatch.setattr("im_gym.advice.search._MEMBERS_TO_KEEP", 3000)
+    chances = np.linspace(0.1, 0.9, 9)
+    graph = im_gym.Graph(20_000, [(node, 9) for node in range(9)], chances)
+    limit = {"costs": [1] * 9 + [5] * (graph.n - 9), "budget": 2}
+    answer = im_gym.suggest(graph, 2, values=1.0 * (np.arange(graph.n) == 9), constraint=limit)
+    assert answer.spread == pytest.approx(0.98, abs=0.012)

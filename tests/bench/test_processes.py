@@ -259,3 +259,9 @@ def test_a_cluster_that_loses_a_worker_gives_the_serial_numbers(folder, cluster)
     pd.testing.assert_frame_equal(
         *(each.rounds.drop(columns="seconds") for each in (serial, remote))
     )
+
+
+def test_a_task_whose_wrapper_draws_another_instance_gets_no_score():
+    settings = KARATE.settings | {"wrappers": ["im_gym.wrappers:ResampleInstance"]}
+    runs = run_experiment(Experiment([TaskSpec("t", settings)], [AgentSpec("degree")], 1), "o").runs
+    assert "a wrapper drew another instance" in runs["error"][0]

@@ -428,7 +428,7 @@ def test_sb3_takes_normalised_observations_of_copies_that_end_apart():
 
 
 def test_by_default_cores_share_the_steps_that_are_worth_it_and_change_nothing(monkeypatch):
-    monkeypatch.setattr("im_gym.env.copies.usable_threads", lambda: 2)
+    monkeypatch.setattr("im_gym.env.copies.usable_cores", lambda: 2)
     for seconds, shared in (1e9, False), (1e-9, True):
         monkeypatch.setattr("im_gym.env.copies._SECONDS_A_THREAD", seconds)
         sync, batch = pair(threads=None)
