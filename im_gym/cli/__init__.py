@@ -1,5 +1,6 @@
 """The `im-gym` command."""
 
+import atexit
 import gc
 import importlib
 import io
@@ -33,6 +34,8 @@ _COMMANDS = {
 }
 _GUESTS = {"demo": "run", "check-agent": "bench", "reproduce": "report"}  # In another's module.
 
+atexit.register(gc.freeze)  # Else Python looks through all the libraries for garbage as it exits.
+
 
 def _show_warning(message: Warning | str, *place: object, **more: object) -> None:
     click.echo(f"Warning: {message}", err=True)
@@ -51,7 +54,6 @@ class _Commands(click.Group):
             return None
         with collecting_later():
             module = importlib.import_module(f"{__name__}.{_GUESTS.get(cmd_name, cmd_name)}")
-            gc.freeze()  # The libraries stay, so nobody need look through them again, even at exit.
         command: click.Command = getattr(module, f"{cmd_name.replace('-', '_')}_command")
         return command
 
