@@ -101,7 +101,8 @@ class Truth(Versioned):
         """The reference set that regret is measured against. It is near the best, not proven so.
 
         Under IC and LT it is IMM's set (epsilon = 0.1, or more if memory is short), improved on
-        sampled worlds. Other models get Monte Carlo greedy.
+        sampled worlds. Where cascades cover much of a large graph, only those worlds are used.
+        Other models get Monte Carlo greedy.
         Where the nodes' values change, as under unique reach, it is the best first set. For
         built-in models the answer is kept in the user's cache.
         """

@@ -21,7 +21,7 @@ from .sampled_worlds import plan
 
 SEED = 20170806
 _SETS_A_NODE, _MOST_SETS = 200, 2_000_000
-_MOST_MEMBERS = 20_000_000
+_MOST_MEMBERS, _MOST_ARCS_A_SET = 20_000_000, 55_000
 _LEVELS = 1 << 20
 
 
@@ -54,6 +54,10 @@ def best_for_spread(
         count = math.ceil(min(hits * graph.n, _MOST_MEMBERS) / mean_set_size(reverse_sets, rng))
         starts, members = reverse_sets(count, rng)
         return max_coverage(starts, members, graph.n, k, constraint)[0]
+    if simulator.arc_table and graph.n <= LARGE:
+        size = mean_set_size(reverse_sets, np.random.default_rng(seed + 2))
+        if size * graph.m / graph.n > _MOST_ARCS_A_SET:  # IMM would take minutes, and add nothing.
+            return plan(simulator.arc_table, k, constraint, 2048, rng, wanted=wanted)
     best = affordable_imm(reverse_sets, graph.n, k, constraint, rng)
     if simulator.arc_table and graph.n <= LARGE:
         rival = plan(simulator.arc_table, k, constraint, 4096, rng, best, wanted)
