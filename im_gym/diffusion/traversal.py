@@ -15,6 +15,7 @@ from .hashing import LANES, ArcTable, live_lanes
 _ONE, _ALL_LANES = np.uint64(1), (1 << LANES) - 1
 
 _BITS, _SWEEPS = 16, 16
+_MASK = np.uint32  # Wider than its bits, since a sweep stores whole words a quarter faster.
 _DENSE = 16  # Whole rows are written in vectors once one node in so many is reached.
 
 
@@ -223,14 +224,14 @@ def reach_each(table: ArcTable, key: int, seeds: Array, reached: Array, rows: Ar
     The graph is traversed once, for the whole set. Then the seeds flow through the few live arcs,
     as the bits of a mask at each node.
     """
-    scratch, masks = arc_scratch(table), np.empty(len(reached), np.uint16)
+    scratch, masks = arc_scratch(table), np.empty(len(reached), _MASK)
     return _reach_each(table, key, seeds, reached, rows, scratch, masks)
 
 
 @kernel
 def reach_in_each(table: ArcTable, keys: Array, seeds: Array, reached: Array, rows: Array) -> Array:
     """`reach_each` in each world. Returns the sizes."""
-    scratch, masks = arc_scratch(table), np.empty(reached.shape[1], np.uint16)
+    scratch, masks = arc_scratch(table), np.empty(reached.shape[1], _MASK)
     sizes = np.empty(len(keys), np.int64)
     for at, key in enumerate(keys):
         sizes[at] = _reach_each(table, key, seeds[at], reached[at], rows[at], scratch, masks)
@@ -242,7 +243,7 @@ def reach_in_line(
     tables: Any, places: Array, keys: Array, seeds: Array, reached: Array, rows: Array
 ) -> Array:
     """`reach_in_each`, where world i is one of `tables[places[i]]`."""
-    scratch, masks = arc_scratch(tables[0]), np.empty(reached.shape[1], np.uint16)
+    scratch, masks = arc_scratch(tables[0]), np.empty(reached.shape[1], _MASK)
     sizes = np.empty(len(keys), np.int64)
     for at, key in enumerate(keys):
         table = tables[places[at]]
@@ -278,11 +279,14 @@ def _reach_each(
             for slot in range(base, len(rows)):
                 follow(table, key, seeds[slot : slot + 1], rows[slot], scratch)
             break
+        narrow = np.empty(len(masks) * dense, np.uint16)
+        for node in range(len(narrow)):
+            narrow[node] = masks[node]
         for bit in range(count):
             row, own = rows[base + bit], np.uint16(1 << bit)
             if dense:
                 for node in range(len(row)):
-                    row[node] = np.uint16(masks[node] & own) != 0
+                    row[node] = np.uint16(narrow[node] & own) != 0
             else:
                 for node in nodes:
                     row[node] = masks[node] & own != 0

@@ -252,3 +252,15 @@ def test_it_learns_from_rounds_that_it_did_not_choose():
     assert agent.family_weights()["ic"] > 0.99
     assert agent.arc_estimates().mean() == pytest.approx(0.15, rel=0.1)
     assert agent.spread_interval([]) == (0, 0)
+
+
+@pytest.mark.parametrize(
+    ("rounds", "options", "opening"),
+    [(99, {}, 0), (300, {}, 3), (9000, {}, 5), (300, {"explore": False}, 0), (300, None, 0)],
+)
+def test_the_record_opens_a_long_campaign_unless_there_is_a_prior(rounds, options, opening):
+    env = make(weights=0.1, k=2, rounds=rounds)
+    options = {"prior": env.truth.weights} if options is None else options
+    agent = CascadeTS(env.problem, seed=0, **options)
+    planned = [bool(agent._planner._plans) for _ in play(env, agent, 7)]
+    assert planned.index(True) == opening

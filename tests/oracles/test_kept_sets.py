@@ -76,3 +76,12 @@ def test_a_rival_on_a_large_graph_is_planned_against_as_on_a_small_one(request):
     small = reference_seeds()
     request.getfixturevalue("_all_are_large")
     assert reference_seeds() == small
+
+
+def test_where_imm_would_be_slow_sampled_worlds_alone_do_as_well(monkeypatch):
+    simulator = im_gym.InfluenceMaxEnv(GRAPH, "ic", 0.25).truth.campaign.instance.simulator
+    usual = reference.best_for_spread(simulator, GRAPH, 5, None)
+    monkeypatch.setattr(reference, "_MOST_ARCS_A_SET", 20)
+    monkeypatch.setattr(reference, "affordable_imm", None)
+    quick, keys = reference.best_for_spread(simulator, GRAPH, 5, None), np.arange(20_000) << 32
+    assert simulator.counts(keys, quick).mean() > 0.99 * simulator.counts(keys, usual).mean()
