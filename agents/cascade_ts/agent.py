@@ -149,7 +149,7 @@ class CascadeTS(Agent):
     def act(self) -> Seeds:
         problem, values = self.problem, self._values
         # The record starts with the hubs, whose large cascades soon show whether the model fits.
-        trust = self.trust if self._t > self._opening else 0.0
+        trust = self.trust if self._t + len(self._unheard) > self._opening else 0.0
         plan = self._plan() if trust > _NEGLIGIBLE else None
         if plan and (trust > 1 - _NEGLIGIBLE or plan.index is None):
             seeds = plan.seeds(problem)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from im_gym import Problem
-from im_gym.toolkit import Array, best_response, plan_length
+from im_gym.toolkit import WORLDS, Array, best_response, plan_length
 
 from .belief import Belief
 from .exploration import Agenda, agenda
@@ -64,9 +64,9 @@ class Planner:
         best = best_response(problem, weights, worlds, rng, incumbent, threshold=lt, wanted=values)
         found = Agenda(best)
         if left:
-            draws = belief.mixed(
-                belief.draw(int(np.clip(1e6 / size, 12, _MOST_DRAWS)), rng), context
-            )
+            care = min(max(self._worlds / WORLDS, 1), 2)  # A larger sample buys more draws too.
+            draws = belief.draw(int(max(care * min(1e6 / size, _MOST_DRAWS), 12)), rng)
+            draws = belief.mixed(draws, context)
             count = math.ceil(min(worlds, max(2e6 / size, 16), _MOST_AGENDA_WORLDS))
             model, keys = belief.mean_model(context), rng.integers(1 << 63, size=count).tolist()
             live = [np.flatnonzero(model.live_arcs(key)) for key in keys]

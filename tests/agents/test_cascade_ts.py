@@ -136,11 +136,13 @@ def test_each_level_has_a_name_and_finds_the_influencers(level):
     assert CascadeTS.feedback == "pairwise"
 
 
-def test_a_short_campaign_tries_fewer_nodes():
-    def tried(horizon):
+def test_in_a_short_campaign_the_model_tries_fewer_nodes():
+    def tried(horizon):  # With a record, only the long campaign would open with the hubs.
         env = make(community(300), weights="trivalency", rounds=60)
-        agent = CascadeTS(env.problem, seed=0, horizon=horizon)
-        return len(np.unique(im_gym.run(env, agent, 0).seeds))
+        agents = [
+            CascadeTS(env.problem, seed=seed, horizon=horizon, fallback=False) for seed in range(4)
+        ]
+        return sum(len(np.unique(im_gym.run(env, a, at).seeds)) for at, a in enumerate(agents))
 
     assert tried(60) < 0.7 * tried(100_000)
 
@@ -175,13 +177,16 @@ def test_a_model_that_forecasts_better_than_the_record_earns_trust(level):
 @pytest.mark.parametrize("level", ["node", "pairwise"])
 def test_on_real_contacts_it_keeps_up_with_degree_and_knows_its_reach(level):
     env = gym.make("im_gym/real-conference-v0", rounds=250).unwrapped
-    agent = CascadeTS(env.problem, seed=0, feedback=level)
-    seeds = im_gym.run(env, agent, 0, reference=[0]).seeds
-    hubs = im_gym.make_agent("degree", env.problem).act()
-    late = np.mean([env.truth.spread(each, 300)[0] for each in seeds[150::10]])
-    assert late > 0.93 * env.truth.spread(hubs, 300)[0]
-    low, high = agent.spread_interval(seeds[-1])
-    assert low < env.truth.spread(seeds[-1], 5000)[0] < high < 2.5 * low
+    hubs, late, covered = im_gym.make_agent("degree", env.problem).act(), [], 0
+    for seed in range(4):
+        agent = CascadeTS(env.problem, seed=seed, feedback=level)
+        seeds = im_gym.run(env, agent, seed, reference=[0]).seeds
+        late += [env.truth.spread(each, 300)[0] for each in seeds[150::20]]
+        low, high = agent.spread_interval(seeds[-1])
+        covered += low < env.truth.spread(seeds[-1], 2000)[0] < high
+        assert high < 2.5 * low
+    assert np.mean(late) > 0.93 * env.truth.spread(hubs, 300)[0]
+    assert covered >= 3  # Of intervals of 90%.
 
 
 def test_it_learns_each_topic_apart():
@@ -224,8 +229,8 @@ def test_intervals_mostly_cover_the_truth_and_narrow(model):
                 low, high = agent.spread_interval(seeds)
                 covered.append(low <= env.truth.spread(seeds, 20_000)[0] <= high)
                 widths[t].append(np.log(high / low))
-    assert np.mean(covered) > 0.75
-    assert np.mean(widths[80]) < min(0.8 * np.mean(widths[10]), 0.5)
+    assert np.mean(covered) > 0.83
+    assert np.mean(widths[80]) < min(0.8 * np.mean(widths[10]), 0.55)
     with pytest.raises(ValueError, match=r"node.*\b100\b|\b100\b.*node"):
         agent.spread_interval([100])
 

@@ -33,6 +33,7 @@ NEW_METHOD_SINCE = {
         "imfb-running",
         "cascade-ts",
         "cascade-ts-edge",
+        "cascade-ts-node",
         "cascade-ts-steps",
         "cascade-ts-threshold",
     ),

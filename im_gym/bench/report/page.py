@@ -190,6 +190,7 @@ class _Pictures:
     def _saved(self, figure: Plot, stem: str, name: str | None = None) -> str:
         if name is not None:
             stem += "-" + (re.sub(r"[^a-z0-9]+", "-", name.lower()).strip("-")[:80] or "task")
-        self._stems.add(stem := unused(stem, self._stems, "{}-{}"))
+        stem = str(unused(stem, self._stems, "{}-{}"))
+        self._stems.add(stem)
         self._painter.add(stem, figure)
         return stem

@@ -235,7 +235,7 @@ class Standing:
         """`(repetitions, tasks)`. An agent that is not ranked has no repetitions."""
         if (scores := self.scores.get(agent)) is None:
             return np.empty((0, len(tasks)))
-        return scores.to_numpy(float)[:, [*map(scores.columns.get_loc, tasks)]]
+        return np.asarray(scores, float)[:, [*map(scores.columns.get_loc, tasks)]]
 
     def _ranks(self, board: pd.DataFrame) -> pd.DataFrame:
         """The `rank` among all and, if levels differ, that among the agents that see no more.
