@@ -265,7 +265,7 @@ class CascadeTS(Agent):
         if not len(nodes):
             return 0.0, 0.0
         models, rounds = self._models(forecasts.DRAWS, rng), self._belief.rounds
-        draws = forecasts.spreads(nodes, models, rounds, self._record, self._trust.earned, rng)
+        draws = forecasts.spreads(nodes, models, rounds, self._record, self._trust, rng)
         low, high = np.quantile(draws.clip(len(nodes), graph.n), [tail, 1 - tail])
         return float(low), float(high)
 

@@ -9,11 +9,16 @@ from im_gym.toolkit import Array
 
 from .belief import Belief, Model
 from .record import Record
+from .trust import Trust
 
 DRAWS = 100
 _LEAST_WORLDS, _MOST_WORLDS = 200, 4000
 _NEARLY_FULL = 0.8
-_DISAGREEMENT, _RECORD_WIDENING = 0.27, 1.3
+_DISAGREEMENT, _RECORD_WIDENING = 0.27, 1.2
+_CORRECTED, _LEFT_IN_DOUBT = (
+    2 / 3,
+    1 / 2,
+)  # Of the record's recent bias, which other seeds may not share.
 _WITHOUT_ROWS = 1.2  # Credit that is only inferred leaves both forecasts too sure.
 
 
@@ -48,10 +53,10 @@ def spreads(
     models: Iterable[Model],
     rounds: int,
     record: Record | None,
-    share: float,
+    trust: Trust,
     rng: np.random.Generator,
 ) -> Array:
-    """Draws of what the distinct `seeds` spread to, in which the model has this `share`."""
+    """Draws of what the distinct `seeds` spread to, in which the model has the share it has earned."""
     # More worlds than there were rounds, so that simulating adds little.
     worlds = min(max(4 * rounds, _LEAST_WORLDS), _MOST_WORLDS)
     sizes = [model.counts(rng.integers(1 << 63, size=worlds), seeds).mean() for model in models]
@@ -60,10 +65,11 @@ def spreads(
     middle = np.median(logs)
     errors = logs - middle
     if record:
-        recorded = np.log(record.forecast(seeds) + 0.5)
+        share, bias = trust.earned, trust.bias()
+        recorded = np.log(record.forecast(seeds) + 0.5) + _CORRECTED * bias
         doubt = np.linalg.norm(record.fit.deviation[seeds]) / record.fit.mean[seeds].sum()
-        own, apart = (1 - share) * _RECORD_WIDENING * min(doubt, 1), middle - recorded
-        luck = rng.standard_t(4, (20, len(logs)))
+        own = (1 - share) * np.hypot(_RECORD_WIDENING * min(doubt, 1), _LEFT_IN_DOUBT * bias)
+        apart, luck = middle - recorded, rng.standard_t(4, (20, len(logs)))
         errors = share * errors + np.hypot(own, _DISAGREEMENT * apart) * luck
         middle = recorded + share * apart
     logs = middle + errors * (1 if record and record.has_rows else _WITHOUT_ROWS)

@@ -52,7 +52,7 @@ class Trust:
         error, (offset, square) = outcome - math.log1p(recorded), self._errors[1:] / self._errors[0]
         lead = _log_density(outcome - draws.mean(), draws.var())
         # The offset is there for the skew. What is owed to a wrong mean stays an error.
-        lead -= _log_density(error - offset + self._bias(), square - offset**2)
+        lead -= _log_density(error - offset + self.bias(), square - offset**2)
         self._rounds += 1
         if self._rounds > _WARM_UP:
             self._move(_WEIGHT * news * min(max(lead, -_MOST_NATS_A_ROUND), _MOST_NATS_A_ROUND))
@@ -75,7 +75,7 @@ class Trust:
     def _move(self, nats: float) -> None:
         self.log_odds = min(max(self.log_odds + nats, -_MOST_NATS), _MOST_NATS)
 
-    def _bias(self) -> float:
+    def bias(self) -> float:
         """The log of the recent rounds over the record's forecasts, less what luck explains."""
         reached, forecast, squares = self._totals + np.array([1, 1, 0])
         bias = math.log(reached / forecast)
