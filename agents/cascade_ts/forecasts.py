@@ -18,7 +18,7 @@ _DISAGREEMENT, _RECORD_WIDENING = 0.27, 1.2
 _CORRECTED, _LEFT_IN_DOUBT = (
     2 / 3,
     1 / 2,
-)  # Of the record's recent bias, which other seeds may not share.
+)  # Of the record's bias, which new seeds may not share.
 _WITHOUT_ROWS = 1.2  # Credit that is only inferred leaves both forecasts too sure.
 
 
