@@ -56,7 +56,7 @@ def spreads(
     trust: Trust,
     rng: np.random.Generator,
 ) -> Array:
-    """Draws of what the distinct `seeds` spread to, in which the model has the share it has earned."""
+    """Draws of what the distinct `seeds` spread to, by the `trust` that the model has earned."""
     # More worlds than there were rounds, so that simulating adds little.
     worlds = min(max(4 * rounds, _LEAST_WORLDS), _MOST_WORLDS)
     sizes = [model.counts(rng.integers(1 << 63, size=worlds), seeds).mean() for model in models]
