@@ -181,11 +181,13 @@ def test_on_real_contacts_it_keeps_up_with_degree_and_knows_its_reach(level):
     for seed in range(4):
         agent = CascadeTS(env.problem, seed=seed, feedback=level)
         seeds = im_gym.run(env, agent, seed, reference=[0]).seeds
+        low, high = agent.spread_interval(seeds[-1])
+        truth = env.truth.spread(seeds[-1], 5000)[0]
         if seed == 0:
+            assert low < truth < high
             late = np.mean([env.truth.spread(each, 300)[0] for each in seeds[150::10]])
             assert late > 0.93 * env.truth.spread(hubs, 300)[0]
-        low, high = agent.spread_interval(seeds[-1])
-        covered += low < env.truth.spread(seeds[-1], 2000)[0] < high
+        covered += low < truth < high
         assert high < 2.5 * low
     assert covered >= 3  # Of intervals of 90%.
 
@@ -231,7 +233,7 @@ def test_intervals_mostly_cover_the_truth_and_narrow(model):
                 covered.append(low <= env.truth.spread(seeds, 20_000)[0] <= high)
                 widths[t].append(np.log(high / low))
     assert np.mean(covered) > 0.83
-    assert np.mean(widths[80]) < min(0.8 * np.mean(widths[10]), 0.55)
+    assert np.mean(widths[80]) < min(0.8 * np.mean(widths[10]), 0.51)
     with pytest.raises(ValueError, match=r"node.*\b100\b|\b100\b.*node"):
         agent.spread_interval([100])
 
