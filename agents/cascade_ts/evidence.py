@@ -63,9 +63,9 @@ class Cascade:
     def of(cls, info: Info, level: Feedback) -> "Cascade":
         """Read as much of `info` as `level` includes."""
         nodes = np.flatnonzero(info["influenced"])
-        own = (np.bincount(info["seeds"], minlength=len(info["influenced"]))[nodes] > 0) * np.int64(
-            1
-        )
+        seeded = np.zeros(len(info["influenced"]), np.int64)
+        seeded[info["seeds"]] = 1
+        own = seeded[nodes]
         if level == "node":
             return cls(nodes, own, credited=info["credited"][nodes] if "credited" in info else None)
         if level == "steps":
@@ -74,7 +74,7 @@ class Cascade:
         if level == "edge":
             return cls(nodes, own, live=np.flatnonzero(info["edge_live"]), synergy=synergy)
         rows, rank = seed_rows(info)[1][:_MASK_BITS, nodes], own.cumsum() - 1
-        own = np.where(rank < _MASK_BITS, own << np.maximum(rank, 0) % _MASK_BITS, -own)
+        own = np.where(rank < _MASK_BITS, own << rank.clip(0, _MASK_BITS - 1), -own)
         return cls(nodes, own, masks=(1 << np.arange(len(rows))) @ rows, synergy=synergy)
 
     def evidence(

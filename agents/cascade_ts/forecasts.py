@@ -15,10 +15,8 @@ DRAWS = 100
 _LEAST_WORLDS, _MOST_WORLDS = 200, 4000
 _NEARLY_FULL = 0.8
 _DISAGREEMENT, _RECORD_WIDENING = 0.27, 1.2
-_CORRECTED, _LEFT_IN_DOUBT = (
-    2 / 3,
-    1 / 2,
-)  # Of the record's bias, which new seeds may not share.
+# Shares of the record's recent bias, which new seeds may not have.
+_CORRECTED, _LEFT_IN_DOUBT = 2 / 3, 1 / 2
 _WITHOUT_ROWS = 1.2  # Credit that is only inferred leaves both forecasts too sure.
 
 

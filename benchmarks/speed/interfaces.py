@@ -2,7 +2,7 @@
 
 python benchmarks/speed/interfaces.py [WORD]
 
-With a WORD, it times only what has that in its name.
+With a WORD, it times only what has that in its name. Each process has one thread.
 """
 
 import subprocess
@@ -98,8 +98,8 @@ if __name__ == "__main__":
             "task": name,
             "ms": f"{1e3 * time:,.1f}",
             "ten times the nodes": f"{1e3 * large[name]:,.1f}",
+            "ratio": f"{large[name] / time:.1f}",
         }
-        | {"ratio": f"{large[name] / time:.1f}"}
         for name, time in small.items()
     ]
     show(rows)

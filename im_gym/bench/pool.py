@@ -228,12 +228,13 @@ class Worker:
         (scratch / "output").touch()
         (scratch / "status").write_bytes(bytes(8 * len(worker.STATUS)))
         self._status = worker.status_in(scratch)
-        options = {
-            "timeout": self._patience,
-            "initializer": worker.begin,
-            "initargs": [os.getpid()],
-        }
-        self._executor = executor(1, _ENVIRONMENT | {SCRATCH: str(scratch)}, **options)
+        self._executor = executor(
+            1,
+            _ENVIRONMENT | {SCRATCH: str(scratch)},
+            timeout=self._patience,
+            initializer=worker.begin,
+            initargs=(os.getpid(),),
+        )
 
     def _trouble(self, job: Job, future: Any) -> str:
         """Why the run has failed for its process's sake, if it has."""

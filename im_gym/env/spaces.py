@@ -30,6 +30,8 @@ def legal_seeds(action: Any, problem: Problem) -> Array:
 
 def padded(seeds: Array, k: int) -> Array:
     """`seeds`, filled up to `k` with its first."""
+    if len(seeds) == k:
+        return seeds
     full = seeds[:1].repeat(k)
     full[: len(seeds)] = seeds
     return full

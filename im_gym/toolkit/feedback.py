@@ -81,11 +81,8 @@ def seed_rows(info: Info) -> tuple[Array, Array]:
 
     A short action is padded with repeats, whose rows must not be counted twice.
     """
-    given = np.asarray(info["seeds"])
-    listed = given.tolist()  # For so few, Python is quicker than `np.unique`.
-    first = dict(zip(listed[::-1], range(len(listed))[::-1], strict=True))
-    slots = np.array([first[seed] for seed in sorted(first)], np.intp)
-    return given[slots], np.asarray(info["pairwise"])[slots]
+    seeds, slots = np.unique(info["seeds"], return_index=True)
+    return seeds, np.asarray(info["pairwise"])[slots]
 
 
 class Audience(Versioned):

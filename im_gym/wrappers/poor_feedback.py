@@ -131,9 +131,9 @@ class PartialFeedback(_PoorFeedback):
 
 def _only_seen(values: Any, seen: Array, entry: Entry) -> Array:
     values = np.asarray(values, entry.dtype)
-    return np.asarray(
-        values & seen if values.dtype == bool else np.where(seen, values, entry.blank)
-    )
+    if values.dtype == bool:  # `np.where` is far slower on the rows.
+        return np.asarray(values & seen)
+    return np.where(seen, values, entry.blank)
 
 
 def _influenced_in(observation: Any) -> Any:

@@ -22,8 +22,6 @@ from ._base import ONLY_COPY, Batch, BatchWrapper, Env, Step, Steps, Wrapper
 
 Ties: TypeAlias = Literal["lowest", "random"] | None
 
-_SINGLE = np.dtype(np.float32)
-
 
 class ScoreAction(Wrapper):
     """The action is a score for each node, and the best feasible k are played.
@@ -140,7 +138,7 @@ def best_scored(
     the rule `"lowest"`.
     """
     k = problems[0].k
-    scores = np.ascontiguousarray(scores, _SINGLE if scores.dtype is _SINGLE else np.float64)
+    scores = np.ascontiguousarray(scores, np.float32 if scores.dtype == np.float32 else np.float64)
     orders = _in_order(scores.shape[1]).repeat(len(scores) if ties == "random" else 1, 0)
     if ties == "random":
         for copy in copies.tolist():

@@ -92,7 +92,8 @@ def read_whole(path: str | os.PathLike[str]) -> tuple[pa.Table, dict[str, Any]]:
 
     Runs that have finished since the file was written, as before a kill, are among them.
     """
-    return _with_checkpoints(results_path(path), *_as_written(results_path(path)))
+    file = results_path(path)
+    return _with_checkpoints(file, *_as_written(file))
 
 
 def _as_written(file: Path) -> tuple[pa.Table, dict[str, Any]]:
